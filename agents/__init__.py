@@ -1,0 +1,1 @@
+"""Who lives in a simulation. No files, sockets or terminal."""

@@ -1,0 +1,20 @@
+"""The kinds of array that agents pass around. The number of dimensions makes a kernel's signature."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Tour = Annotated[NDArray[np.uint32], 1]
+Cities = Annotated[NDArray[np.uint32], 2]
+Ints = Annotated[NDArray[np.int64], 1]
+Ints2 = Annotated[NDArray[np.int64], 2]
+Reals = Annotated[NDArray[np.float64], 1]
+Reals2 = Annotated[NDArray[np.float64], 2]
+Floats = Annotated[NDArray[np.float32], 1]
+Floats2 = Annotated[NDArray[np.float32], 2]
+Floats3 = Annotated[NDArray[np.float32], 3]
+Scalar = Any
+"""A machine number of a width that matters, inside a kernel."""
+Pointer = Any
+"""An address from `lanes.pointer`, inside a kernel."""

@@ -1,0 +1,5 @@
+"""How ants choose. Importing this package registers the built-in castes."""
+
+from agents.castes.caste import CASTES, Caste
+
+__all__ = ["CASTES", "Caste"]

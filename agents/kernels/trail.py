@@ -1,0 +1,80 @@
+"""Laying and removing pheromone. A trail is (cities, columns); see `weights.Field` for columns."""
+
+import numpy as np
+
+from agents.arrays import Cities, Floats2, Reals, Scalar, Tour
+from agents.kernels.ground import Ground
+from agents.kernels.jit import inline, kernel, whole
+from agents.kernels.lanes import float_bits
+from agents.kernels.weights import Field, column_of, set_edge, strongest
+
+F = np.float32
+FAINTEST = 1e-35  # no trail falls below this: denormal numbers are slow, and zero has no logarithm
+STRONGEST = 1e35
+
+
+@kernel
+def blend(trail: Floats2, keep: float, extra: float, low: float, high: float) -> None:
+    """τ ← keep · τ + extra on every edge, held within [low, high]."""
+    floor, ceiling = F(max(low, FAINTEST)), F(min(high, STRONGEST))
+    for city in range(len(trail)):
+        row = trail[city]
+        for column in range(len(row)):
+            row[column] = min(max(row[column] * F(keep) + F(extra), floor), ceiling)
+
+
+@inline
+def _lay(trail: Floats2, near: Cities, dense: bool, a: int, b: int, amount: Scalar) -> None:
+    column = column_of(near, dense, a, b)
+    if column >= 0:
+        at = np.uint64(a), np.uint64(column)
+        trail[at] = min(trail[at] + amount, F(STRONGEST))
+
+
+@kernel
+def deposit(ground: Ground, trail: Floats2, dense: bool, tours: Cities, amounts: Reals) -> None:
+    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3)."""
+    for ant in range(len(tours)):
+        tour, amount = tours[ant], F(amounts[ant])
+        here = whole(tour[len(tour) - 1])
+        for step in range(len(tour)):
+            city = whole(tour[step])
+            _lay(trail, ground.near, dense, here, city, amount)
+            if ground.symmetric:
+                _lay(trail, ground.near, dense, city, here, amount)
+            here = city
+
+
+@kernel
+def blend_along(ground: Ground, field: Field, tour: Tour, keep: float, amount: float, low: float, high: float) -> None:
+    """τ ← keep · τ + amount on one tour's edges (Dorigo's equation 4). Keeps the weights current."""
+    change = F(keep), F(amount), F(max(low, FAINTEST)), F(min(high, STRONGEST))
+    for step in range(len(tour)):
+        set_edge(ground.near, field, ground.symmetric, whole(tour[step - 1]), whole(tour[step]), change)
+
+
+@kernel
+def branching(trail: Floats2, near: Cities, dense: bool, slots: int, cut: float) -> float:
+    """How many of its first `slots` neighbours a city has, on average, above λ = `cut` of its range."""
+    count = 0
+    for city in range(len(trail)):
+        low = F(np.inf)
+        for slot in range(slots):
+            low = min(low, trail[city, whole(near[city, slot]) if dense else slot])
+        level = low + F(cut) * (strongest(trail, city) - low)
+        for slot in range(slots):
+            count += trail[city, whole(near[city, slot]) if dense else slot] >= level
+    return count / len(trail)
+
+
+@kernel
+def fingerprint(trail: Floats2) -> int:
+    """A 64-bit hash of every bit of a trail, cheap enough to take each cycle."""
+    state = np.uint64(0)
+    for city in range(len(trail)):
+        row, total = trail[city], np.uint32(0)
+        for column in range(len(row)):
+            mixed = np.uint32(np.uint32(float_bits(row[column]) + column * 0x632BE5AB) * np.uint32(0x85EBCA6B))
+            total = np.uint32(total + np.uint32(np.uint32(mixed ^ (mixed >> np.uint32(15))) * 0x27D4EB2F))
+        state = (state ^ (state >> np.uint64(29)) ^ np.uint64(total)) * np.uint64(0xBF58476D1CE4E5B9)
+    return whole(state)

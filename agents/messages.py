@@ -1,0 +1,111 @@
+"""The whole protocol.
+
+    runner ── Proceed ──▶ Colony ── CycleReport, Saved ──▶ runner
+    Colony ── Forage, Stride ──▶ Ants ── Moved, ToursBuilt ──▶ Colony
+    Colony ── TrailShared, TourShared ──▶ linked colonies
+
+Cycles count from 1; "after cycle 0" is the start.
+"""
+
+from dataclasses import dataclass
+
+from agents.arrays import Cities, Floats2, Reals, Tour
+from agents.kernels.walk import Gait, Guide, Wear
+from agents.kernels.weights import Field
+from agents.settings import Settings
+from transport.actor import Message, State
+
+RUNNER = "runner"
+
+
+@dataclass(frozen=True, slots=True)
+class Proceed(Message):
+    """Run up to and including `cycle`; with `save`, also send your state once it has ended."""
+
+    cycle: int
+    save: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class CycleReport(Message):
+    """How `cycle` went."""
+
+    colony: str
+    cycle: int
+    lengths: Reals  # of every ant's tour
+    best_length: float  # so far
+    best_tour: Tour | None  # only when it has changed
+    fingerprint: int | None  # of the trail, whenever the run might end here
+    events: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Saved(Message):
+    """An actor's state after `cycle`. Those of all colonies together are a snapshot of the run."""
+
+    actor: str
+    cycle: int
+    state: State
+
+
+@dataclass(frozen=True, slots=True)
+class TrailShared(Message):
+    """A colony's pheromone after `cycle`, sent to each colony that is linked to it."""
+
+    colony: str
+    cycle: int
+    trail: Floats2
+    rule: str
+    ceiling: float  # the scale of this rule's trail
+
+
+@dataclass(frozen=True, slots=True)
+class TourShared(Message):
+    """A colony's best tour after `cycle`."""
+
+    colony: str
+    cycle: int
+    tour: Tour
+    length: float
+
+
+@dataclass(frozen=True, slots=True)
+class Forage(Message):
+    """Build tours. `field` is lent, not copied: the colony leaves it alone while ants are moving."""
+
+    cycle: int
+    settings: Settings
+    field: Field
+    gait: Gait
+    wear: Wear | None
+    guide: Guide | None
+    stepwise: bool  # report each move and wait for a Stride
+    search: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Moved(Message):
+    """Where ants `first`, `first` + 1, … went at `step`."""
+
+    cycle: int
+    step: int
+    first: int
+    cities: Tour
+
+
+@dataclass(frozen=True, slots=True)
+class Stride(Message):
+    """Take `step`."""
+
+    cycle: int
+    step: int
+
+
+@dataclass(frozen=True, slots=True)
+class ToursBuilt(Message):
+    """The tours of ants `first`, `first` + 1, …."""
+
+    cycle: int
+    first: int
+    tours: Cities
+    lengths: Reals

@@ -1,0 +1,58 @@
+"""Turns a plan into the actors of one process."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from agents import terrain as terrains
+from agents import trail
+from agents.ants import Ants
+from agents.castes import CASTES
+from agents.colony import Colony
+from agents.kernels.walk import walk, wear_along
+from agents.outing import Squad
+from agents.plan import Grain, Plan
+from agents.rules import RULES
+from agents.searches import SEARCHES
+from agents.settings import Settings
+from agents.terrain import Terrain
+from transport.actor import Actor, Address
+
+_WORTH_A_THREAD = 50_000  # steps in a cycle
+
+
+def kernels_of(plan: Plan) -> list[Any]:
+    """Every kernel that the plan will call."""
+    needed: list[Any] = [*terrains.KERNELS, *trail.KERNELS]
+    for settings in plan.colonies.values():
+        needed += [*RULES[settings.trail_rule].kernels, *SEARCHES[settings.local_search].kernels]
+        for caste in (CASTES[name] for name in settings.castes):
+            needed += [*caste.kernels, (walk, *["wear"] * (not settings.wears), *["guide"] * (not caste.guided))]
+        needed += [wear_along] if settings.wears else []
+    return list(dict.fromkeys(needed))
+
+
+def populate(plan: Plan, terrain: Terrain, homes: Iterable[Address], grain: Grain, threads: int) -> list[Actor]:
+    """The colonies at `homes`, each with its ants."""
+    homes = list(homes)
+    actors: list[Actor] = []
+    for home in homes:
+        settings = plan.colonies[home]
+        ants = _muster(home, settings, terrain, grain, -(-threads // len(homes)))
+        actors += [Colony(home, plan, terrain, [Squad(actor) for actor in ants], grain == "move"), *ants]
+    return actors
+
+
+def _muster(home: Address, settings: Settings, terrain: Terrain, grain: Grain, threads: int) -> list[Ants]:
+    """One actor for each ant, or one for each caste; a caste is split among threads that would idle."""
+    actors = []
+    for caste, ants in settings.caste_ranges().items():
+        steps = len(ants) * terrain.cities * (1 if settings.local_search == "none" else 10)
+        pieces = 1 if settings.wears or steps < _WORTH_A_THREAD else min(threads, len(ants))
+        if grain != "squad":
+            pieces = len(ants)
+        cuts = [ants.start + len(ants) * piece // pieces for piece in range(pieces + 1)] if ants else []
+        for piece, (low, high) in enumerate(pairwise(cuts), 1):
+            name = f"ant-{high}" if grain != "squad" else caste if pieces == 1 else f"{caste}-{piece}"
+            actors.append(Ants(f"{home}/{name}", home, caste, range(low, high), terrain))
+    return actors

@@ -1,0 +1,90 @@
+"""Every parameter of a colony, with its range. `presets` says what each algorithm sets them to."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MOST_ANTS = 100_000
+
+
+class Settings(BaseModel):
+    """One colony's parameters."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    algorithm: str = Field("ant-system", description="The preset that gives the other keys their defaults.")
+    ants: int | None = Field(None, ge=1, le=MOST_ANTS, description="Unset: one for each city, up to 1,000.")
+    castes: dict[str, float] = Field({"worker": 1.0}, description="Each caste's share of the ants.")
+
+    alpha: float = Field(1.0, ge=0, le=1e6, description="The power of the colony's own trail.")
+    beta: float = Field(2.0, ge=0, le=1e6, description="The power of closeness, 1 / distance.")
+    insensitivity: float = Field(0.0, ge=0, le=1e30, description="Added to every trail that the ants sense.")
+    candidates: int = Field(20, ge=0, le=256, description="Neighbours to choose among; 0 for all cities.")
+    beyond: Literal["best", "rule", "nearest"] = Field(
+        "best", description="With all candidates visited: the heaviest edge, the usual rule, or the nearest."
+    )
+    greed: float = Field(0.0, ge=0, le=1, description="The chance of taking the heaviest edge outright.")
+
+    trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")
+    evaporation: float = Field(0.5, ge=0, le=1, description="The share of pheromone lost each cycle.")
+    deposit: float = Field(1.0, ge=0, le=1e15, description="A tour lays deposit / length on each edge.")
+    initial_trail: float | None = Field(None, gt=0, le=1e30, description="Unset: the trail rule's own.")
+    depositor: Literal["best-so-far", "cycle-best", "schedule"] = Field(
+        "best-so-far", description="The favoured tour of `elitist`, `mmas` and `acs`; `schedule` is MMAS's mix."
+    )
+    elite: float | None = Field(
+        None, ge=0, le=1e9, description="`elitist`: the shares that the favoured tour lays. Unset: one a city."
+    )
+    ranks: int = Field(6, ge=1, le=MOST_ANTS, description="`rank-based`: how many tours deposit.")
+    mutation: float = Field(0.3, ge=0, le=1, description="`best-worst`: the share of cities that mutate an edge.")
+    p_best: float | None = Field(
+        None, gt=0, lt=1, description="Sets the lower trail limit. Unset: upper limit / (2 × cities)."
+    )
+    choices: Literal["cities", "candidates"] = Field(
+        "cities", description="`p_best` assumes that an ant chooses, on average, among half of these."
+    )
+    restart_after: int = Field(
+        250, ge=0, description="`mmas`: fruitless cycles before a converged trail restarts; 0 for never."
+    )
+    smoothing: float = Field(
+        1.0, gt=0, le=1, description="`mmas`: how far a restart moves trails towards the upper limit."
+    )
+
+    local_update: Literal["none", "initial", "ant-q", "zero"] = Field(
+        "none", description="What an edge's trail moves towards when an ant takes it."
+    )
+    local_decay: float = Field(0.1, ge=0, le=1, description="How far the local update moves it.")
+    discount: float = Field(0.3, ge=0, le=1, description="`ant-q` moves towards discount × best next trail.")
+    order: Literal["lockstep", "sequential"] = Field(
+        "lockstep", description="With a local update: all ants step together, or one tour after another."
+    )
+
+    local_search: str = Field("none", description="What improves tours before they deposit.")
+    search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries.")
+
+    @property
+    def wears(self) -> bool:
+        """Whether ants change the trail as they walk."""
+        return self.local_update != "none" and self.local_decay > 0
+
+    @property
+    def size(self) -> int:
+        """The number of ants, once `on` has settled it."""
+        assert self.ants is not None
+        return self.ants
+
+    def on(self, cities: int) -> "Settings":
+        """These settings with the number of ants settled for a problem."""
+        return self.model_copy(update={"ants": self.ants or min(cities, 1000)})
+
+    def changed(self, changes: dict[str, Any]) -> "Settings":
+        return Settings.model_validate(self.model_dump() | changes)
+
+    def caste_ranges(self) -> dict[str, range]:
+        """Which ants belong to which caste. Castes follow each other as written; some may be empty."""
+        total, reached, first, ranges = sum(self.castes.values()), 0.0, 0, {}
+        for name, share in self.castes.items():
+            reached += share
+            ranges[name] = range(first, int(self.size * reached / total + 0.5))
+            first = ranges[name].stop
+        return ranges

@@ -1,0 +1,151 @@
+"""What all colonies of a process share and never change: distances, neighbours, and trail layout."""
+
+import functools
+import math
+
+import numpy as np
+
+from agents import metrics
+from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour
+from agents.kernels import ground as kernels
+from agents.kernels.ground import Ground
+from agents.kernels.lanes import NARROW, WIDE
+
+DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
+_CACHED_PLANE = 350  # beyond this, a square root is faster than a matrix that outgrows the cache
+_CACHED_OTHER = 3000  # the same for dearer metrics; and the most cities whose pairs are all compared
+_ON_DEMAND = {
+    "EUC_2D": kernels.PLANE,
+    "euclidean": kernels.PLANE,
+    "CEIL_2D": kernels.CEIL,
+    "ATT": kernels.ATT,
+    "EUC_3D": kernels.SPACE,
+    "MAN_2D": kernels.MANHATTAN,
+    "MAN_3D": kernels.MANHATTAN,
+    "MAX_2D": kernels.MAXIMUM,
+    "MAX_3D": kernels.MAXIMUM,
+    "GEO": kernels.GEO,
+}
+KERNELS = (kernels.tour_length, kernels.edge_lengths, kernels.find_neighbours, kernels.nearest_neighbour_tour)
+
+
+def padded(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
+
+
+class Terrain:
+    """`data` holds points, or the costs themselves if `metric` is "EXPLICIT".
+
+    A table over edges, such as a trail, has the shape `(cities, columns)`: row i, column c is the
+    edge from city i to city `ends[i, c]`.
+    """
+
+    def __init__(self, metric: str, data: Reals2, neighbours: int = 20, dense: bool = True) -> None:
+        self.cities = len(data)
+        self.dense = dense
+        self.neighbours = min(self.cities - 1, padded(neighbours, NARROW))
+        self.ground = _lay_out(metric, data, padded(max(self.neighbours, 1), NARROW))
+        self.symmetric = self.ground.symmetric
+        self.columns = padded(self.cities, WIDE) if dense else self.ground.near.shape[1]
+        if self.ground.metric == kernels.MATRIX or self.cities <= _CACHED_OTHER:
+            kernels.find_neighbours(self.ground, max(self.neighbours, 1))
+        else:
+            self._find_neighbours_by_tree(metric)
+        known = self.ground.near_distance[:, : self.neighbours]
+        self.shortest = float(known[known > 0].min()) if (known > 0).any() else 1.0
+
+    def length(self, tour: Tour) -> float:
+        return kernels.tour_length(self.ground, tour)
+
+    def check(self, tour: Tour) -> None:
+        """Raise unless `tour` visits every city once. Kernels index with it unchecked."""
+        fits = tour.dtype == np.uint32 and tour.shape == (self.cities,) and tour.max() < self.cities
+        if not fits or not np.bincount(tour, minlength=self.cities).all():
+            raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
+
+    def lengths(self, starts: Cities, ends: Cities) -> Reals:
+        """The length of each edge; the two arrays of cities broadcast against each other."""
+        a, b = (np.array(side, np.uint32, order="C") for side in np.broadcast_arrays(starts, ends))
+        out = np.empty(a.shape)
+        kernels.edge_lengths(self.ground, a.ravel(), b.ravel(), out.ravel())
+        return out
+
+    @functools.cached_property
+    def ends(self) -> Cities:
+        """The city that each column leads to. Padding leads to the row's own city."""
+        if not self.dense:
+            return self.ground.near
+        ends = np.tile(np.arange(self.columns, dtype=np.uint32), (self.cities, 1))
+        ends[:, self.cities :] = np.arange(self.cities)[:, None]
+        return ends
+
+    @functools.cached_property
+    def distances(self) -> Floats2:
+        """Each column's length, as closeness sees it.
+
+        An edge of length zero counts as a tenth of the shortest other, and padding as the longest.
+        """
+        own = np.arange(self.cities, dtype=np.uint32)[:, None]
+        lengths = np.maximum(self.lengths(own, self.ends) / self.shortest, 0.1)
+        return np.where(self.ends == own, lengths.max(), lengths).astype(np.float32)
+
+    @functools.cached_property
+    def first_tour(self) -> Tour:
+        """The nearest-neighbour tour from city 0, from which trail rules take their scale."""
+        tour = np.arange(self.cities, dtype=np.uint32)
+        kernels.nearest_neighbour_tour(self.ground, tour, tour.copy())
+        return tour
+
+    def locate(self, starts: Tour, ends: Tour) -> tuple[Ints, Ints]:
+        """Which of these edges a table keeps (as indices into `starts`), and in which columns."""
+        if self.dense:
+            return np.arange(len(starts)), ends.astype(np.int64)
+        edges, columns = np.nonzero(self.ground.near[starts] == ends[:, None])
+        return edges, columns
+
+    def candidates(self, count: int) -> Cities:
+        """Each city's first `count` neighbours, padded with the city itself."""
+        count = min(count, self.neighbours)
+        near = self.ground.near[:, : padded(count, NARROW)].copy()
+        near[:, count:] = np.arange(self.cities)[:, None]
+        return near
+
+    def _find_neighbours_by_tree(self, metric: str) -> None:
+        from scipy.spatial import KDTree
+
+        points, own = self.ground.points, np.arange(self.cities, dtype=np.uint32)[:, None]
+        if metric == "GEO":
+            north, east = points[:, 0], points[:, 1]
+            points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+        norm = {"MAN": 1, "MAX": np.inf}.get(metric[:3], 2)
+        found = np.asarray(KDTree(points).query(points, self.neighbours + 1, p=norm)[1], np.uint32)
+        lengths = np.where(found == own, np.inf, self.lengths(own, found))
+        order = np.lexsort((found, lengths))[:, : self.neighbours]
+        self.ground.near[:, : self.neighbours] = np.take_along_axis(found, order, 1)
+        self.ground.near_distance[:, : self.neighbours] = np.take_along_axis(lengths, order, 1)
+
+
+def _lay_out(metric: str, data: Reals2, slots: int) -> Ground:
+    cities, nothing = len(data), np.empty((0, 0))
+    code = _ON_DEMAND.get(metric, kernels.MATRIX)
+    if code == kernels.PLANE and data.shape[1] > 2:
+        code = kernels.SPACE
+    if code == kernels.MATRIX or cities <= (_CACHED_PLANE if code <= kernels.CEIL else _CACHED_OTHER):
+        costs = np.array(data) if metric == "EXPLICIT" else metrics.distances(metric, data[:, None], data)
+        np.fill_diagonal(costs, 0.0)
+        quantum = _quantum(cities * float(costs.max()), whole=bool((costs == np.rint(costs)).all()))
+        matrix = np.ascontiguousarray(np.floor(costs / quantum + 0.5) * quantum)
+        code, points, symmetric = kernels.MATRIX, nothing, bool((matrix == matrix.T).all())
+    else:
+        points = np.ascontiguousarray(metrics.geo_radians(data) if metric == "GEO" else data)
+        quantum = _quantum(cities * float(np.ptp(data, axis=0).sum()), whole=metric in metrics.TSPLIB)
+        matrix, symmetric = nothing, True
+    near = np.repeat(np.arange(cities, dtype=np.uint32)[:, None], slots, axis=1)
+    known, baton, halt = np.full(near.shape, np.inf), np.zeros(8, np.int64), np.zeros(8, np.int64)
+    return Ground(code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, baton, halt)
+
+
+def _quantum(longest_tour: float, whole: bool) -> float:
+    """The finest power of two in which such a tour can still be added up exactly."""
+    finest = 2.0 ** max(math.frexp(longest_tour)[1] - 51, -1000)
+    return max(finest, 1.0) if whole else finest

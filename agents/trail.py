@@ -1,0 +1,115 @@
+"""One colony's pheromone, and the weights that its ants choose by."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.arrays import Cities, Floats2, Reals, Tour
+from agents.kernels import trail as laying
+from agents.kernels import weights
+from agents.kernels.weights import Field
+from agents.settings import Settings
+from agents.terrain import Terrain
+
+KERNELS = (
+    *(laying.blend, laying.deposit, laying.blend_along, laying.branching, laying.fingerprint),
+    *(weights.reweigh, weights.add_power, weights.to_pull),
+)
+
+
+class Factor(NamedTuple):
+    """Multiplies each edge's weight by (values · scale + offset)^power. The base must be positive."""
+
+    values: Floats2
+    power: float = 1.0
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+class Trail:
+    """`values` is a table over the terrain's edges. After writing to it directly, call `touch`."""
+
+    def __init__(self, terrain: Terrain, settings: Settings, level: float, ceiling: float, tables: int) -> None:
+        self.terrain = terrain
+        self.values = np.full((terrain.cities, terrain.columns), max(level, laying.FAINTEST), np.float32)
+        near, pull = terrain.candidates(settings.candidates), np.empty((tables, *self.values.shape), np.float32)
+        option_pull = np.empty((tables, *near.shape), np.float32) if near.size else pull
+        self._near_trail = np.empty(near.shape, np.float32)
+        self.field = Field(
+            trail=self.values,
+            pull=pull,
+            near=near,
+            option_pull=option_pull,
+            weights=np.empty_like(option_pull),
+            dense=terrain.dense,
+            alpha=float(settings.alpha),
+            insensitivity=float(settings.insensitivity),
+            scale=1.0 / max(max(level, ceiling) + settings.insensitivity, laying.FAINTEST),
+        )
+        self._watched = max(1, min(terrain.neighbours, settings.candidates or 20))
+        self._closeness = np.empty_like(self.values)
+        zero = np.zeros_like(self.values)
+        weights.add_power(zero, terrain.distances, 1.0, 0.0, -settings.beta, self._closeness)
+        self._scratch: list[Floats2] = []
+        self._stale = True
+        for table in range(tables):
+            self.set_pull(table, ())
+
+    def touch(self) -> None:
+        self._stale = True
+
+    def fill(self, level: float | Floats2) -> None:
+        self.values[...] = np.maximum(level, laying.FAINTEST)
+        self._stale = True
+
+    def blend(self, keep: float, extra: float = 0.0, low: float = 0.0, high: float = math.inf) -> None:
+        """τ ← keep · τ + extra on every edge, within [low, high]."""
+        laying.blend(self.values, keep, extra, low, high)
+        self._stale = True
+
+    def deposit(self, tours: Cities, amounts: Reals) -> None:
+        """Add `amounts[k]` to each edge of `tours[k]`; both ways, if the problem is symmetric."""
+        laying.deposit(self.terrain.ground, self.values, self.terrain.dense, tours, amounts)
+        self._stale = True
+
+    def renew(self, evaporation: float, tours: Cities, amounts: Reals, low: float, high: float) -> None:
+        """Evaporate, deposit, then hold every edge within [low, high]."""
+        keep = 1.0 - evaporation
+        if keep < 1e-3:
+            self.blend(keep)
+            keep = 1.0
+        self.deposit(tours, amounts / keep)  # deposited first, so that one pass does the rest
+        self.blend(keep, 0.0, low, high)
+
+    def blend_along(self, tour: Tour, keep: float, amount: float, low: float = 0.0, high: float = math.inf) -> None:
+        """τ ← keep · τ + amount on one tour's edges only, within [low, high]."""
+        laying.blend_along(self.terrain.ground, self.field, tour, keep, amount, low, high)
+
+    def branching(self) -> float:
+        """The λ = 0.05 branching factor: 1 once the trail marks a single tour."""
+        terrain = self.terrain
+        edges = laying.branching(self.values, terrain.ground.near, terrain.dense, self._watched, 0.05)
+        return edges / (1 + terrain.symmetric)
+
+    def fingerprint(self) -> int:
+        return laying.fingerprint(self.values)
+
+    def set_pull(self, table: int, factors: Sequence[Factor]) -> None:
+        """Set what draws the ants of one table besides their own trail: closeness and `factors`."""
+        if factors and not self._scratch:
+            self._scratch = [np.empty_like(self.values), np.empty_like(self.values)]
+        total = self._closeness
+        for turn, (values, power, scale, offset) in enumerate(factors):
+            weights.add_power(total, values, scale, offset, power, self._scratch[turn % 2])
+            total = self._scratch[turn % 2]
+        weights.to_pull(total, self.field, table)
+        self._stale = True
+
+    def weighed(self) -> Field:
+        """The field, with its weights up to date."""
+        if self._stale:
+            weights.reweigh(self.field, self._near_trail)
+            self._stale = False
+        return self.field

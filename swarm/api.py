@@ -1,0 +1,47 @@
+"""The two calls that most programs need."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from agents.presets import PRESETS
+from swarm.errors import InputError, suggest
+from swarm.problems import Problem, load_problem
+from swarm.problems.arrays import from_matrix, from_points
+from swarm.result import Result
+from swarm.scenario.scenario import Scenario, Source
+from swarm.simulation import Simulation
+from swarm.solver import solving_tables
+
+
+def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:
+    """Run a scenario: a file, a bundled name, a dict of the same tables, or a `Scenario`.
+
+    Options are those of `swarm run`: `problem`, `seed`, `cycles`, `seconds`, `target`, `set` (a
+    dict), `threads` and `grain`. Raises `InputError` before running, or `RunFailed` after.
+    """
+    return Simulation(scenario, **options).run()
+
+
+def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Result:
+    """Find a short tour through points, a `matrix` of costs, or a problem's file or name.
+
+    Cities of an array are numbered from 0. `algorithm` runs one colony of that preset instead of
+    our own choice. The other options are those of `run`.
+    """
+    return solving(problem, matrix=matrix, algorithm=algorithm, **options).run()
+
+
+def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Simulation:
+    """The simulation that `solve` runs."""
+    if (problem is None) == (matrix is None):
+        raise InputError("solve needs either points (or a file) or matrix=…, and not both")
+    if algorithm is not None and algorithm not in PRESETS:
+        raise InputError(f'no algorithm "{algorithm}"; {suggest(algorithm, PRESETS)}')
+    source = str(problem) if isinstance(problem, str | PathLike) else None
+    if matrix is not None:
+        problem = from_matrix(matrix)
+    elif not isinstance(problem, Problem):
+        problem = from_points(problem) if source is None else load_problem(problem)
+    tables = solving_tables(problem, algorithm) | {"problem": {"source": source or problem.name}}
+    return Simulation(tables, problem=problem, where="solve", **options)

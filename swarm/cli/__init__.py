@@ -1,0 +1,54 @@
+"""The `swarm` command. Commands import what they need when they run, so that help is quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+import swarm
+from swarm.cli import listing, running
+from swarm.cli.terminal import complain
+from swarm.errors import InputError, RunFailed
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(running.run)
+app.command()(running.solve)
+app.command("list")(listing.show_bundled)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"swarm {swarm.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _swarm(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Run, distribute, study and debug cooperating ant colonies. Try: swarm run doughnut"""
+
+
+def main() -> None:
+    """Exit status: 0 done, 2 bad input, 1 the run failed, 130 interrupted."""
+    status = 0
+    try:
+        app(prog_name="swarm")
+    except SystemExit as leaving:
+        status = leaving.code if isinstance(leaving.code, int) else 0
+    except InputError as error:
+        status = complain(str(error), 2)
+    except RunFailed as error:
+        if os.environ.get("SWARM_TRACEBACK"):
+            raise
+        status = complain(str(error), 1)
+    except MemoryError:
+        status = complain("out of memory; use fewer colonies or ants, or candidate lists", 1)
+    if status == 130:  # a thread may still be compiling, or deep in a kernel
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

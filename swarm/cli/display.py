@@ -1,0 +1,84 @@
+"""What a run looks like in a terminal: a live display, then a summary."""
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from swarm.cli.terminal import err, number, out
+from swarm.result import Report, Result, gap_percent
+from swarm.scenario import Scenario
+from swarm.simulation import Simulation
+
+_MOST_ROWS = 12
+
+
+def watch(simulation: Simulation) -> Result:
+    """Run it; show progress only if standard error is a terminal."""
+    if not err.is_terminal:
+        return simulation.run()
+    with Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False) as live:
+        return simulation.run(lambda: live.update(_view(simulation.scenario, simulation.progress()), refresh=True))
+
+
+def summarise(scenario: Scenario, result: Result, with_tour: bool) -> None:
+    problem = result.problem
+    out.print(_heading(scenario), soft_wrap=True)
+    if len(result.colonies) > 1:
+        table = _table(problem.optimum, "found in cycle")
+        for colony in result.colonies:
+            cells = [*_cells(scenario, colony.name, colony.length), f"{colony.found_at:,}"]
+            table.add_row(*cells, style="bold" if colony.length == result.length else None)
+        out.print(table)
+    best = f"Best length {number(result.length)}"
+    if result.optimum and result.gap_percent is not None:
+        best += f", {result.gap_percent:.2f}% above the optimum {number(result.optimum)}"
+        best = f"Best length {number(result.length)}, the optimum" if result.gap_percent == 0 else best
+    out.print(best, style="bold", soft_wrap=True)
+    work = f"{result.cycles:,} cycles, {result.tours:,} tours in {result.seconds:.2f} s"
+    out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
+    if with_tour and problem.cities <= 1000:
+        print("Tour:", *result.tour, sep=" ")
+    elif with_tour:
+        out.print("Add --output FILE or --json to get the tour.")
+
+
+def _heading(scenario: Scenario) -> Text:
+    facts = f"{scenario.problem.name}, {scenario.problem.cities:,} cities, seed {scenario.seed}"
+    return Text.assemble((scenario.title, "bold"), f" ({facts})") if scenario.title else Text(facts)
+
+
+def _view(scenario: Scenario, report: Report | None) -> RenderableType:
+    if report is None or not report.colonies:
+        return Group(_heading(scenario), Text("Starting…", "dim"))
+    stop = scenario.stop
+    limits = [(report.cycle, stop.cycles), (report.tours, stop.tours), (report.seconds, stop.seconds)]
+    done = max((now / limit for now, limit in limits if limit), default=None)
+    line = Table.grid(padding=(0, 2))
+    line.add_row(
+        ProgressBar(None if done is None else 1.0, done or 0.0, width=30),
+        f"cycle {report.cycle:,}, {report.tours:,} tours, {report.seconds:.1f} s",
+    )
+    table = _table(scenario.problem.optimum)
+    shown = sorted(report.colonies, key=report.colonies.__getitem__)[:_MOST_ROWS]
+    for name, length in report.colonies.items():
+        if name in shown:
+            table.add_row(*_cells(scenario, name, length), style="bold" if length == report.length else None)
+    if len(report.colonies) > len(shown):
+        table.add_row(f"and {len(report.colonies) - len(shown)} more")
+    return Group(_heading(scenario), line, table)
+
+
+def _table(optimum: float | None, *more: str) -> Table:
+    table = Table("colony", "algorithm", box=box.SIMPLE_HEAD)
+    for heading in ["best", *(["gap"] if optimum else []), *more]:
+        table.add_column(heading, justify="right")
+    return table
+
+
+def _cells(scenario: Scenario, name: str, length: float) -> list[str]:
+    settings, gap = scenario.plan.colonies[name], gap_percent(length, scenario.problem.optimum)
+    algorithm = settings.algorithm + ("" if settings.local_search == "none" else f" + {settings.local_search}")
+    return [name, algorithm, number(length), *([] if gap is None else [f"{max(gap, 0):.2f}%"])]

@@ -1,0 +1,31 @@
+"""`swarm list`."""
+
+from rich.table import Table
+
+from swarm.cli.terminal import out
+
+
+def show_bundled() -> None:
+    """Show the bundled scenarios, the algorithms and the problems at hand."""
+    from agents.presets import PRESETS
+    from swarm.bundled import bundled
+    from swarm.problems.catalog import catalog
+    from swarm.problems.generators import GENERATORS
+    from swarm.problems.sources import find_instance
+    from swarm.scenario.checking import read_toml
+
+    _section("Scenarios (swarm run NAME)", {name: read_toml(path)["title"] for name, path in bundled().items()})
+    _section("Algorithms (swarm solve PROBLEM --algorithm NAME)", {k: p.summary for k, p in PRESETS.items()})
+    _section("Generated problems", GENERATORS)
+    here = [name for name in catalog() if find_instance(name)]
+    out.print(f"TSPLIB instances on this machine ({len(here)} of {len(catalog())})", style="bold")
+    out.print(" ".join(here) or "None. Set SWARM_DATA to a folder that has them.")
+
+
+def _section(title: str, rows: dict[str, str]) -> None:
+    table = Table.grid(padding=(0, 2), pad_edge=True)
+    table.add_column(no_wrap=True, style="cyan")
+    for name, text in rows.items():
+        table.add_row(name, text)
+    out.print(title, style="bold")
+    out.print(table, "")

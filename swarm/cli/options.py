@@ -1,0 +1,27 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+Seed = Annotated[int | None, Option(help="Replace the scenario's seed.")]
+Cycles = Annotated[int | None, Option(help="Stop after this many cycles, instead of the scenario's limits.")]
+Seconds = Annotated[float | None, Option(help="Stop after searching this long, instead of those limits.")]
+Target = Annotated[float | None, Option(help="Stop at a tour this short.")]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="beta=2 for every colony, colony.hub.beta=2 for one. Repeatable."),
+]
+Threads = Annotated[int | None, Option(help="Threads for kernels. Default: one for each core.")]
+Grain = Annotated[
+    str, Option(metavar="squad|ant|move", help="One actor for each caste or each ant, or one message a move.")
+]
+Output = Annotated[Path | None, Option(metavar="FILE", help="Write the best tour to this .tour file.")]
+Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+
+
+def assignments(texts: list[str] | None) -> dict[str, Any]:
+    from swarm.scenario.overrides import parse_assignment
+
+    return dict(map(parse_assignment, texts or ()))

@@ -1,0 +1,83 @@
+"""`swarm run` and `swarm solve`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from swarm.cli import options as o
+from swarm.cli.terminal import remark
+from swarm.files import check_writable
+
+if TYPE_CHECKING:
+    from swarm.simulation import Simulation
+
+_OWN = ("scenario", "output", "as_json", "changes")
+
+
+def run(
+    context: typer.Context,
+    scenario: Annotated[str, typer.Argument(help="A TOML file, or a name from `swarm list`.")],
+    problem: Annotated[str | None, typer.Option(help="Run on this problem instead.")] = None,
+    seed: o.Seed = None,
+    cycles: o.Cycles = None,
+    seconds: o.Seconds = None,
+    target: o.Target = None,
+    changes: o.Set = None,
+    threads: o.Threads = None,
+    grain: o.Grain = "squad",
+    output: o.Output = None,
+    as_json: o.Json = False,
+) -> None:
+    """Run a scenario."""
+    from swarm.simulation import Simulation
+
+    carry_out(Simulation(scenario, **_passed_on(context)), output, as_json)
+
+
+def solve(
+    context: typer.Context,
+    problem: Annotated[str, typer.Argument(help='A file, a TSPLIB name, or a generator such as "uniform:400".')],
+    algorithm: Annotated[str | None, typer.Option(help="Use one colony of this algorithm.")] = None,
+    seed: o.Seed = None,
+    cycles: o.Cycles = None,
+    seconds: o.Seconds = None,
+    target: o.Target = None,
+    changes: o.Set = None,
+    threads: o.Threads = None,
+    grain: o.Grain = "squad",
+    output: o.Output = None,
+    as_json: o.Json = False,
+) -> None:
+    """Find the best tour that we can."""
+    from swarm.api import solving
+
+    carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True)
+
+
+def _passed_on(context: typer.Context) -> dict[str, Any]:
+    """The options that the Python API takes under the same names."""
+    given = {key: value for key, value in context.params.items() if key not in _OWN}
+    return given | {"set": o.assignments(context.params["changes"]), "notify": remark}
+
+
+def carry_out(simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False) -> None:
+    from swarm.cli.display import summarise, watch
+    from swarm.problems import write_tour
+
+    if output:
+        check_writable(output)
+    try:
+        result = watch(simulation)
+    except KeyboardInterrupt:
+        remark("Interrupted before there was a tour to show.")
+        raise typer.Exit(130) from None
+    if as_json:
+        print(json.dumps(result.as_dict()))
+    else:
+        summarise(simulation.scenario, result, with_tour and not output)
+    if output:
+        write_tour(output, result.problem, result.order)
+    if result.stopped_by == "interrupt":
+        raise typer.Exit(130)

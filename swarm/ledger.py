@@ -1,0 +1,192 @@
+"""The runner's actor: it hears every cycle's reports, and says how far colonies may go.
+
+Colonies keep step among themselves. The ledger only keeps a horizon some way ahead of the slowest,
+so that stopping is simply not moving it: every colony then ends on the same cycle.
+"""
+
+import hashlib
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from time import perf_counter
+
+from agents.arrays import Tour
+from agents.messages import RUNNER, CycleReport, Proceed
+from swarm.result import ColonyResult, Report, Result
+from swarm.scenario import Scenario
+from transport.actor import Actor, Message, State
+
+_AHEAD = 0.05  # seconds of work that colonies are granted beyond the slowest
+_MOST_AHEAD = 512  # cycles
+_QUEUED_BYTES = 2**26  # of trails that may wait for one slow listener
+
+
+@dataclass(slots=True)
+class Best:
+    length: float
+    tour: Tour
+    cycle: int
+    seconds: float
+
+
+class Ledger(Actor):
+    """`Proceed` starts it."""
+
+    def __init__(self, scenario: Scenario, trail_bytes: int) -> None:
+        super().__init__(RUNNER)
+        self.scenario = scenario
+        self.listeners: list[Callable[[list[CycleReport]], None]] = []
+        self.cycle = 0  # the last that every colony has ended
+        self.bests: dict[str, Best] = {}
+        self.length = math.inf
+        self.stopped_by: str | None = None  # set once the run has ended
+        self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
+        self._names = tuple(scenario.plan.colonies)
+        self._most_ahead = _MOST_AHEAD
+        if any(link.carries == "trail" for link in scenario.plan.links):
+            self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // trail_bytes))
+        self._limits = {"cycles": scenario.stop.cycles}
+        if scenario.stop.tours:
+            self._limits["tours"] = -(-scenario.stop.tours // scenario.tours_per_cycle)
+        self._chain = b""
+        self._fingerprints: list[int | None] = []
+        self._improved = self._granted = self._renew_at = 0
+        self._pending: dict[int, dict[str, CycleReport]] = {}
+        self._seconds, self._since = 0.0, math.nan
+        self._paced = (0, math.nan)
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds + (0.0 if math.isnan(self._since) else perf_counter() - self._since)
+
+    def receive(self, message: Message) -> None:
+        if self.stopped_by:
+            return
+        if isinstance(message, CycleReport):
+            self._pending.setdefault(message.cycle, {})[message.colony] = message
+            while len(self._pending.get(self.cycle + 1, ())) == len(self._names) and not self.stopped_by:
+                reports = self._pending.pop(self.cycle + 1)
+                self._enter([reports[name] for name in self._names])
+        else:
+            self._seconds, self._since = self.seconds, perf_counter()
+            self._steer()
+
+    def stop_soon(self, reason: str) -> None:
+        self.stopping = self.stopping or (reason, perf_counter())
+
+    def watch_clock(self) -> None:
+        if (limit := self.scenario.stop.seconds) and self.seconds >= limit:
+            self.stop_soon("seconds")
+
+    def has_tour(self) -> bool:
+        return bool(self.bests or self._pending)
+
+    def abandon(self) -> None:
+        """End without waiting for the cycle under way, keeping any tour that has been reported."""
+        assert self.stopping is not None
+        for _, reports in sorted(self._pending.copy().items()):
+            for report in list(reports.values()):
+                self._note(report)
+        self._end(self.stopping[0])
+
+    def report(self) -> Report:
+        colonies = {name: best.length for name, best in self.bests.copy().items()}
+        return Report(self.cycle, self.cycle * self.scenario.tours_per_cycle, self.seconds, self.length, colonies)
+
+    def result(self, symmetric: bool) -> Result:
+        scenario, digest = self.scenario, hashlib.blake2b(self._chain, digest_size=16)
+        bests = {name: self.bests[name] for name in self._names if name in self.bests}
+        for best in bests.values():
+            digest.update(best.tour.astype("<u4").tobytes())
+        digest.update(repr(self._fingerprints).encode())
+        colonies = [
+            ColonyResult.of(name, scenario.problem, best.tour, symmetric, (best.cycle, best.seconds))
+            for name, best in bests.items()
+        ]
+        top = min(colonies, key=lambda colony: (bests[colony.name].length, colony.found_at))
+        return Result(
+            length=top.length,
+            tour=top.tour,
+            order=top.order,
+            cycles=self.cycle,
+            tours=self.cycle * scenario.tours_per_cycle,
+            seconds=self.seconds,
+            seed=scenario.seed,
+            digest=digest.hexdigest(),
+            stopped_by=self.stopped_by or "interrupt",
+            colonies=colonies,
+            found_at=top.found_at,
+            found_after=top.found_after,
+            problem=scenario.problem,
+        )
+
+    def save(self) -> State:
+        return {
+            "cycle": self.cycle,
+            "bests": {name: asdict(best) for name, best in self.bests.items()},
+            "chain": self._chain,
+            "fingerprints": list(self._fingerprints),
+            "improved": self._improved,
+            "seconds": self.seconds,
+        }
+
+    def restore(self, state: State) -> None:
+        self.cycle = self._granted = self._renew_at = state["cycle"]
+        self.bests = {name: Best(**best) for name, best in state["bests"].items()}
+        self.length = min((best.length for best in self.bests.values()), default=math.inf)
+        self._chain, self._fingerprints = state["chain"], list(state["fingerprints"])
+        self._improved, self._seconds, self._since = state["improved"], state["seconds"], math.nan
+        self._pending, self._paced, self.stopped_by = {}, (self.cycle, math.nan), None
+
+    def _enter(self, reports: list[CycleReport]) -> None:
+        """Take in one whole cycle."""
+        self.cycle += 1
+        chain = hashlib.blake2b(self._chain, digest_size=16)
+        for report in reports:
+            chain.update(report.lengths.data)
+            if report.best_tour is not None:
+                self._note(report)
+        self._chain = chain.digest()
+        self._fingerprints = [report.fingerprint for report in reports]
+        for listener in self.listeners:
+            listener(reports)
+        self._steer()
+
+    def _note(self, report: CycleReport) -> None:
+        if report.best_tour is not None:
+            self.bests[report.colony] = Best(report.best_length, report.best_tour, report.cycle, self.seconds)
+        if report.best_length < self.length:
+            self.length, self._improved = report.best_length, report.cycle
+
+    def _steer(self) -> None:
+        """End the run, or move the horizon on."""
+        target, patience = self.scenario.plan.target, self.scenario.stop.stagnation
+        if target is not None and self.length <= target:
+            return self._end("target")
+        if self.cycle < self._renew_at:
+            return None
+        limits = self._limits | {"stagnation": patience and self._improved + patience}
+        reason = min(limits, key=lambda name: limits[name] or math.inf)
+        last = limits[reason] or 2**62
+        self.watch_clock()
+        if self.cycle >= last:
+            return self._end(reason)
+        if self.stopping and self.cycle:
+            return self._end(self.stopping[0]) if self.cycle >= self._granted else None
+        horizon = min(last, self.cycle + self._window())
+        if horizon > self._granted:
+            self._granted = horizon
+            self.send_all(self._names, Proceed(horizon))
+        self._renew_at = (self.cycle + self._granted) // 2
+        return None
+
+    def _window(self) -> int:
+        (cycle, then), now = self._paced, perf_counter()
+        self._paced = self.cycle, now
+        if self.cycle == cycle or not now > then:
+            return 2
+        return max(2, min(self._most_ahead, 4 * self.cycle, int(_AHEAD * (self.cycle - cycle) / (now - then))))
+
+    def _end(self, reason: str) -> None:
+        self._seconds, self._since = self.seconds, math.nan
+        self.stopped_by = reason

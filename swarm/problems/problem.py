@@ -1,0 +1,77 @@
+"""A travelling salesman problem, as its user gave it."""
+
+import dataclasses
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from agents import metrics
+from agents.arrays import Reals, Reals2
+from swarm.errors import InputError, suggest
+
+CityId = int | str
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Cities are indexed from 0 in the order given; `ids` holds what the input calls them."""
+
+    name: str
+    metric: str  # "EXPLICIT", or how to measure between points
+    ids: Sequence[CityId]
+    points: Reals2 | None = None  # beside a matrix, they only serve for drawing
+    matrix: Reals2 | None = None
+    fixed_edges: tuple[tuple[int, int], ...] = ()
+    optimum: float | None = None
+
+    @property
+    def cities(self) -> int:
+        return len(self.ids)
+
+    @property
+    def data(self) -> Reals2:
+        """What distances come from: the matrix if there is one, else the points."""
+        data = self.points if self.matrix is None else self.matrix
+        assert data is not None
+        return data
+
+    def legs(self, order: Sequence[int] | np.ndarray[Any, Any]) -> Reals:
+        """The length of each leg of the closed tour through these city indices."""
+        starts = np.asarray(order, np.int64)
+        ends = np.roll(starts, -1)
+        if self.matrix is not None:
+            legs = self.matrix[starts, ends]
+        else:
+            legs = metrics.distances(self.metric, self.data[starts], self.data[ends])
+        return np.where(starts == ends, 0.0, legs)
+
+    def length(self, order: Sequence[int] | np.ndarray[Any, Any]) -> float:
+        """The exact length of that tour: an int where every leg is a whole number."""
+        legs = self.legs(order)
+        return sum(map(int, legs)) if (legs == np.rint(legs)).all() else math.fsum(legs)
+
+    def measured(self, metric: str) -> "Problem":
+        """The same points under another metric. The optimum is then no longer known."""
+        known = {name.lower(): name for name in (*metrics.UNROUNDED, *metrics.TSPLIB)}
+        if metric.lower() not in known:
+            raise InputError(f'no metric "{metric}"; {suggest(metric, known.values())}')
+        metric = known[metric.lower()]
+        if metric == self.metric:
+            return self
+        if self.points is None:
+            raise InputError(f'{self.name} has no coordinates, so the metric "{metric}" cannot apply to it')
+        if metric in metrics.TSPLIB and self.points.shape[1] != (3 if metric.endswith("3D") else 2):
+            raise InputError(f"{self.name} has {self.points.shape[1]} coordinates, which {metric} does not fit")
+        return dataclasses.replace(self, metric=metric, matrix=None, optimum=None)
+
+    def content_hash(self) -> str:
+        """The same for every file that states the same problem, whatever its name and spacing."""
+        data = self.data + 0.0  # a copy, without negative zeros
+        if self.matrix is not None:
+            np.fill_diagonal(data, 0.0)
+        header = repr((self.metric, data.shape, self.fixed_edges)).encode()
+        return hashlib.sha256(header + data.astype("<f8").tobytes()).hexdigest()[:16]

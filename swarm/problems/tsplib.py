@@ -1,0 +1,177 @@
+"""Reads TSPLIB's TSP and ATSP files."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import numpy as np
+
+from agents import metrics
+from agents.arrays import Reals, Reals2
+from swarm.errors import InputError, suggest
+from swarm.problems.problem import Problem
+
+_KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\b\s*:?\s*(.*)")
+_NOT_KEYWORDS = {"NAN", "INF", "INFINITY"}
+
+# Reading a triangle by columns is reading the other one by rows.
+_TRIANGLES: dict[str, tuple[Callable[..., Any], int]] = {
+    "UPPER_ROW": (np.triu_indices, 1),
+    "LOWER_COL": (np.triu_indices, 1),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
+    "LOWER_ROW": (np.tril_indices, -1),
+    "UPPER_COL": (np.tril_indices, -1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+}
+
+
+@dataclass
+class Entry:
+    """A keyword, the text after it, and for a section the lines below it with their numbers."""
+
+    line: int
+    value: str
+    rows: list[tuple[int, str]] = field(default_factory=list)
+
+
+class Sheet:
+    """A TSPLIB file cut into its keywords."""
+
+    def __init__(self, text: str, where: str) -> None:
+        self.where = where
+        self.entries: dict[str, Entry] = {}
+        section = None
+        for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+            match = _KEYWORD.match(line)
+            if match and (key := match[1].upper()) not in _NOT_KEYWORDS:
+                if key == "EOF":
+                    break
+                if section and not key.endswith("_SECTION") and ":" not in line:
+                    self.refuse(number, f'"{match[1]}" is not a number')
+                if key in self.entries and key != "COMMENT":
+                    self.refuse(number, f"{key} appears twice (first on line {self.entries[key].line})")
+                entry = self.entries[key] = Entry(number, match[2].strip())
+                section = entry if key.endswith("_SECTION") else None
+                if section and re.match(r"[-+.\d]", entry.value):
+                    section.rows.append((number, entry.value))
+            elif section and line.strip():
+                section.rows.append((number, line))
+            elif line.strip():
+                self.refuse(number, "expected a keyword such as DIMENSION or NODE_COORD_SECTION")
+
+    def refuse(self, line: int | None, cause: str) -> NoReturn:
+        raise InputError(f"{self.where}: line {line}: {cause}" if line else f"{self.where}: {cause}")
+
+    def entry(self, key: str) -> Entry:
+        if key not in self.entries:
+            self.refuse(None, f"{key} is missing")
+        return self.entries[key]
+
+    def word(self, key: str, choices: list[str], default: str | None = None) -> str:
+        """The first word after `key`, which must be one of `choices`."""
+        if default and key not in self.entries:
+            return default
+        entry = self.entry(key)
+        word = (entry.value.split() or [""])[0].upper()
+        if word not in choices:
+            self.refuse(entry.line, f'{key} "{word}" is not supported; {suggest(word, choices)}')
+        return word
+
+    def dimension(self) -> int:
+        entry = self.entry("DIMENSION")
+        word = (entry.value.split() or [""])[0]
+        if not re.fullmatch(r"[0-9]{1,18}", word) or int(word) < 1:
+            self.refuse(entry.line, f'DIMENSION must be a whole number above 0, not "{word}"')
+        return int(word)
+
+    def numbers(self, key: str, count: int | None = None) -> Reals:
+        """All the numbers of a section, however they are spread over lines."""
+        entry = self.entry(key)
+        words = " ".join(text for _, text in entry.rows).split()
+        try:
+            numbers = np.array(words, np.float64)
+        except ValueError:
+            numbers = np.array([_number(word) for word in words])
+        if not np.isfinite(numbers).all():
+            at = int(np.argmin(np.isfinite(numbers)))
+            self.refuse(self.line_of(key, at), f'"{words[at][:40]}" is not a finite number')
+        if count is not None and len(numbers) != count:
+            cause = "is the file cut short?" if len(numbers) < count else "is DIMENSION right?"
+            line = self.line_of(key, min(count, len(numbers) - 1))
+            self.refuse(line, f"{key} has {len(numbers):,} numbers where {count:,} are needed; {cause}")
+        return numbers
+
+    def line_of(self, key: str, index: int) -> int:
+        """The line that holds a section's `index`-th number."""
+        for line, text in self.entries[key].rows:
+            index -= len(text.split())
+            if index < 0:
+                return line
+        return self.entries[key].line
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return np.nan
+
+
+def parse_tsplib(text: str, where: str, name: str) -> Problem:
+    """`where` is how errors call the file."""
+    sheet = Sheet(text, where)
+    sheet.word("TYPE", ["TSP", "ATSP"], "TSP")
+    cities = sheet.dimension()
+    metric = sheet.word("EDGE_WEIGHT_TYPE", ["EXPLICIT", *metrics.TSPLIB])
+    ids, points, matrix = list[int](), None, None
+    if metric != "EXPLICIT":
+        ids, points = _nodes(sheet, "NODE_COORD_SECTION", cities, 3 if metric.endswith("3D") else 2)
+    else:
+        matrix = _matrix(sheet, cities)
+        ids = list(range(1, cities + 1))
+        if drawn := next((k for k in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if k in sheet.entries), None):
+            order, points = _nodes(sheet, drawn, cities, 2)
+            points = points[np.argsort(order)]
+    return Problem(name, metric, ids, points, matrix, _fixed_edges(sheet, ids))
+
+
+def _nodes(sheet: Sheet, key: str, cities: int, axes: int) -> tuple[list[int], Reals2]:
+    table = sheet.numbers(key, cities * (axes + 1)).reshape(cities, axes + 1)
+    seen: dict[int, int] = {}
+    for row, node in enumerate(table[:, 0].tolist()):
+        if node != int(node) or int(node) in seen:
+            earlier = seen.get(node, -1) * (axes + 1)
+            cause = f"is also on line {sheet.line_of(key, earlier)}" if earlier >= 0 else "is not a whole number"
+            sheet.refuse(sheet.line_of(key, row * (axes + 1)), f"node {node:.15g} {cause}")
+        seen[int(node)] = row
+    return list(seen), np.ascontiguousarray(table[:, 1:])
+
+
+def _matrix(sheet: Sheet, cities: int) -> Reals2:
+    layout = sheet.word("EDGE_WEIGHT_FORMAT", ["FULL_MATRIX", *_TRIANGLES])
+    if layout == "FULL_MATRIX":
+        return sheet.numbers("EDGE_WEIGHT_SECTION", cities * cities).reshape(cities, cities)
+    indices, offset = _TRIANGLES[layout]
+    numbers = sheet.numbers("EDGE_WEIGHT_SECTION", cities * (cities + (-1 if offset else 1)) // 2)
+    matrix = np.zeros((cities, cities))
+    rows, columns = indices(cities, offset)
+    matrix[rows, columns] = matrix[columns, rows] = numbers
+    return matrix
+
+
+def _fixed_edges(sheet: Sheet, ids: list[int]) -> tuple[tuple[int, int], ...]:
+    key = "FIXED_EDGES_SECTION"
+    if key not in sheet.entries:
+        return ()
+    nodes = sheet.numbers(key).tolist()
+    nodes = nodes[: nodes.index(-1)] if -1 in nodes else nodes
+    index = {node: city for city, node in enumerate(ids)}
+    for at, node in enumerate(nodes):
+        if node not in index:
+            sheet.refuse(sheet.line_of(key, at), f"there is no node {node:.15g}")
+    if len(nodes) % 2:
+        sheet.refuse(sheet.line_of(key, len(nodes) - 1), "a fixed edge needs two nodes")
+    return tuple((index[a], index[b]) for a, b in zip(nodes[::2], nodes[1::2], strict=True))

@@ -1,0 +1,76 @@
+"""What a run gives back: a report for each cycle, and a result at the end."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from agents.arrays import Tour
+from swarm.problems.problem import CityId, Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """A run as it stands once every colony has ended `cycle`."""
+
+    cycle: int
+    tours: int
+    seconds: float
+    length: float  # the best so far
+    colonies: dict[str, float]  # each colony's best so far
+
+
+@dataclass(frozen=True, slots=True)
+class ColonyResult:
+    name: str
+    length: float
+    tour: list[CityId] = field(repr=False)  # the input's own ids; the start is not repeated
+    order: list[int] = field(repr=False)  # the same, as indices from 0
+    found_at: int  # the cycle
+    found_after: float  # seconds
+
+    @classmethod
+    def of(cls, name: str, problem: Problem, tour: Tour, symmetric: bool, when: tuple[int, float]) -> "ColonyResult":
+        """From the first city, and where direction does not matter, towards its earlier neighbour."""
+        order = np.roll(tour, -int(tour.argmin())).tolist()
+        if symmetric and len(order) > 2 and order[1] > order[-1]:
+            order[1:] = order[:0:-1]
+        return cls(name, problem.length(order), [problem.ids[city] for city in order], order, *when)
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """`length`, `tour` and `order` are those of the colony that first found the best tour."""
+
+    length: float
+    tour: list[CityId] = field(repr=False)
+    order: list[int] = field(repr=False)
+    cycles: int
+    tours: int
+    seconds: float
+    seed: int
+    digest: str
+    stopped_by: str  # "cycles", "tours", "seconds", "target", "stagnation" or "interrupt"
+    colonies: list[ColonyResult] = field(repr=False)
+    found_at: int
+    found_after: float
+    problem: Problem = field(repr=False)
+
+    @property
+    def optimum(self) -> float | None:
+        return self.problem.optimum
+
+    @property
+    def gap_percent(self) -> float | None:
+        return gap_percent(self.length, self.optimum)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = ["length", "tour", "cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
+        keys += [] if self.optimum is None else ["optimum", "gap_percent"]
+        colonies = [{"name": c.name, "length": c.length, "tour": c.tour} for c in self.colonies]
+        return {key: getattr(self, key) for key in keys} | {"colonies": colonies}
+
+
+def gap_percent(length: float, optimum: float | None) -> float | None:
+    return round(100 * (length - optimum) / optimum, 9) + 0.0 if optimum else None

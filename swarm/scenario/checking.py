@@ -1,0 +1,93 @@
+"""Reads TOML and checks tables, with errors that give the file, the key and a way out."""
+
+import json
+import os
+import tomllib
+import typing
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from swarm.errors import InputError, suggest
+from swarm.files import read_text
+
+M = TypeVar("M", bound=BaseModel)
+
+_EXPECTED = {
+    "int_type": "a whole number",
+    "float_type": "a number",
+    "finite_number": "a finite number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "dict_type": "a table",
+    "list_type": "a list",
+}
+_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_ELSEWHERE = {"rho": "evaporation", "q0": "greed", "q": "deposit", "tau0": "initial_trail", "iterations": "cycles"}
+
+
+def find_file(source: str | PathLike[str], bundled: dict[str, Path], kind: str) -> Path:
+    """A path, or else the name of a bundled file."""
+    path = Path(source)
+    if os.path.exists(path) and not os.path.isdir(path):
+        return path
+    if str(source) in bundled:
+        return bundled[str(source)]
+    if os.path.isfile(f"{source}.toml"):
+        return Path(f"{source}.toml")
+    raise InputError(f"{source}: no such file or bundled {kind}; {suggest(path.stem, bundled)}")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def keys_of(model: type[BaseModel]) -> list[str]:
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def check(model: type[M], table: Any, place: str, also: Iterable[str] = ()) -> M:
+    """`table` as a `model`. `also` names further keys that a misspelt one may have meant."""
+    try:
+        return model.model_validate(table)
+    except ValidationError as failure:
+        errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        faults: dict[Any, str] = {}
+        for error in errors:
+            if error["type"] != "missing" or not faults:  # a misspelt key is missing as well
+                faults.setdefault(error["loc"][:1], f"{place}: {_describe(model, error, also)}")
+        raise InputError("\n".join(faults.values())) from None
+
+
+def show(value: Any) -> str:
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 60 else f"{text[:59]}…"
+
+
+def _describe(model: type[BaseModel], error: Any, also: Iterable[str]) -> str:
+    kind, value, key = error["type"], error["input"], str((error["loc"] or ("it",))[0])
+    if kind == "extra_forbidden":
+        keys = [*keys_of(model), *also]
+        meant = _ELSEWHERE.get(key.lower())
+        return f'unknown key "{key}"; {suggest(meant if meant in keys else key, keys)}'
+    if kind == "missing":
+        return f'the key "{key}" is missing'
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    if kind == "literal_error":
+        return f"{key} cannot be {show(value)}; {suggest(value, typing.get_args(fields[key].annotation))}"
+    if kind == "list_type" and isinstance(value, dict):
+        return f"write [[{key}]], with double brackets"
+    if kind in _EXPECTED:
+        quoted = isinstance(value, str) and value.lstrip("-").replace(".", "", 1).isdigit()
+        return f"{key} must be {_EXPECTED[kind]}, not {show(value)}" + ("; leave out the quotes" * quoted)
+    if kind.startswith(("greater_than", "less_than")):
+        limits = [(name, getattr(rule, name, None)) for rule in fields[key].metadata for name in _BOUNDS]
+        words = [f"{_BOUNDS[name]} {limit:,.15g}" for name, limit in limits if limit is not None]
+        return f"{key} must be {' and '.join(words)}, not {show(value)}"
+    return f"{key}: {error['msg'].lower()}"

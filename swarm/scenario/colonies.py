@@ -1,0 +1,82 @@
+"""From [defaults] and [[colony]] tables to each colony's settings."""
+
+import math
+from typing import Any
+
+from agents.castes import CASTES
+from agents.messages import RUNNER
+from agents.part import Part
+from agents.presets import PRESETS, settle
+from agents.rules import RULES
+from agents.searches import SEARCHES
+from agents.settings import Settings
+from swarm.errors import InputError, suggest
+from swarm.scenario.checking import check, keys_of
+from swarm.scenario.tables import MOST_COLONIES, Group
+
+_RESERVED = (RUNNER, "queen")
+
+
+def read_colonies(
+    defaults: dict[str, Any], tables: list[dict[str, Any]], where: str
+) -> tuple[dict[str, Settings], dict[str, list[str]]]:
+    """Each colony's settings, and the colonies that each name stands for."""
+    check_settings(defaults, f"{where}: defaults")
+    given: dict[str, dict[str, Any]] = {}
+    groups: dict[str, list[str]] = {}
+    refinable: set[str] = set()
+    for number, table in enumerate(tables or [{"name": "colony"}], 1):
+        own = {key: value for key, value in table.items() if key not in keys_of(Group)}
+        name = table.get("name")
+        place = f'{where}: colony "{name}"' if isinstance(name, str) else f"{where}: colony {number}"
+        check_settings(own, place, keys_of(Group))
+        group = check(Group, {key: value for key, value in table.items() if key not in own}, place)
+        if group.name in refinable and group.count is None:
+            refinable.remove(group.name)
+            given[group.name] = given[group.name] | own
+            continue
+        members = [f"{group.name}-{k + 1}" for k in range(group.count)] if group.count else [group.name]
+        _check_names([group.name, *members], groups, place)
+        groups |= {group.name: members} | {member: [member] for member in members}
+        given |= dict.fromkeys(members, defaults | own)
+        refinable.update(members if group.count else ())
+        if len(given) > MOST_COLONIES:
+            raise InputError(f"{place}: a scenario can have at most {MOST_COLONIES:,} colonies")
+    colonies = {name: settle(values) for name, values in given.items()}
+    for name, settings in colonies.items():
+        check_mix(settings, f'{where}: colony "{name}"')
+    return colonies, groups
+
+
+def check_settings(table: dict[str, Any], place: str, also: list[str] | None = None) -> None:
+    """Check each key of `table` by itself."""
+    settings = check(Settings, table, place, also or ())
+    named: list[tuple[str, str, Any]] = [
+        ("algorithm", settings.algorithm, PRESETS),
+        ("trail_rule", settings.trail_rule, RULES),
+        ("local_search", settings.local_search, SEARCHES),
+        *(("caste", caste, CASTES) for caste in settings.castes),
+    ]
+    for key, name, known in named:
+        if name not in known:
+            raise InputError(f'{place}: no {key} "{name}"; {suggest(name, known)}')
+    shares = settings.castes.values()
+    if min(shares, default=0) < 0 or not math.isclose(sum(shares), 1, abs_tol=0.011):
+        raise InputError(f"{place}: castes must be shares from 0 to 1 that add up to 1, not to {sum(shares):g}")
+
+
+def check_mix(settings: Settings, place: str) -> None:
+    """Refuse parts that do not go together."""
+    parts: list[type[Part]] = [RULES[settings.trail_rule], SEARCHES[settings.local_search]]
+    for part in parts + [CASTES[name] for name, share in settings.castes.items() if share]:
+        if objection := part.objection(settings):
+            raise InputError(f"{place}: {objection}")
+
+
+def _check_names(names: list[str], taken: dict[str, list[str]], place: str) -> None:
+    for name in names:
+        if name in taken:
+            raise InputError(f'{place}: the name "{name}" is already taken; choose another')
+        if name in _RESERVED or not name.isprintable() or "#" in name or "/" in name:
+            reserved = " or ".join(f'"{word}"' for word in _RESERVED)
+            raise InputError(f"{place}: a name cannot be {reserved}, nor hold #, / or control characters")

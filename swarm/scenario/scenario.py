@@ -1,0 +1,127 @@
+"""A checked scenario: its problem, its colonies and links, and when to stop."""
+
+import copy
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from agents.plan import Plan
+from swarm.bundled import bundled
+from swarm.errors import InputError
+from swarm.problems import Problem, load_problem
+from swarm.scenario.checking import check, find_file, read_toml
+from swarm.scenario.colonies import read_colonies
+from swarm.scenario.overrides import assign
+from swarm.scenario.tables import Document, ProblemTable, Stop
+from swarm.scenario.wiring import read_links
+
+Source = str | PathLike[str]
+DEFAULT_CYCLES = 1000
+
+
+class Scenario:
+    """Made from a file with `load`, or from a dict of the same tables. It never changes.
+
+    The options are those of the command line. `set` maps keys to values, as `--set` does.
+    Raises `InputError` for anything wrong; `where` is how errors call the tables, and paths in
+    them are relative to `folder`.
+    """
+
+    def __init__(
+        self,
+        tables: Mapping[str, Any],
+        *,
+        problem: Source | Problem | None = None,
+        seed: int | None = None,
+        cycles: int | None = None,
+        seconds: float | None = None,
+        target: float | None = None,
+        set: Mapping[str, Any] | None = None,
+        where: str = "scenario",
+        folder: Path = Path(),
+    ) -> None:
+        self.where, self.folder = where, folder
+        self.tables = data = plain(tables)
+        limits = {"cycles": cycles, "seconds": seconds, "target": target}
+        changes = [(f"--set {key}", key, value) for key, value in (set or {}).items()]
+        changes += [(f"--{k}", k, value) for k, value in ({"seed": seed} | limits).items() if value is not None]
+        if changes:
+            self._read()  # so that a fault of the file is not blamed on an option
+        if cycles is not None or seconds is not None:  # a target alone might never be reached
+            data["stop"] = {}
+        for place, key, value in changes:
+            assign(data, key, plain(value), place)
+        self._read()
+        self.problem = self._find_problem(problem)
+        self.target = self._target()
+        colonies = {name: settings.on(self.problem.cities) for name, settings in self._colonies.items()}
+        slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
+        self.plan = Plan(self.seed, colonies, self._links, None if self.target is None else self.target + slack)
+
+    @classmethod
+    def load(cls, source: Source, **options: Any) -> "Scenario":
+        """Read a file, or the bundled scenario of that name."""
+        path = find_file(source, bundled(), "scenario")
+        return cls(read_toml(path), where=str(source), folder=path.parent, **options)
+
+    def changed(self, **options: Any) -> "Scenario":
+        """This scenario with options applied."""
+        if options.get("problem") is None and not any(k.startswith("problem") for k in options.get("set") or ()):
+            options["problem"] = self.problem
+        return Scenario(self.tables, where=self.where, folder=self.folder, **options)
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.tables)
+
+    @property
+    def tours_per_cycle(self) -> int:
+        return sum(settings.size for settings in self.plan.colonies.values())
+
+    def _read(self) -> None:
+        document = check(Document, self.tables, self.where)
+        self.title, self.seed = document.title, document.seed
+        self.stop = check(Stop, document.stop or {"cycles": DEFAULT_CYCLES}, f"{self.where}: stop")
+        self._colonies, self.groups = read_colonies(document.defaults, document.colony, self.where)
+        self._links = tuple(read_links(document.link, self.groups, self.seed, self.where))
+
+    def _find_problem(self, given: Source | Problem | None) -> Problem:
+        place, own = f"{self.where}: problem", self.tables.get("problem", {})
+        if given is None and not own:
+            raise InputError(f'{self.where}: no problem; add [problem] with source = "…", or give --problem')
+        if isinstance(given, Problem):
+            own = {"source": given.name} | own
+        elif given is not None:
+            own = own | {"source": str(given)}
+        self.tables["problem"] = own
+        table = check(ProblemTable, own, place)
+        try:
+            if not isinstance(given, Problem):
+                given = load_problem(table.source, folder=self.folder if given is None else Path())
+            problem = given.measured(table.metric) if table.metric else given
+        except InputError as error:
+            if self.where == "solve":
+                raise
+            raise InputError(f"{place}: {error}") from None
+        if problem.fixed_edges:
+            raise InputError(f"{place}: {problem.name} has fixed edges, which no algorithm here respects")
+        return problem
+
+    def _target(self) -> float | None:
+        if self.stop.target != "optimum":
+            return self.stop.target
+        if self.problem.optimum is None:
+            raise InputError(f"{self.where}: stop: the optimum of {self.problem.name} is unknown; give a length")
+        return self.problem.optimum
+
+
+def plain(value: Any) -> Any:
+    """A deep copy made of the types that TOML has, so that numpy's numbers pass for Python's."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else copy.copy(value)

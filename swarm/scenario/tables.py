@@ -1,0 +1,55 @@
+"""The tables of a scenario file. A colony's own keys are `agents.settings.Settings`."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MOST_COLONIES = 10_000
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class ProblemTable(Table):
+    source: str = Field(min_length=1, description="A path relative to this file, a TSPLIB name, or a generator.")
+    metric: str | None = Field(None, description="Replaces the file's own; `euclidean` is unrounded.")
+
+
+class Stop(Table):
+    cycles: int | None = Field(None, ge=1, lt=2**53, description="Cycles of each colony.")
+    tours: int | None = Field(None, ge=1, lt=2**53, description="Tours of all colonies, rounded up to a cycle.")
+    seconds: float | None = Field(None, gt=0, description="Of searching, without start-up and compilation.")
+    target: float | Literal["optimum"] | None = Field(None, description="A tour this short or shorter.")
+    stagnation: int | None = Field(None, ge=1, lt=2**53, description="Cycles without a new best tour.")
+
+
+class Group(Table):
+    name: str = Field(min_length=1, max_length=100, description="Links and `--set` refer to it.")
+    count: int | None = Field(None, ge=1, le=MOST_COLONIES, description="Makes name-1 … name-count.")
+
+
+class LinkTable(Table):
+    source: str | list[str] = Field(alias="from", description="Who shares: a colony, a group, or a list.")
+    target: str | list[str] = Field(alias="to", description="Who listens.")
+    pattern: Literal["all", "ring", "chain", "torus", "hypercube", "random"] = Field(
+        "all", description="Which of the pairs are linked."
+    )
+    weight: float | None = Field(
+        None, ge=-1e6, le=1e6, description="Positive attracts, negative repels. For tours, 1 unless given."
+    )
+    carries: Literal["trail", "tour"] = Field("trail", description="The pheromone, or the best tour so far.")
+    every: int = Field(1, ge=1, lt=2**53, description="Cycles from one message to the next.")
+    lag: int = Field(0, ge=0, le=10_000, description="Cycles by which a message is late.")
+    loss: float = Field(0.0, ge=0, le=1, description="The chance that a message is lost; seeded.")
+    degree: int = Field(1, ge=1, description="`random`: how many colonies each one listens to.")
+
+
+class Document(Table):
+    title: str = Field("", description="Shown while it runs.")
+    seed: int = Field(1, ge=0, lt=2**63, description="With the scenario, decides the whole run.")
+    problem: dict[str, Any] = {}
+    stop: dict[str, Any] = {}
+    defaults: dict[str, Any] = {}
+    colony: list[dict[str, Any]] = []
+    link: list[dict[str, Any]] = []

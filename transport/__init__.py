@@ -1,0 +1,1 @@
+"""Actors and how their messages travel. Knows nothing of ants."""

@@ -1,0 +1,61 @@
+"""Mailboxes, and whose turn is next. The runtime calls all of this under its lock."""
+
+from collections import deque
+
+from transport.actor import Actor, Address, Envelope
+
+
+class Mailbox:
+    """One actor's waiting messages, oldest first."""
+
+    __slots__ = ("actor", "busy", "costs", "held_by", "holds", "messages", "queued")
+
+    def __init__(self, actor: Actor) -> None:
+        self.actor = actor
+        self.messages: deque[Envelope] = deque()
+        self.costs: dict[type, float] = {}  # seconds that each kind of message last took
+        self.queued = False
+        self.busy = False
+        self.held_by: set[Mailbox] = set()
+        self.holds: list[Mailbox] = []
+
+
+class Mailboxes:
+    """All the mailboxes of one process, served first come, first served.
+
+    A mailbox is bounded by its senders: whoever fills it gets no further turn until it has room.
+    An actor whose own mailbox is full is never held, so two actors cannot hold each other.
+    """
+
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.by_address: dict[Address, Mailbox] = {}
+        self.ready: deque[Mailbox] = deque()
+
+    def put(self, box: Mailbox, envelope: Envelope, sender: Mailbox | None) -> None:
+        box.messages.append(envelope)
+        if len(box.messages) >= self.capacity and sender not in (None, box, *box.holds):
+            assert sender is not None
+            box.holds.append(sender)
+            sender.held_by.add(box)
+        self.offer(box)
+
+    def offer(self, box: Mailbox) -> None:
+        """Queue `box` for a turn if it can take one."""
+        if box.queued or box.busy or not box.messages:
+            return
+        if not box.held_by or len(box.messages) >= self.capacity:
+            box.queued = True
+            self.ready.append(box)
+
+    def take(self) -> tuple[Mailbox, Envelope]:
+        """Start the next turn."""
+        box = self.ready.popleft()
+        box.queued, box.busy = False, True
+        envelope = box.messages.popleft()
+        if box.holds and len(box.messages) < self.capacity:
+            for sender in box.holds:
+                sender.held_by.discard(box)
+                self.offer(sender)
+            box.holds.clear()
+        return box, envelope

@@ -1,0 +1,263 @@
+"""Runs the actors of one process on an asyncio loop, with threads for long turns.
+
+A hop to a thread costs more than most turns, so the loop takes turns itself and yields every few
+milliseconds. The runtime remembers how long each actor last took over each kind of message. Before
+a long turn it wakes another thread to serve the queue meanwhile; a turn that would freeze the
+loop goes to a thread altogether. Threads help only while kernels release the GIL.
+"""
+
+import asyncio
+import contextlib
+import threading
+from collections.abc import Callable, Iterable
+from time import perf_counter
+from typing import Protocol
+
+from transport.actor import Actor, ActorFailed, Address, Envelope, Message, RunFailed, Stalled, Tap
+from transport.mailbox import Mailbox, Mailboxes
+
+SLICE = 0.01  # seconds between yields to the loop
+LONG = 100e-6  # a turn that is worth waking another thread for
+FREEZING = 0.02  # a turn too long for the loop; so is any turn not yet timed
+LEASE = 0.1  # how long threads go on after `run` was last active
+PATIENCE = 64  # short turns in a row after which a thread leaves the queue to the loop
+
+_new = tuple.__new__  # a named tuple's own constructor is slow
+
+
+class Link(Protocol):
+    """Carries messages to the actors of other processes, and posts theirs to this runtime."""
+
+    def send(self, sender: Address, to: list[Address], message: Message) -> None: ...
+
+
+class Runtime:
+    """Delivers messages, at most `threads` at once and never two to the same actor."""
+
+    def __init__(self, actors: Iterable[Actor] = (), threads: int = 1, capacity: int = 1024) -> None:
+        self.taps: list[Tap] = []
+        self.link: Link | None = None
+        self.delivered = 0
+        self.computing = 0.0  # seconds during which some actor was taking a turn
+        self._boxes = Mailboxes(capacity)
+        self._threads = threads
+        self._lock = threading.Lock()
+        self._work = threading.Condition(self._lock)  # threads sleep here
+        self._news = threading.Condition(self._lock)  # the loop waits here, briefly
+        self._started = self._sleeping = self._running = 0
+        self._handed: list[tuple[Mailbox, Envelope]] = []
+        self._wake_loop: Callable[[], object] | None = None
+        self._busy_since = self._lease = 0.0
+        self._failure: RunFailed | None = None
+        self._closed = False
+        for actor in actors:
+            self.spawn(actor)
+
+    def spawn(self, actor: Actor) -> None:
+        if actor.address in self._boxes.by_address:
+            raise ValueError(f'two actors are called "{actor.address}"')
+        self._boxes.by_address[actor.address] = Mailbox(actor)
+
+    @property
+    def actors(self) -> dict[Address, Actor]:
+        return {address: box.actor for address, box in self._boxes.by_address.items()}
+
+    def waiting(self) -> list[Envelope]:
+        """Every message that has been sent here and not yet delivered."""
+        with self._lock:
+            return [envelope for box in self._boxes.by_address.values() for envelope in box.messages]
+
+    def post(self, sender: Address, to: Iterable[Address], message: Message) -> None:
+        """Send from outside any local actor. Safe from any thread."""
+        with self._lock:
+            abroad = self._place(sender, to, message, None)
+            self._rouse()
+        if abroad:
+            self._export(sender, abroad, message)
+
+    def fail(self, failure: RunFailed) -> None:
+        """End the run: `run` raises `failure`. Safe from any thread."""
+        with self._lock:
+            self._failure = self._failure or failure
+            self._rouse()
+
+    def peek(self) -> Envelope | None:
+        """The message that `step` would deliver."""
+        return self._boxes.ready[0].messages[0] if self._boxes.ready else None
+
+    def step(self) -> Envelope | None:
+        """Deliver one message on the calling thread. Not while `run` is active."""
+        with self._lock:
+            if not self._boxes.ready:
+                return None
+            box, envelope = self._begin()
+        self._turn(box, envelope)
+        if self._failure:
+            raise self._failure
+        return envelope
+
+    async def run(self, until: Callable[[], object]) -> None:
+        """Deliver messages until `until()` holds; it is asked at least every tenth of a second.
+
+        Raises `ActorFailed` if an actor raises, and `Stalled` if nothing can happen any more.
+        """
+        while True:
+            idle = self._serve_inline()
+            if self._failure:
+                raise self._failure
+            if until():
+                return
+            if idle:
+                await self._rest(until)
+            else:
+                await asyncio.sleep(0)
+
+    def close(self) -> None:
+        """Start no further turn. Threads end as soon as their present turn does."""
+        with self._lock:
+            self._closed = True
+            self._boxes.ready.clear()
+            self._work.notify_all()
+
+    def _serve_inline(self) -> bool:
+        """Take turns for one slice. True if it ended for want of work."""
+        ready, now = self._boxes.ready, perf_counter()
+        end, self._lease = now + SLICE, now + LEASE
+        while now < end and not self._failure:
+            with self._lock:
+                if not ready or self._running >= self._threads:
+                    # A thread's turn usually ends sooner than a trip through the loop would.
+                    if not self._running or not self._news.wait(SLICE / 4):
+                        return True
+                    now = perf_counter()
+                    continue
+                box, envelope = self._begin()
+                cost = box.costs.get(type(envelope.message), FREEZING)
+                if cost >= FREEZING:
+                    self._handed.append((box, envelope))
+                    self._call_thread()
+                    continue
+                if cost >= LONG and ready and self._running < self._threads:
+                    self._call_thread()
+            now = self._turn(box, envelope)
+        return False
+
+    async def _rest(self, until: Callable[[], object]) -> None:
+        loop, woken = asyncio.get_running_loop(), asyncio.Event()
+        with self._lock:
+            if self._failure or (self._boxes.ready and self._running < self._threads):
+                return
+            stalled = not self._running and self.link is None
+            self._wake_loop = lambda: loop.call_soon_threadsafe(woken.set)
+        timer = loop.call_later(LEASE / 2, woken.set)
+        try:
+            if not stalled:
+                await woken.wait()
+            elif not until():
+                waits = [f"{a.address} waits for {what}" for a in self.actors.values() for what in a.waits_for()]
+                raise Stalled("; ".join(["the run stalled", *waits[:8]]))
+        finally:
+            timer.cancel()
+            self._wake_loop = None
+
+    def _serve_in_thread(self) -> None:
+        ready, short = self._boxes.ready, PATIENCE
+        while True:
+            with self._lock:
+                while not self._handed:
+                    if self._closed:
+                        return
+                    wanted = short < PATIENCE and perf_counter() < self._lease and not self._failure
+                    if wanted and ready and self._running < self._threads:
+                        break
+                    if not self._running or ready:
+                        self._rouse()
+                    self._sleeping += 1
+                    self._work.wait()
+                    short = 0
+                box, envelope = self._handed.pop() if self._handed else self._begin()
+                if box.costs.get(type(envelope.message), FREEZING) < (LONG if self._threads > 1 else FREEZING):
+                    short += 1
+                else:
+                    short = 0
+                    if ready and self._running < self._threads:
+                        self._rouse()
+                        if self._threads > 2:
+                            self._call_thread()
+            self._turn(box, envelope)
+
+    def _call_thread(self) -> None:
+        if self._sleeping:
+            self._sleeping -= 1
+            self._work.notify()
+        elif self._started < self._threads:
+            self._started += 1
+            threading.Thread(target=self._serve_in_thread, name="actors", daemon=True).start()
+
+    def _rouse(self) -> None:
+        self._news.notify()
+        wake, self._wake_loop = self._wake_loop, None
+        if wake:
+            with contextlib.suppress(RuntimeError):  # the loop has closed
+                wake()
+
+    def _begin(self) -> tuple[Mailbox, Envelope]:
+        if not self._running:
+            self._busy_since = perf_counter()
+        self._running += 1
+        self.delivered += 1
+        return self._boxes.take()
+
+    def _turn(self, box: Mailbox, envelope: Envelope) -> float:
+        """Deliver one message and post the answers. Returns the time."""
+        actor, began = box.actor, perf_counter()
+        try:
+            for tap in self.taps:
+                tap(envelope)
+            actor.receive(envelope.message)
+            if self.link is not None:
+                self._export_outbox(actor)
+        except BaseException as error:
+            actor.outbox.clear()
+            self.fail(error if isinstance(error, RunFailed) else ActorFailed(envelope, error))
+        now = perf_counter()
+        box.costs[type(envelope.message)] = now - began
+        with self._lock:
+            for to, message in () if self._closed else actor.outbox:
+                unknown = self._place(actor.address, to, message, box)
+                if unknown and self.link is None:
+                    self._failure = self._failure or _nobody(actor.address, unknown, message)
+            actor.outbox.clear()
+            box.busy = False
+            self._running -= 1
+            if not self._running:
+                self.computing += now - self._busy_since
+            if box.messages and not self._closed:
+                self._boxes.offer(box)
+        return now
+
+    def _place(self, sender: Address, to: Iterable[Address], message: Message, source: Mailbox | None) -> list[Address]:
+        """Put `message` in the local mailboxes among `to`, and return the other addresses."""
+        others = []
+        for address in to:
+            box = self._boxes.by_address.get(address)
+            if box is None:
+                others.append(address)
+            else:
+                self._boxes.put(box, _new(Envelope, (sender, address, message)), source)
+        return others
+
+    def _export_outbox(self, actor: Actor) -> None:
+        for to, message in actor.outbox:
+            abroad = [address for address in to if address not in self._boxes.by_address]
+            if abroad:
+                self._export(actor.address, abroad, message)
+
+    def _export(self, sender: Address, to: list[Address], message: Message) -> None:
+        if self.link is None:
+            raise _nobody(sender, to, message)
+        self.link.send(sender, to, message)
+
+
+def _nobody(sender: Address, to: list[Address], message: Message) -> RunFailed:
+    return RunFailed(f'{sender} sent {type(message).__name__} to "{to[0]}", but there is no such actor')
