@@ -9,7 +9,7 @@ from typing import Any
 import swarm
 from benchmarks.common import instance, table
 
-REPEATS = 5
+REPEATS = 7
 
 
 def rate(cycles: int, **options: Any) -> float:
@@ -22,12 +22,12 @@ def main() -> None:
 
     def two_processes() -> float:
         """The most that a second core gives on this machine: two runs that share nothing."""
-        return sum(pool.map(partial(rate, threads=1), [1000, 1000]))
+        return sum(pool.map(partial(rate, threads=1), [600, 600]))
 
     two_processes()
-    ways: list[tuple[str, Any, int]] = [("squad", 1, 1000), ("squad", 2, 1000), ("ant", 1, 60), ("move", 1, 2)]
+    ways: list[tuple[str, Any, int]] = [("squad", 1, 600), ("squad", 2, 600), ("ant", 1, 20), ("move", 1, 1)]
     rounds = [[*(rate(c, grain=g, threads=t) for g, t, c in ways), two_processes()] for _ in range(REPEATS)]
-    ways.append(("squad", "1 in each of 2 separate runs", 1000))
+    ways.append(("squad", "1 in each of 2 separate runs", 600))
     rates = [statistics.median(column) for column in zip(*rounds, strict=True)]
     rows = [(g, t, f"{r:,.0f}", f"{r / rates[0]:.3g}×") for (g, t, _), r in zip(ways, rates, strict=True)]
     table(["Grain", "Threads", "Tours/s", "Against the first row"], rows)

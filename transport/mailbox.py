@@ -19,9 +19,15 @@ class Mailbox:
         self.held_by: set[Mailbox] = set()
         self.holds: list[Mailbox] = []
 
+    def next_cost(self, unknown: float) -> float:
+        return self.costs.get(type(self.messages[0].message), unknown)
+
 
 class Mailboxes:
-    """All the mailboxes of one process, served first come, first served.
+    """All the mailboxes of one process, served in the order in which they got mail.
+
+    A turn much shorter than the one that caused it jumps the queue. Its data is still in this core's
+    cache; and short turns, which hold the GIL, would otherwise bunch up and leave threads idle.
 
     A mailbox is bounded by its senders: whoever fills it gets no further turn until it has room.
     An actor whose own mailbox is full is never held, so two actors cannot hold each other.
@@ -32,21 +38,25 @@ class Mailboxes:
         self.by_address: dict[Address, Mailbox] = {}
         self.ready: deque[Mailbox] = deque()
 
-    def put(self, box: Mailbox, envelope: Envelope, sender: Mailbox | None) -> None:
+    def put(self, box: Mailbox, envelope: Envelope, sender: Mailbox | None, took: float = 0.0) -> None:
+        """`took` is how long the sender's turn was."""
         box.messages.append(envelope)
         if len(box.messages) >= self.capacity and sender not in (None, box, *box.holds):
             assert sender is not None
             box.holds.append(sender)
             sender.held_by.add(box)
-        self.offer(box)
+        self.offer(box, 2 * box.costs.get(type(envelope.message), took) < took)
 
-    def offer(self, box: Mailbox) -> None:
+    def offer(self, box: Mailbox, first: bool = False) -> None:
         """Queue `box` for a turn if it can take one."""
         if box.queued or box.busy or not box.messages:
             return
         if not box.held_by or len(box.messages) >= self.capacity:
             box.queued = True
-            self.ready.append(box)
+            if first:
+                self.ready.appendleft(box)
+            else:
+                self.ready.append(box)
 
     def take(self) -> tuple[Mailbox, Envelope]:
         """Start the next turn."""

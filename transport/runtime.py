@@ -1,9 +1,9 @@
 """Runs the actors of one process on an asyncio loop, with threads for long turns.
 
 A hop to a thread costs more than most turns, so the loop takes turns itself and yields every few
-milliseconds. The runtime remembers how long each actor last took over each kind of message. Before
-a long turn it wakes another thread to serve the queue meanwhile; a turn that would freeze the
-loop goes to a thread altogether. Threads help only while kernels release the GIL.
+milliseconds. The runtime remembers how long each actor last took over each kind of message. The
+loop hands the queue to threads when a turn would freeze it, or when a long turn has others waiting
+beside it; they hand it back when turns have become short again, or none is left.
 """
 
 import asyncio
@@ -43,9 +43,7 @@ class Runtime:
         self._threads = threads
         self._lock = threading.Lock()
         self._work = threading.Condition(self._lock)  # threads sleep here
-        self._news = threading.Condition(self._lock)  # the loop waits here, briefly
-        self._started = self._sleeping = self._running = 0
-        self._handed: list[tuple[Mailbox, Envelope]] = []
+        self._started = self._awake = self._running = 0
         self._wake_loop: Callable[[], object] | None = None
         self._busy_since = self._lease = 0.0
         self._failure: RunFailed | None = None
@@ -71,7 +69,10 @@ class Runtime:
         """Send from outside any local actor. Safe from any thread."""
         with self._lock:
             abroad = self._place(sender, to, message, None)
-            self._rouse()
+            if self._awake:
+                self._call_thread()
+            else:
+                self._rouse()
         if abroad:
             self._export(sender, abroad, message)
 
@@ -92,6 +93,7 @@ class Runtime:
                 return None
             box, envelope = self._begin()
         self._turn(box, envelope)
+        box.costs.clear()  # so that the order of steps never depends on the clock
         if self._failure:
             raise self._failure
         return envelope
@@ -120,34 +122,27 @@ class Runtime:
             self._work.notify_all()
 
     def _serve_inline(self) -> bool:
-        """Take turns for one slice. True if it ended for want of work."""
+        """Take turns for one slice. True if it ended because there was none for the loop to take."""
         ready, now = self._boxes.ready, perf_counter()
         end, self._lease = now + SLICE, now + LEASE
         while now < end and not self._failure:
             with self._lock:
-                if not ready or self._running >= self._threads:
-                    # A thread's turn usually ends sooner than a trip through the loop would.
-                    if not self._running or not self._news.wait(SLICE / 4):
-                        return True
-                    now = perf_counter()
-                    continue
+                if self._awake or not ready:
+                    return True
+                cost = ready[0].next_cost(FREEZING)
+                if cost >= FREEZING or (cost >= LONG and self._threads > 1 and len(ready) > 1):
+                    self._call_thread()
+                    return True
                 box, envelope = self._begin()
-                cost = box.costs.get(type(envelope.message), FREEZING)
-                if cost >= FREEZING:
-                    self._handed.append((box, envelope))
-                    self._call_thread()
-                    continue
-                if cost >= LONG and ready and self._running < self._threads:
-                    self._call_thread()
             now = self._turn(box, envelope)
         return False
 
     async def _rest(self, until: Callable[[], object]) -> None:
         loop, woken = asyncio.get_running_loop(), asyncio.Event()
         with self._lock:
-            if self._failure or (self._boxes.ready and self._running < self._threads):
+            if self._failure or (self._boxes.ready and not self._awake):
                 return
-            stalled = not self._running and self.link is None
+            stalled = not self._awake and self.link is None
             self._wake_loop = lambda: loop.call_soon_threadsafe(woken.set)
         timer = loop.call_later(LEASE / 2, woken.set)
         try:
@@ -161,41 +156,34 @@ class Runtime:
             self._wake_loop = None
 
     def _serve_in_thread(self) -> None:
-        ready, short = self._boxes.ready, PATIENCE
+        ready, short, long = self._boxes.ready, 0, LONG if self._threads > 1 else FREEZING
         while True:
             with self._lock:
-                while not self._handed:
+                while not ready or short >= PATIENCE or self._failure or perf_counter() > self._lease:
+                    self._awake -= 1
+                    if not self._awake:
+                        self._rouse()
+                    if not self._closed:
+                        self._work.wait()
                     if self._closed:
                         return
-                    wanted = short < PATIENCE and perf_counter() < self._lease and not self._failure
-                    if wanted and ready and self._running < self._threads:
-                        break
-                    if not self._running or ready:
-                        self._rouse()
-                    self._sleeping += 1
-                    self._work.wait()
                     short = 0
-                box, envelope = self._handed.pop() if self._handed else self._begin()
-                if box.costs.get(type(envelope.message), FREEZING) < (LONG if self._threads > 1 else FREEZING):
-                    short += 1
-                else:
-                    short = 0
-                    if ready and self._running < self._threads:
-                        self._rouse()
-                        if self._threads > 2:
-                            self._call_thread()
+                short = short + 1 if ready[0].next_cost(FREEZING) < long else 0
+                box, envelope = self._begin()
+                if ready and not short:
+                    self._call_thread()
             self._turn(box, envelope)
 
     def _call_thread(self) -> None:
-        if self._sleeping:
-            self._sleeping -= 1
-            self._work.notify()
-        elif self._started < self._threads:
-            self._started += 1
-            threading.Thread(target=self._serve_in_thread, name="actors", daemon=True).start()
+        if self._awake < self._threads:
+            self._awake += 1
+            if self._awake <= self._started:
+                self._work.notify()
+            else:
+                self._started += 1
+                threading.Thread(target=self._serve_in_thread, name="actors", daemon=True).start()
 
     def _rouse(self) -> None:
-        self._news.notify()
         wake, self._wake_loop = self._wake_loop, None
         if wake:
             with contextlib.suppress(RuntimeError):  # the loop has closed
@@ -221,10 +209,10 @@ class Runtime:
             actor.outbox.clear()
             self.fail(error if isinstance(error, RunFailed) else ActorFailed(envelope, error))
         now = perf_counter()
-        box.costs[type(envelope.message)] = now - began
+        took = box.costs[type(envelope.message)] = now - began
         with self._lock:
             for to, message in () if self._closed else actor.outbox:
-                unknown = self._place(actor.address, to, message, box)
+                unknown = self._place(actor.address, to, message, box, took)
                 if unknown and self.link is None:
                     self._failure = self._failure or _nobody(actor.address, unknown, message)
             actor.outbox.clear()
@@ -236,7 +224,7 @@ class Runtime:
                 self._boxes.offer(box)
         return now
 
-    def _place(self, sender: Address, to: Iterable[Address], message: Message, source: Mailbox | None) -> list[Address]:
+    def _place(self, sender: Address, to: Iterable[Address], message: Message, source: Mailbox | None, took: float = 0.0) -> list[Address]:
         """Put `message` in the local mailboxes among `to`, and return the other addresses."""
         others = []
         for address in to:
@@ -244,7 +232,7 @@ class Runtime:
             if box is None:
                 others.append(address)
             else:
-                self._boxes.put(box, _new(Envelope, (sender, address, message)), source)
+                self._boxes.put(box, _new(Envelope, (sender, address, message)), source, took)
         return others
 
     def _export_outbox(self, actor: Actor) -> None:
