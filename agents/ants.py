@@ -1,9 +1,9 @@
-"""The ant actor. It stands for a range of ants, and remembers nothing from one cycle to the next."""
+"""The ant actor. It stands for a range of ants, and needs nothing from one cycle in the next."""
 
 import numpy as np
 
 from agents.kernels.walk import new_party, walk
-from agents.messages import Forage, Moved, Stride, ToursBuilt
+from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
 from agents.searches import SEARCHES, LocalSearch
 from agents.terrain import Terrain
 from transport.actor import Actor, Address, Message
@@ -27,6 +27,8 @@ class Ants(Actor):
             self._walk(0, 1 if message.stepwise else self.terrain.cities + 1)
         elif isinstance(message, Stride):
             self._walk(message.step, message.step + 1)
+        elif isinstance(message, Polish):
+            self._polish(message)
         else:
             raise TypeError("ants take no such message")
 
@@ -44,3 +46,11 @@ class Ants(Actor):
             self._search.improve_all(tours, lengths, self.party.keys)
         self.orders = None
         self.send(self.colony, ToursBuilt(cycle, self.ants.start, tours, lengths))
+
+    def _polish(self, message: Polish) -> None:
+        assert self._search is not None
+        tours, lengths, rows = self.tours.copy(), self.lengths.copy(), message.rows
+        some_tours, some_lengths = tours[rows], lengths[rows]
+        self._search.improve_all(some_tours, some_lengths, self.party.keys[rows])
+        tours[rows], lengths[rows] = some_tours, some_lengths
+        self.send(self.colony, ToursBuilt(message.cycle, self.ants.start, tours, lengths))

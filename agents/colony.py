@@ -1,17 +1,31 @@
 """The colony actor: one cycle after another, each as soon as what it is owed has come."""
 
+import numpy as np
+
 from agents.arrays import Tour
 from agents.castes import CASTES
-from agents.links import Inbox, Shared
-from agents.messages import RUNNER, CycleReport, Moved, Proceed, Saved, ToursBuilt, TourShared, TrailShared
+from agents.links import Cargo, FreeInbox, Inbox, Link, Shared
+from agents.messages import (
+    RUNNER,
+    CycleReport,
+    DepositShared,
+    LengthsShared,
+    Moved,
+    Proceed,
+    Saved,
+    ToursBuilt,
+    TourShared,
+    TrailShared,
+)
 from agents.nest import Harvest, Nest
 from agents.outing import Outing, Squad, Waiting, tables
-from agents.plan import Plan
+from agents.partition import Partners
+from agents.plan import Plan, colony_of
 from agents.rules import RULES
 from agents.settings import Settings
 from agents.terrain import Terrain
 from agents.trail import Factor, Trail
-from transport.actor import Actor, Message, State
+from transport.actor import Actor, Address, Message, State
 
 
 class Colony(Actor):
@@ -21,12 +35,14 @@ class Colony(Actor):
     _until: int
     _reported: Tour | None
 
-    def __init__(self, name: str, plan: Plan, terrain: Terrain, squads: list[Squad], by_moves: bool) -> None:
-        super().__init__(name)
-        self.name, self.plan, self.terrain = name, plan, terrain
-        self._squads, self._by_moves = squads, by_moves
-        self._links_out = [link for link in plan.links if link.source == name]
-        self.inbox = Inbox(plan.seed, [link for link in plan.links if link.target == name])
+    def __init__(self, address: Address, plan: Plan, terrain: Terrain, squads: list[Squad], by_moves: bool) -> None:
+        super().__init__(address)
+        self.name = name = colony_of(address)
+        self.plan, self.terrain, self._squads, self._by_moves = plan, terrain, squads, by_moves
+        self._speaks = address == name
+        self.partners = Partners(self, name, plan.parts(name))
+        self._links_out = [link for link in plan.links if link.source == name and self._speaks]
+        self.inbox = (FreeInbox if plan.free else Inbox)(plan.seed, [k for k in plan.links if k.target == name])
         self._settle(plan.colonies[name])
         self._begin()
 
@@ -40,15 +56,39 @@ class Colony(Actor):
                 while owed not in self.inbox:
                     yield "{}'s {} of cycle {}".format(*owed)
             self._sense()
-            harvest = yield from self.outing.forage(self._by_moves, nest.settings.local_search != "none")
-            built = harvest.lengths
+            built = harvest = yield from self._forage()
             nest.offer(*harvest.best())
             if self._learners:
-                harvest = Harvest(harvest.tours.copy(), built.copy())
+                harvest = Harvest(built.tours.copy(), built.lengths.copy())
                 for caste in self._learners:
                     caste.learn(harvest)
             self.rule.update(harvest)
-            self._report(Harvest(harvest.tours, built))
+            if self._speaks:
+                self._report(built)
+
+    def _forage(self) -> Waiting[Harvest]:
+        """The whole colony's tours, after any local search."""
+        nest, settings, divided = self.nest, self.nest.settings, bool(self.partners.others)
+        searches, ranks = settings.local_search != "none", settings.search_share < 1
+        # The ants of one part cannot see those of another wear the trail. So each part wears its own
+        # copy, and afterwards all go back and apply every ant's updates.
+        unworn = nest.trail.values.copy() if divided and settings.wears else None
+        later = searches and (ranks or unworn is not None)
+        harvest = yield from self.outing.forage(self._by_moves, searches and not later)
+        walked = None if unworn is None else harvest.tours
+        if later:
+            chosen = np.arange(settings.size)
+            if ranks:
+                lengths = yield from self.partners.pool_lengths(nest.cycle, harvest.lengths)
+                chosen = lengths.argsort(kind="stable")[: max(1, round(settings.search_share * settings.size))]
+            harvest = yield from self.outing.polish(chosen)
+        if divided:
+            needed = None if self._learners else self.rule.needs(harvest.lengths)
+            harvest, walked = yield from self.partners.pool_tours(nest.cycle, harvest, needed, walked)
+        if unworn is not None and walked is not None:
+            nest.trail.fill(unworn)
+            self.outing.wear_along(walked)
+        return harvest
 
     def _rest(self) -> Waiting[None]:
         """Between two cycles: save if asked to, and wait for leave to go on."""
@@ -69,12 +109,15 @@ class Colony(Actor):
         if not self._links_out:
             return
         nest, due = self.nest, [k for k in self._links_out if k.delivers(self.plan.seed, self.nest.cycle)]
-        if to := tuple(link.target for link in due if link.carries == "trail"):
+        if to := self._listeners(due, "trail"):
             trail, rule = nest.trail.values.copy(), nest.settings.trail_rule
             self.send_all(to, TrailShared(self.name, nest.cycle, trail, rule, self._ceiling))
-        if to := tuple(link.target for link in due if link.carries == "tour"):
+        if to := self._listeners(due, "tour"):
             assert nest.best_tour is not None
             self.send_all(to, TourShared(self.name, nest.cycle, nest.best_tour, nest.best_length))
+
+    def _listeners(self, links: list[Link], carries: Cargo) -> tuple[Address, ...]:
+        return tuple(part for link in links if link.carries == carries for part in self.plan.parts(link.target))
 
     def _sense(self) -> None:
         """Take in what other colonies have shared, and set what pulls at each caste."""
@@ -107,7 +150,10 @@ class Colony(Actor):
         tour = None if nest.best_tour is self._reported else nest.best_tour
         mark = nest.trail.fingerprint() if may_end else None
         events = tuple(nest.events)
-        self.send(RUNNER, CycleReport(self.name, nest.cycle, harvest.lengths, nest.best_length, tour, mark, events))
+        self.send(
+            RUNNER,
+            CycleReport(self.name, nest.cycle, harvest.lengths, nest.best_length, tour, mark, events, self.inbox.read),
+        )
         self._reported = nest.best_tour
         nest.events.clear()
 
@@ -116,9 +162,11 @@ class Colony(Actor):
             self.outing.replies.append(message)
         elif isinstance(message, Shared):
             self.inbox.put(message)
+        elif isinstance(message, (LengthsShared, DepositShared)):
+            self.partners.put(message)
         elif isinstance(message, Proceed):
             self._until = max(self._until, message.cycle)
-            if message.save:
+            if message.save and self._speaks:
                 self._saves.add(message.cycle)
         else:
             raise TypeError("a colony takes no such message")

@@ -45,10 +45,10 @@ class Inbox:
         self.trails: dict[str, TrailShared] = {}  # the one in force, by sender
         self._early: dict[Key, Shared] = {}
         self._owed: dict[Key, Link] = {}
+        self.read: tuple[Key, ...] = ()  # what the last cycle took in, where the links do not tell
 
     def put(self, message: Shared) -> None:
-        carries: Cargo = "trail" if isinstance(message, TrailShared) else "tour"
-        self._early[message.colony, carries, message.cycle] = message
+        self._early[_key(message)] = message
 
     def __contains__(self, key: Key) -> bool:
         return key in self._early
@@ -94,3 +94,29 @@ class Inbox:
             for sent in range(max(cycle - link.lag, 0), cycle)
             if link.delivers(self.seed, sent)
         ]
+
+
+class FreeInbox(Inbox):
+    """Owes a colony only what has come already: the newest from each link. `lag` has no meaning here."""
+
+    def __init__(self, seed: int, links: list[Link]) -> None:
+        super().__init__(seed, links)
+        self._newest: dict[tuple[str, Cargo], Key] = {}
+
+    def put(self, message: Shared) -> None:
+        key = _key(message)
+        if older := self._newest.get(key[:2]):
+            self._early.pop(older, None)
+        self._newest[key[:2]], self._early[key] = key, message
+
+    def owed(self, cycle: int) -> dict[Key, Link]:
+        self._owed = {key: link for link in self.links if (key := self._newest.pop((link.source, link.carries), None))}
+        self.read = tuple(self._owed)
+        return self._owed
+
+    def _lagging(self, cycle: int) -> list[Key]:
+        return []
+
+
+def _key(message: Shared) -> Key:
+    return message.colony, "trail" if isinstance(message, TrailShared) else "tour", message.cycle

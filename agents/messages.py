@@ -1,15 +1,16 @@
 """The whole protocol.
 
     runner ── Proceed ──▶ Colony ── CycleReport, Saved ──▶ runner
-    Colony ── Forage, Stride ──▶ Ants ── Moved, ToursBuilt ──▶ Colony
+    Colony ── Forage, Stride, Polish ──▶ Ants ── Moved, ToursBuilt ──▶ Colony
     Colony ── TrailShared, TourShared ──▶ linked colonies
+    Partition ◀── LengthsShared, DepositShared ──▶ Partition
 
 Cycles count from 1; "after cycle 0" is the start.
 """
 
 from dataclasses import dataclass
 
-from agents.arrays import Cities, Floats2, Reals, Tour
+from agents.arrays import Cities, Floats2, Ints, Reals, Tour
 from agents.kernels.walk import Gait, Guide, Wear
 from agents.kernels.weights import Field
 from agents.settings import Settings
@@ -37,6 +38,7 @@ class CycleReport(Message):
     best_tour: Tour | None  # only when it has changed
     fingerprint: int | None  # of the trail, whenever the run might end here
     events: tuple[str, ...]
+    read: tuple[tuple[str, str, int], ...]  # with sync = "free": whose trail or tour of which cycle it took in
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +72,29 @@ class TourShared(Message):
 
 
 @dataclass(frozen=True, slots=True)
+class LengthsShared(Message):
+    """The lengths of a part's ants, `first` onwards, so that all parts can rank them."""
+
+    colony: str
+    cycle: int
+    first: int
+    lengths: Reals
+
+
+@dataclass(frozen=True, slots=True)
+class DepositShared(Message):
+    """A part's final lengths, and those of its tours that may deposit."""
+
+    colony: str
+    cycle: int
+    first: int
+    lengths: Reals
+    rows: Ints  # whose tours follow, counted from `first`
+    tours: Cities
+    walked: Cities | None  # with a local update: all its tours, as they were before any search
+
+
+@dataclass(frozen=True, slots=True)
 class Forage(Message):
     """Build tours. `field` is lent, not copied: the colony leaves it alone while ants are moving."""
 
@@ -99,6 +124,14 @@ class Stride(Message):
 
     cycle: int
     step: int
+
+
+@dataclass(frozen=True, slots=True)
+class Polish(Message):
+    """Run the local search on these `rows` of the tours that you have just built."""
+
+    cycle: int
+    rows: Ints
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from agents.ants import Ants
+from agents.arrays import Cities, Ints
 from agents.castes import Caste
 from agents.kernels.lanes import WIDE
 from agents.kernels.walk import BEST, NEAREST, RULE, Gait, Guide, Wear, wear_along
-from agents.messages import Forage, Moved, Stride, ToursBuilt
+from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
 from agents.nest import Harvest, Nest
 from agents.terrain import padded
 from transport.actor import Actor, Address
@@ -67,9 +68,20 @@ class Outing:
             if stepwise:
                 yield from self._lead(wave)
             built += yield from self._gather(len(wave))
-        if len(built) == 1:
-            return Harvest(built[0].tours, built[0].lengths)
-        return Harvest(np.vstack([part.tours for part in built]), np.hstack([part.lengths for part in built]))
+        return _joined(built)
+
+    def polish(self, chosen: Ints) -> Waiting[Harvest]:
+        """Have the `chosen` ants of the colony search, as far as they are ours, and gather all tours again."""
+        for squad in self.squads:
+            rows = chosen[(chosen >= squad.ants.start) & (chosen < squad.ants.stop)] - squad.ants.start
+            self.colony.send(squad.address, Polish(self.nest.cycle, rows))
+        return _joined((yield from self._gather(len(self.squads))))
+
+    def wear_along(self, tours: Cities) -> None:
+        """Apply the local updates of ants that have walked these tours."""
+        terrain, trail = self.nest.terrain, self.nest.trail
+        free = np.empty((len(tours), padded(terrain.cities, WIDE)), np.float32)
+        wear_along(terrain.ground, trail.field, self.wear or NO_WEAR, tours, free, 0, terrain.cities + 1)
 
     def _lead(self, wave: list[Squad]) -> Waiting[None]:
         nest, cities = self.nest, self.nest.terrain.cities
@@ -96,6 +108,12 @@ class Outing:
         first = self.castes[squad.caste].ants.start
         rows = slice(squad.ants.start - first, squad.ants.stop - first)
         return guide._replace(head=guide.head[rows], copied=guide.copied[rows])
+
+
+def _joined(built: list[ToursBuilt]) -> Harvest:
+    if len(built) == 1:
+        return Harvest(built[0].tours, built[0].lengths)
+    return Harvest(np.vstack([part.tours for part in built]), np.hstack([part.lengths for part in built]))
 
 
 def tables(castes: dict[str, Caste]) -> dict[str, int]:

@@ -11,7 +11,7 @@ from agents.castes import CASTES
 from agents.colony import Colony
 from agents.kernels.walk import walk, wear_along
 from agents.outing import Squad
-from agents.plan import Grain, Plan
+from agents.plan import Grain, Plan, colony_of
 from agents.rules import RULES
 from agents.searches import SEARCHES
 from agents.settings import Settings
@@ -37,16 +37,17 @@ def populate(plan: Plan, terrain: Terrain, homes: Iterable[Address], grain: Grai
     homes = list(homes)
     actors: list[Actor] = []
     for home in homes:
-        settings = plan.colonies[home]
-        ants = _muster(home, settings, terrain, grain, -(-threads // len(homes)))
+        name = colony_of(home)
+        ants = _muster(home, plan.parts(name)[home], plan.colonies[name], terrain, grain, -(-threads // len(homes)))
         actors += [Colony(home, plan, terrain, [Squad(actor) for actor in ants], grain == "move"), *ants]
     return actors
 
 
-def _muster(home: Address, settings: Settings, terrain: Terrain, grain: Grain, threads: int) -> list[Ants]:
+def _muster(home: Address, own: range, settings: Settings, terrain: Terrain, grain: Grain, threads: int) -> list[Ants]:
     """One actor for each ant, or one for each caste; a caste is split among threads that would idle."""
     actors = []
-    for caste, ants in settings.caste_ranges().items():
+    for caste, everywhere in settings.caste_ranges().items():
+        ants = range(max(own.start, everywhere.start), min(own.stop, everywhere.stop))
         steps = len(ants) * terrain.cities * (1 if settings.local_search == "none" else 10)
         pieces = 1 if settings.wears or steps < _WORTH_A_THREAD else min(threads, len(ants))
         if grain != "squad":

@@ -15,6 +15,7 @@ class Settings(BaseModel):
     algorithm: str = Field("ant-system", description="The preset that gives the other keys their defaults.")
     ants: int | None = Field(None, ge=1, le=MOST_ANTS, description="Unset: one for each city, up to 1,000.")
     castes: dict[str, float] = Field({"worker": 1.0}, description="Each caste's share of the ants.")
+    partitions: int = Field(1, ge=1, le=1024, description="Parts into which the ants are split, each an actor.")
 
     alpha: float = Field(1.0, ge=0, le=1e6, description="The power of the colony's own trail.")
     beta: float = Field(2.0, ge=0, le=1e6, description="The power of closeness, 1 / distance.")
@@ -60,6 +61,9 @@ class Settings(BaseModel):
     )
 
     local_search: str = Field("none", description="What improves tours before they deposit.")
+    search_share: float = Field(
+        1.0, gt=0, le=1, description="The share of each cycle's tours, best first, that it gets."
+    )
     search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries.")
 
     @property

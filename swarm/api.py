@@ -18,7 +18,8 @@ def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Resu
     """Run a scenario: a file, a bundled name, a dict of the same tables, or a `Scenario`.
 
     Options are those of `swarm run`: `problem`, `seed`, `cycles`, `seconds`, `target`, `set` (a
-    dict), `threads` and `grain`. Raises `InputError` before running, or `RunFailed` after.
+    dict), `threads`, `grain`, `transport`, `workers`, `listen`, `keys`, `insecure` and `timeout`.
+    Raises `InputError` before running, or `RunFailed` after.
     """
     return Simulation(scenario, **options).run()
 

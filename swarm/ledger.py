@@ -11,14 +11,18 @@ from dataclasses import asdict, dataclass
 from time import perf_counter
 
 from agents.arrays import Tour
-from agents.messages import RUNNER, CycleReport, Proceed
+from agents.messages import RUNNER, CycleReport, Proceed, Saved
 from swarm.result import ColonyResult, Report, Result
 from swarm.scenario import Scenario
-from transport.actor import Actor, Message, State
+from transport.actor import Actor, Address, Message, State
 
 _AHEAD = 0.05  # seconds of work that colonies are granted beyond the slowest
 _MOST_AHEAD = 512  # cycles
 _QUEUED_BYTES = 2**26  # of trails that may wait for one slow listener
+
+
+Snapshot = dict[Address, State]
+"""The state of the ledger and of every colony after one cycle."""
 
 
 @dataclass(slots=True)
@@ -36,12 +40,15 @@ class Ledger(Actor):
         super().__init__(RUNNER)
         self.scenario = scenario
         self.listeners: list[Callable[[list[CycleReport]], None]] = []
+        self.keepers: list[Callable[[Snapshot], None]] = []
+        self.save_every = math.inf  # seconds between snapshots
         self.cycle = 0  # the last that every colony has ended
         self.bests: dict[str, Best] = {}
         self.length = math.inf
         self.stopped_by: str | None = None  # set once the run has ended
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
         self._names = tuple(scenario.plan.colonies)
+        self._homes = tuple(scenario.plan.homes())
         self._most_ahead = _MOST_AHEAD
         if any(link.carries == "trail" for link in scenario.plan.links):
             self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // trail_bytes))
@@ -50,7 +57,9 @@ class Ledger(Actor):
             self._limits["tours"] = -(-scenario.stop.tours // scenario.tours_per_cycle)
         self._chain = b""
         self._fingerprints: list[int | None] = []
-        self._improved = self._granted = self._renew_at = 0
+        self._improved = self._granted = self._renew_at = self._front = 0
+        self._saving: dict[int, Snapshot] = {}
+        self._saved_at = 0.0
         self._pending: dict[int, dict[str, CycleReport]] = {}
         self._seconds, self._since = 0.0, math.nan
         self._paced = (0, math.nan)
@@ -67,6 +76,10 @@ class Ledger(Actor):
             while len(self._pending.get(self.cycle + 1, ())) == len(self._names) and not self.stopped_by:
                 reports = self._pending.pop(self.cycle + 1)
                 self._enter([reports[name] for name in self._names])
+            if self.scenario.plan.free and not self.stopped_by:
+                self._keep_ahead(message)
+        elif isinstance(message, Saved):
+            self._keep(message.cycle, message.actor, message.state)
         else:
             self._seconds, self._since = self.seconds, perf_counter()
             self._steer()
@@ -131,12 +144,16 @@ class Ledger(Actor):
         }
 
     def restore(self, state: State) -> None:
-        self.cycle = self._granted = self._renew_at = state["cycle"]
+        self.cycle = self._granted = self._renew_at = self._front = state["cycle"]
         self.bests = {name: Best(**best) for name, best in state["bests"].items()}
         self.length = min((best.length for best in self.bests.values()), default=math.inf)
         self._chain, self._fingerprints = state["chain"], list(state["fingerprints"])
         self._improved, self._seconds, self._since = state["improved"], state["seconds"], math.nan
-        self._pending, self._paced, self.stopped_by = {}, (self.cycle, math.nan), None
+        self._pending, self._saving, self._paced, self.stopped_by = {}, {}, (self.cycle, math.nan), None
+
+    def rewind(self, state: State) -> None:
+        """Go back to `state` after a failure. The time that was spent stays spent."""
+        self.restore(state | {"seconds": self.seconds})
 
     def _enter(self, reports: list[CycleReport]) -> None:
         """Take in one whole cycle."""
@@ -150,7 +167,25 @@ class Ledger(Actor):
         self._fingerprints = [report.fingerprint for report in reports]
         for listener in self.listeners:
             listener(reports)
+        self._keep(self.cycle, RUNNER, self.save() if self.cycle in self._saving else {})
         self._steer()
+
+    def _keep(self, cycle: int, actor: Address, state: State) -> None:
+        if cycle in self._saving:
+            self._saving[cycle][actor] = state
+            if len(self._saving[cycle]) > len(self._names):
+                snapshot, self._saved_at = self._saving.pop(cycle), self.seconds
+                for keeper in self.keepers:
+                    keeper(snapshot)
+
+    def _keep_ahead(self, report: CycleReport) -> None:
+        """Free colonies must not wait for the slowest, so their horizon follows the fastest."""
+        self._front = max(self._front, report.cycle)
+        if (target := self.scenario.plan.target) is not None and report.best_length <= target:
+            self.stop_soon("target")
+            self.abandon()
+        else:
+            self._steer()
 
     def _note(self, report: CycleReport) -> None:
         if report.best_tour is not None:
@@ -163,7 +198,8 @@ class Ledger(Actor):
         target, patience = self.scenario.plan.target, self.scenario.stop.stagnation
         if target is not None and self.length <= target:
             return self._end("target")
-        if self.cycle < self._renew_at:
+        front = max(self.cycle, self._front)
+        if front < self._renew_at:
             return None
         limits = self._limits | {"stagnation": patience and self._improved + patience}
         reason = min(limits, key=lambda name: limits[name] or math.inf)
@@ -173,19 +209,21 @@ class Ledger(Actor):
             return self._end(reason)
         if self.stopping and self.cycle:
             return self._end(self.stopping[0]) if self.cycle >= self._granted else None
-        horizon = min(last, self.cycle + self._window())
+        horizon = min(last, front + self._window(front))
         if horizon > self._granted:
             self._granted = horizon
-            self.send_all(self._names, Proceed(horizon))
-        self._renew_at = (self.cycle + self._granted) // 2
+            if not self._saving and self.seconds - self._saved_at >= self.save_every:
+                self._saving[horizon] = {}
+            self.send_all(self._homes, Proceed(horizon, horizon in self._saving))
+        self._renew_at = (front + self._granted) // 2
         return None
 
-    def _window(self) -> int:
-        (cycle, then), now = self._paced, perf_counter()
-        self._paced = self.cycle, now
-        if self.cycle == cycle or not now > then:
+    def _window(self, cycle: int) -> int:
+        (earlier, then), now = self._paced, perf_counter()
+        self._paced = cycle, now
+        if cycle == earlier or not now > then:
             return 2
-        return max(2, min(self._most_ahead, 4 * self.cycle, int(_AHEAD * (self.cycle - cycle) / (now - then))))
+        return max(2, min(self._most_ahead, 4 * cycle, int(_AHEAD * (cycle - earlier) / (now - then))))
 
     def _end(self, reason: str) -> None:
         self._seconds, self._since = self.seconds, math.nan

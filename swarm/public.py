@@ -3,7 +3,7 @@
 from swarm.api import run, solve
 from swarm.errors import InputError, RunFailed
 from swarm.problems import Problem, load_problem, read_tour, write_tour
-from swarm.result import ColonyResult, Report, Result
+from swarm.result import ColonyResult, Report, Result, WorkerResult
 from swarm.scenario import Scenario
 from swarm.simulation import Simulation
 
@@ -16,6 +16,7 @@ __all__ = [
     "RunFailed",
     "Scenario",
     "Simulation",
+    "WorkerResult",
     "load_problem",
     "read_tour",
     "run",

@@ -1,6 +1,6 @@
 """What a run gives back: a report for each cycle, and a result at the end."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,21 @@ class ColonyResult:
 
 
 @dataclass(frozen=True, slots=True)
+class WorkerResult:
+    """One process of a distributed run. Messages are those that crossed to or from another process."""
+
+    name: str
+    colonies: int  # or parts of one, at the end
+    sent: int
+    received: int
+    bytes_sent: int
+    bytes_received: int
+    computing: float  # seconds
+    waiting: float
+    peak_memory: int  # bytes; 0 where the system does not tell
+
+
+@dataclass(frozen=True, slots=True)
 class Result:
     """`length`, `tour` and `order` are those of the colony that first found the best tour."""
 
@@ -55,6 +70,7 @@ class Result:
     found_at: int
     found_after: float
     problem: Problem = field(repr=False)
+    workers: list[WorkerResult] = field(default_factory=list, repr=False)
 
     @property
     def optimum(self) -> float | None:
@@ -69,7 +85,8 @@ class Result:
         keys = ["length", "tour", "cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
         keys += [] if self.optimum is None else ["optimum", "gap_percent"]
         colonies = [{"name": c.name, "length": c.length, "tour": c.tour} for c in self.colonies]
-        return {key: getattr(self, key) for key in keys} | {"colonies": colonies}
+        workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
+        return {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
 
 
 def gap_percent(length: float, optimum: float | None) -> float | None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import dataclasses
 import threading
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Mapping
@@ -9,15 +10,12 @@ from concurrent.futures import Future, wait
 from time import perf_counter
 from typing import Any
 
-from agents.messages import RUNNER, Proceed
-from swarm.ledger import Ledger
-from swarm.placement import Placement, cores
+from swarm.ledger import Ledger, Snapshot
+from swarm.placement import place
 from swarm.result import Report, Result
-from swarm.scenario.checking import check, keys_of
-from swarm.scenario.scenario import Scenario, Source, plain
-from swarm.stage import Notify, cast, compile_for, survey
+from swarm.scenario.scenario import Scenario, Source
+from swarm.stage import Notify, Stage
 from transport.actor import Tap
-from transport.runtime import Runtime
 
 _GRACE = 0.25  # seconds that the cycles under way get, once time is up or the user interrupts
 
@@ -32,8 +30,7 @@ class Simulation:
     def __init__(
         self, scenario: Scenario | Source | Mapping[str, Any], *, notify: Notify | None = None, **options: Any
     ) -> None:
-        placed = {key: options.pop(key) for key in keys_of(Placement) if key in options}
-        self.placement = check(Placement, plain(placed), "options")
+        self.placement = place(options)
         if isinstance(scenario, Scenario):
             self.scenario = scenario.changed(**options) if options else scenario
         elif isinstance(scenario, Mapping):
@@ -46,6 +43,7 @@ class Simulation:
         self.result: Result | None = None
         self._ledger: Ledger | None = None
         self._interrupted = False
+        self._start: Snapshot = {}
 
     def progress(self) -> Report | None:
         """How the run stands, once it has begun. Safe from any thread."""
@@ -57,15 +55,18 @@ class Simulation:
 
     async def __aiter__(self) -> AsyncIterator[Report]:
         reports: deque[Report] = deque()
-        ledger = await asyncio.to_thread(self._set_up)
-        ledger.listeners.append(lambda _: reports.append(ledger.report()))
-        try:
-            while self.result is None:
-                await self._advance(ledger, lambda: reports)
-                while reports:
-                    yield reports.popleft()
-        finally:
-            self._close()
+        if ledger := await asyncio.to_thread(self._set_up):
+            ledger.listeners.append(lambda _: reports.append(ledger.report()))
+            told = 0  # after a failure, cycles are run again
+            try:
+                while reports or not ledger.stopped_by:
+                    await self._advance(ledger, lambda: reports)
+                    while reports:
+                        if (report := reports.popleft()).cycle > told:
+                            told = report.cycle
+                            yield report
+            finally:
+                self._close()
 
     async def finish(self) -> Result:
         """Run to the end."""
@@ -93,30 +94,42 @@ class Simulation:
                 again, self._interrupted = self._interrupted, True
                 if again or not (self._ledger and self._ledger.has_tour()):
                     with contextlib.suppress(KeyboardInterrupt):
-                        wait([outcome], 1.0 if self._ledger else 0.0)
+                        wait([outcome], 2.0 if hasattr(self, "_stage") else 0.0)
                     if not outcome.done():
                         raise
         return outcome.result()
 
-    def _set_up(self) -> Ledger:
-        if self._ledger:
+    def _set_up(self) -> Ledger | None:
+        """None on an MPI rank other than the first: it has then done its part, and has the result."""
+        if hasattr(self, "_stage"):
             raise RuntimeError("a Simulation runs only once; make another")
-        scenario, threads = self.scenario, self.placement.threads or cores()
-        compile_for(scenario, self.notify)
-        self._terrain = terrain = survey(scenario)
-        actors = cast(scenario, terrain, scenario.plan.colonies, self.placement.grain, threads, {})
-        ledger = Ledger(scenario, 4 * terrain.cities * terrain.columns)
-        self._runtime = Runtime([ledger, *actors], threads)
-        self._runtime.taps = self.taps
-        self._runtime.post(RUNNER, [RUNNER], Proceed(0))
-        self._ledger = ledger
-        return ledger
+        kind = Stage
+        if self.placement.transport == "zmq":
+            from swarm.cluster.zeromq import ZmqStage
 
-    async def _finish(self, ledger: Ledger) -> Result:
+            kind = ZmqStage
+        elif self.placement.transport == "mpi":
+            from swarm.cluster import mpi
+
+            if mpi.rank():
+                self.result = mpi.follow()
+                return None
+            kind = mpi.MpiStage
+        self._stage = kind(self.scenario, self.placement, self.notify, self.taps)
         try:
-            await self._advance(ledger, lambda: False)
-        finally:
+            self._stage.open(self._start, lambda: self._interrupted)
+        except BaseException:
             self._close()
+            raise
+        self._ledger = self._stage.ledger
+        return self._ledger
+
+    async def _finish(self, ledger: Ledger | None) -> Result:
+        if ledger:
+            try:
+                await self._advance(ledger, lambda: False)
+            finally:
+                self._close()
         assert self.result is not None
         return self.result
 
@@ -129,13 +142,13 @@ class Simulation:
             ledger.watch_clock()
             return bool(ledger.stopping and perf_counter() > ledger.stopping[1] + _GRACE and ledger.has_tour())
 
-        await self._runtime.run(lambda: ledger.stopped_by or overdue() or pause())
+        await self._stage.run(lambda: ledger.stopped_by or overdue() or pause())
         if not ledger.stopped_by and overdue():
-            self._runtime.close()
+            self._stage.runtime.close()
             ledger.abandon()
-        if ledger.stopped_by:
-            self.result = ledger.result(self._terrain.symmetric)
 
     def _close(self) -> None:
-        self._runtime.close()
-        self._terrain.ground.halt[0] = 1
+        stage = self._stage
+        workers = stage.close()
+        if stage.ledger.stopped_by:
+            self.result = dataclasses.replace(stage.ledger.result(stage.terrain.symmetric), workers=workers)

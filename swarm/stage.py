@@ -2,12 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
+from agents.colony import Colony
 from agents.kernels.jit import prepare
+from agents.messages import RUNNER, Proceed
 from agents.plan import Grain
 from agents.population import kernels_of, populate
 from agents.terrain import Terrain
+from agents.vetting import vet_state
+from swarm.ledger import Ledger, Snapshot
+from swarm.placement import Placement, cores
+from swarm.result import WorkerResult
 from swarm.scenario import Scenario
-from transport.actor import Actor, Address, State
+from transport.actor import Actor, Address, State, Tap
+from transport.runtime import Runtime
 
 Notify = Callable[[str], None]
 
@@ -32,6 +39,40 @@ def cast(
     """The actors at `homes` with their ants, restored from `states` where it has them."""
     actors = populate(scenario.plan, terrain, homes, grain, threads)
     for actor in actors:
-        if actor.address in states:
-            actor.restore(states[actor.address])
+        if isinstance(actor, Colony) and actor.name in states:  # all parts of a colony have one state
+            vet_state(terrain, states[actor.name])
+            actor.restore(states[actor.name])
     return actors
+
+
+class Stage:
+    """A run in one process. `swarm.cluster` does the same for many."""
+
+    runtime: Runtime
+
+    def __init__(self, scenario: Scenario, placement: Placement, notify: Notify, taps: list[Tap]) -> None:
+        self.scenario, self.placement, self.notify, self.taps = scenario, placement, notify, taps
+        compile_for(scenario, notify)
+        self.terrain = survey(scenario)
+        self.ledger = Ledger(scenario, 4 * self.terrain.cities * self.terrain.columns)
+
+    def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
+        """Start from `snapshot`, or from the beginning if it is empty."""
+        if snapshot:
+            self.ledger.restore(snapshot[RUNNER])
+        self._host(self.scenario.plan.homes(), snapshot, self.placement.threads or cores())
+        self.runtime.post(RUNNER, [RUNNER], Proceed(0))
+
+    async def run(self, until: Callable[[], object]) -> None:
+        await self.runtime.run(until)
+
+    def close(self) -> list[WorkerResult]:
+        if hasattr(self, "runtime"):
+            self.runtime.close()
+        self.terrain.ground.halt[0] = 1
+        return []
+
+    def _host(self, homes: list[Address], snapshot: Snapshot, threads: int) -> None:
+        actors = cast(self.scenario, self.terrain, homes, self.placement.grain, threads, snapshot)
+        self.runtime = Runtime([self.ledger, *actors], threads)
+        self.runtime.taps = self.taps

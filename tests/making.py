@@ -45,7 +45,7 @@ class Bench:
     def __init__(self, scenario, grain="squad"):
         compile_for(scenario, lambda _: None)
         self.terrain = survey(scenario)
-        actors = cast(scenario, self.terrain, scenario.plan.colonies, grain, 1, {})
+        actors = cast(scenario, self.terrain, scenario.plan.homes(), grain, 1, {})
         self.colonies = {actor.address: actor for actor in actors if not isinstance(actor, Ants)}
         self.colony = actors[0]
         self.runner = Listener("runner")

@@ -30,6 +30,9 @@ class Link(Protocol):
 
     def send(self, sender: Address, to: list[Address], message: Message) -> None: ...
 
+    def receive(self, timeout: float) -> None:
+        """Post what has come, waiting up to `timeout` seconds if nothing has."""
+
 
 class Runtime:
     """Delivers messages, at most `threads` at once and never two to the same actor."""
@@ -60,6 +63,10 @@ class Runtime:
     def actors(self) -> dict[Address, Actor]:
         return {address: box.actor for address, box in self._boxes.by_address.items()}
 
+    @property
+    def idle(self) -> bool:
+        return not self._running and not self._boxes.ready
+
     def waiting(self) -> list[Envelope]:
         """Every message that has been sent here and not yet delivered."""
         with self._lock:
@@ -68,7 +75,7 @@ class Runtime:
     def post(self, sender: Address, to: Iterable[Address], message: Message) -> None:
         """Send from outside any local actor. Safe from any thread."""
         with self._lock:
-            abroad = self._place(sender, to, message, None)
+            abroad = [] if self._closed else self._place(sender, to, message, None)
             if self._awake:
                 self._call_thread()
             else:
@@ -109,10 +116,9 @@ class Runtime:
                 raise self._failure
             if until():
                 return
-            if idle:
-                await self._rest(until)
-            else:
-                await asyncio.sleep(0)
+            if self.link is not None:
+                self.link.receive(SLICE if idle else 0.0)
+            await (self._rest(until) if idle and self.link is None else asyncio.sleep(0))
 
     def close(self) -> None:
         """Start no further turn. Threads end as soon as their present turn does."""
@@ -142,7 +148,7 @@ class Runtime:
         with self._lock:
             if self._failure or (self._boxes.ready and not self._awake):
                 return
-            stalled = not self._awake and self.link is None
+            stalled = not self._awake
             self._wake_loop = lambda: loop.call_soon_threadsafe(woken.set)
         timer = loop.call_later(LEASE / 2, woken.set)
         try:
@@ -168,9 +174,10 @@ class Runtime:
                     if self._closed:
                         return
                     short = 0
-                short = short + 1 if ready[0].next_cost(FREEZING) < long else 0
+                brief = ready[0].next_cost(FREEZING) < long
+                short = short + (self.link is None) if brief else 0  # with a link, the loop is busy listening
                 box, envelope = self._begin()
-                if ready and not short:
+                if ready and not brief:
                     self._call_thread()
             self._turn(box, envelope)
 
@@ -203,7 +210,7 @@ class Runtime:
             for tap in self.taps:
                 tap(envelope)
             actor.receive(envelope.message)
-            if self.link is not None:
+            if self.link is not None and not self._closed:
                 self._export_outbox(actor)
         except BaseException as error:
             actor.outbox.clear()
@@ -224,7 +231,9 @@ class Runtime:
                 self._boxes.offer(box)
         return now
 
-    def _place(self, sender: Address, to: Iterable[Address], message: Message, source: Mailbox | None, took: float = 0.0) -> list[Address]:
+    def _place(
+        self, sender: Address, to: Iterable[Address], message: Message, source: Mailbox | None, took: float = 0.0
+    ) -> list[Address]:
         """Put `message` in the local mailboxes among `to`, and return the other addresses."""
         others = []
         for address in to:

@@ -1,5 +1,6 @@
 """The `swarm` command. Commands import what they need when they run, so that help is quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -7,13 +8,15 @@ from typing import Annotated
 import typer
 
 import swarm
-from swarm.cli import listing, running
+from swarm.cli import cluster, listing, running
 from swarm.cli.terminal import complain
 from swarm.errors import InputError, RunFailed
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.run)
 app.command()(running.solve)
+app.command()(cluster.worker)
+app.command()(cluster.keys)
 app.command("list")(listing.show_bundled)
 
 
@@ -35,6 +38,7 @@ def _swarm(
 def main() -> None:
     """Exit status: 0 done, 2 bad input, 1 the run failed, 130 interrupted."""
     status = 0
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     try:
         app(prog_name="swarm")
     except SystemExit as leaving:
@@ -51,4 +55,5 @@ def main() -> None:
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # spares a last collection over all of numba
     sys.exit(status)

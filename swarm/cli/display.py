@@ -2,6 +2,7 @@
 
 from rich import box
 from rich.console import Group, RenderableType
+from rich.filesize import decimal
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
@@ -32,6 +33,8 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool) -> None:
             cells = [*_cells(scenario, colony.name, colony.length), f"{colony.found_at:,}"]
             table.add_row(*cells, style="bold" if colony.length == result.length else None)
         out.print(table)
+    if result.workers:
+        out.print(_traffic(result))
     best = f"Best length {number(result.length)}"
     if result.optimum and result.gap_percent is not None:
         best += f", {result.gap_percent:.2f}% above the optimum {number(result.optimum)}"
@@ -43,6 +46,18 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool) -> None:
         print("Tour:", *result.tour, sep=" ")
     elif with_tour:
         out.print("Add --output FILE or --json to get the tour.")
+
+
+def _traffic(result: Result) -> Table:
+    table = Table("process", box=box.SIMPLE_HEAD, collapse_padding=True)
+    for heading in ("colonies", "messages\nout / in", "bytes\nout / in", "computing", "waiting"):
+        table.add_column(heading, justify="right")
+    for w in result.workers:
+        sizes = f"{decimal(w.bytes_sent)} / {decimal(w.bytes_received)}"
+        table.add_row(
+            w.name, str(w.colonies), f"{w.sent:,} / {w.received:,}", sizes, f"{w.computing:.2f} s", f"{w.waiting:.2f} s"
+        )
+    return table
 
 
 def _heading(scenario: Scenario) -> Text:

@@ -19,6 +19,14 @@ Grain = Annotated[
 ]
 Output = Annotated[Path | None, Option(metavar="FILE", help="Write the best tour to this .tour file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+Transport = Annotated[
+    str | None, Option(metavar="local|zmq|mpi", help="In this process, on ZeroMQ workers, or on MPI ranks.")
+]
+Workers = Annotated[int | None, Option(help="ZeroMQ workers to start here, or with --listen to wait for.")]
+Listen = Annotated[str | None, Option(metavar="HOST:PORT", help="Wait there for `swarm worker`.")]
+Keys = Annotated[str | None, Option(metavar="FOLDER", help="CURVE keys from `swarm keys`.")]
+Insecure = Annotated[bool, Option("--insecure", help="Allow other machines without keys.")]
+Timeout = Annotated[float | None, Option(help="Seconds of silence after which a worker is lost. Default: 5.")]
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:

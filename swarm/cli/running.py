@@ -1,6 +1,8 @@
 """`swarm run` and `swarm solve`."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -27,13 +29,20 @@ def run(
     changes: o.Set = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
+    transport: o.Transport = None,
+    workers: o.Workers = None,
+    listen: o.Listen = None,
+    keys: o.Keys = None,
+    insecure: o.Insecure = False,
+    timeout: o.Timeout = None,
     output: o.Output = None,
     as_json: o.Json = False,
 ) -> None:
     """Run a scenario."""
     from swarm.simulation import Simulation
 
-    carry_out(Simulation(scenario, **_passed_on(context)), output, as_json)
+    with first_rank(transport):
+        carry_out(Simulation(scenario, **_passed_on(context)), output, as_json)
 
 
 def solve(
@@ -47,13 +56,34 @@ def solve(
     changes: o.Set = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
+    transport: o.Transport = None,
+    workers: o.Workers = None,
+    listen: o.Listen = None,
+    keys: o.Keys = None,
+    insecure: o.Insecure = False,
+    timeout: o.Timeout = None,
     output: o.Output = None,
     as_json: o.Json = False,
 ) -> None:
     """Find the best tour that we can."""
     from swarm.api import solving
 
-    carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True)
+    with first_rank(transport):
+        carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True)
+
+
+@contextmanager
+def first_rank(transport: str | None) -> Iterator[None]:
+    """Under MPI, only rank 0 reads files and prints; the others serve it here, and exit."""
+    if transport != "mpi":
+        yield
+        return
+    from swarm.cluster import mpi
+
+    with mpi.command() as leads:
+        if not leads:
+            raise typer.Exit
+        yield
 
 
 def _passed_on(context: typer.Context) -> dict[str, Any]:

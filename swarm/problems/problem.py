@@ -12,6 +12,7 @@ import numpy as np
 from agents import metrics
 from agents.arrays import Reals, Reals2
 from swarm.errors import InputError, suggest
+from transport.actor import State
 
 CityId = int | str
 
@@ -67,6 +68,27 @@ class Problem:
         if metric in metrics.TSPLIB and self.points.shape[1] != (3 if metric.endswith("3D") else 2):
             raise InputError(f"{self.name} has {self.points.shape[1]} coordinates, which {metric} does not fit")
         return dataclasses.replace(self, metric=metric, matrix=None, optimum=None)
+
+    def save(self) -> State:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)} | {"ids": list(self.ids)}
+
+    @classmethod
+    def restore(cls, state: State) -> "Problem":
+        """Raises ValueError if `state` is not what `save` gives."""
+        try:
+            fixed = tuple((int(a), int(b)) for a, b in state["fixed_edges"])
+            problem = dataclasses.replace(cls(**state), fixed_edges=fixed)
+            cities, data, explicit = problem.cities, problem.data, problem.metric == "EXPLICIT"
+            fits = data.dtype == np.float64 and data.shape in (
+                [(cities, cities)] if explicit else [(cities, 2), (cities, 3)]
+            )
+            fits &= explicit or problem.metric in (*metrics.TSPLIB, *metrics.UNROUNDED)
+            fits &= cities > 0 and not np.isnan(data).any()
+        except (TypeError, KeyError, AttributeError, AssertionError):
+            fits = False
+        if not fits:
+            raise ValueError("the problem is damaged")
+        return problem
 
     def content_hash(self) -> str:
         """The same for every file that states the same problem, whatever its name and spacing."""

@@ -60,7 +60,9 @@ class Scenario:
         self.target = self._target()
         colonies = {name: settings.on(self.problem.cities) for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
-        self.plan = Plan(self.seed, colonies, self._links, None if self.target is None else self.target + slack)
+        goal = None if self.target is None else self.target + slack
+        self.plan = Plan(self.seed, colonies, self._links, goal, self._free)
+        self._check_partitions()
 
     @classmethod
     def load(cls, source: Source, **options: Any) -> "Scenario":
@@ -83,7 +85,7 @@ class Scenario:
 
     def _read(self) -> None:
         document = check(Document, self.tables, self.where)
-        self.title, self.seed = document.title, document.seed
+        self.title, self.seed, self._free = document.title, document.seed, document.sync == "free"
         self.stop = check(Stop, document.stop or {"cycles": DEFAULT_CYCLES}, f"{self.where}: stop")
         self._colonies, self.groups = read_colonies(document.defaults, document.colony, self.where)
         self._links = tuple(read_links(document.link, self.groups, self.seed, self.where))
@@ -110,6 +112,16 @@ class Scenario:
             raise InputError(f"{place}: {problem.name} has fixed edges, which no algorithm here respects")
         return problem
 
+    def _check_partitions(self) -> None:
+        listeners = {link.target for link in self._links}
+        for name, settings in self.plan.colonies.items():
+            place = f'{self.where}: colony "{name}"'
+            if settings.partitions > settings.size:
+                raise InputError(f"{place}: {settings.size} ants cannot make {settings.partitions} partitions")
+            if settings.partitions > 1 and self._free and name in listeners:
+                cause = 'with sync = "free" its partitions would read different trails and drift apart'
+                raise InputError(f"{place}: {cause}; leave it whole, or link nothing to it")
+
     def _target(self) -> float | None:
         if self.stop.target != "optimum":
             return self.stop.target
@@ -124,4 +136,6 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, PathLike):
+        return str(value)
     return value.item() if isinstance(value, np.generic) else copy.copy(value)

@@ -48,6 +48,9 @@ class LinkTable(Table):
 class Document(Table):
     title: str = Field("", description="Shown while it runs.")
     seed: int = Field(1, ge=0, lt=2**63, description="With the scenario, decides the whole run.")
+    sync: Literal["step", "free"] = Field(
+        "step", description="`free`: colonies never wait for each other, and the result depends on timing."
+    )
     problem: dict[str, Any] = {}
     stop: dict[str, Any] = {}
     defaults: dict[str, Any] = {}

@@ -31,7 +31,7 @@ def carry_on(plan, states):
     terrain, ledger = survey(plan), Ledger(plan, 1)
     if states:
         ledger.restore(states["runner"])
-    runtime = Runtime([ledger, *cast(plan, terrain, plan.plan.colonies, "ant", 1, states)])
+    runtime = Runtime([ledger, *cast(plan, terrain, plan.plan.homes(), "ant", 1, states)])
     runtime.post("runner", ["runner"], Proceed(0))
     while runtime.step():
         pass

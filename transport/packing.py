@@ -1,0 +1,87 @@
+"""Plain data to bytes and back: a msgpack header, then each array as a raw buffer. Nothing is unpickled.
+
+In the header an array is extension type 1, holding [dtype, shape, offset, exceptions]. Its bytes are
+little-endian and start `offset` after the header. If `exceptions` is a number k and not nil, the
+bytes are one background value, k uint32 positions, and the k values that differ from the background.
+"""
+
+import math
+import struct
+from typing import Any
+
+import msgpack
+import numpy as np
+
+_DTYPES = ("<f4", "<f8", "<u4", "<i4", "<i8", "<u8", "<u2", "|u1", "|b1")
+_LENGTH = struct.Struct("<I")
+_WORTH_THINNING = 1024  # numbers
+
+
+class Malformed(ValueError):
+    """These bytes are not what they should be."""
+
+
+def pack(value: Any) -> bytes:
+    buffers: list[Any] = []
+    size = 0
+
+    def extend(item: Any) -> Any:
+        nonlocal size
+        if isinstance(item, np.generic):
+            return item.item()
+        if not isinstance(item, np.ndarray) or item.dtype.newbyteorder("<").str not in _DTYPES:
+            raise TypeError(f"{type(item).__name__} is not plain data")
+        flat = np.ascontiguousarray(item, item.dtype.newbyteorder("<")).reshape(-1)
+        parts = _thinned(flat) or [flat]
+        entry = [flat.dtype.str, item.shape, size, len(parts[1]) if len(parts) > 1 else None]
+        buffers.extend(part.data for part in parts)
+        size += sum(part.nbytes for part in parts)
+        return msgpack.ExtType(1, msgpack.packb(entry))
+
+    header = msgpack.packb(value, default=extend)
+    return b"".join([_LENGTH.pack(len(header)), header, *buffers])
+
+
+def unpack(data: bytes | memoryview, limit: int) -> Any:
+    """The value that was packed. Its arrays are copies, and take at most `limit` bytes together."""
+    view, room = memoryview(data), limit
+
+    def array(code: int, entry: bytes) -> Any:
+        nonlocal room
+        dtype, shape, offset, exceptions = msgpack.unpackb(entry)
+        if code != 1 or dtype not in _DTYPES or not all(type(n) is int and n >= 0 for n in [*shape, offset]):
+            raise Malformed("not an array")
+        count, kind = math.prod(shape), np.dtype(dtype)
+        room -= count * kind.itemsize
+        if room < 0:
+            raise Malformed(f"its arrays take more than {limit:,} bytes")
+        if exceptions is None:
+            return np.frombuffer(buffers, kind, count, offset).reshape(shape).copy()
+        if not 0 <= exceptions <= count:
+            raise Malformed("more exceptions than numbers")
+        places = np.frombuffer(buffers, "<u4", exceptions, offset + kind.itemsize)
+        values = np.frombuffer(buffers, kind, exceptions, offset + kind.itemsize + places.nbytes)
+        flat = np.full(count, np.frombuffer(buffers, kind, 1, offset)[0])
+        flat[places] = values
+        return flat.reshape(shape)
+
+    try:
+        end = _LENGTH.size + _LENGTH.unpack_from(view)[0]
+        buffers = view[end:]
+        return msgpack.unpackb(view[_LENGTH.size : end], ext_hook=array)
+    except (ValueError, TypeError, IndexError, OverflowError, struct.error, msgpack.UnpackException) as error:
+        raise Malformed(str(error) or type(error).__name__) from None
+
+
+def _thinned(flat: np.ndarray[Any, Any]) -> list[Any] | None:
+    """Background, positions and values, where that is smaller. Most of a trail's edges hold one value."""
+    if flat.dtype.str != "<f4" or len(flat) < _WORTH_THINNING:
+        return None
+    bits = flat.view("<u4")
+    sample = np.sort(bits[:: len(bits) // 31 | 1])
+    background = sample[len(sample) // 2 :][:1]
+    differs = bits != background[0]
+    if 2 * np.count_nonzero(differs) + 1 >= len(flat):
+        return None
+    places = np.flatnonzero(differs)
+    return [background, places.astype("<u4"), flat[places]]
