@@ -19,6 +19,8 @@ class Part:
     remembers: ClassVar[tuple[str, ...]] = ()
     """The attributes that change during a run. They are saved, so they must be plain data."""
 
+    needs_symmetry: ClassVar[bool] = False
+
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
         """Why this part makes no sense with `settings`, if it does not."""

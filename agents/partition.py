@@ -41,9 +41,10 @@ class Partners:
         ours = DepositShared(self.name, cycle, self.ants.start, own.lengths, rows, tours, walked)
         parts = yield from self._swap(ours)
         lengths = np.hstack([part.lengths for part in parts])
-        harvest = Harvest(np.zeros((len(lengths), tours.shape[1]), np.uint32), lengths)
-        for part in parts:
-            harvest.tours[part.first + part.rows] = part.tours
+        harvest = Harvest(np.vstack([part.tours for part in parts]), lengths)
+        if len(harvest.tours) < len(lengths):
+            sent, harvest.tours = harvest.tours, np.zeros((len(lengths), tours.shape[1]), np.uint32)
+            harvest.tours[np.hstack([part.first + part.rows for part in parts])] = sent
         return harvest, None if walked is None else np.vstack([part.walked for part in parts])
 
     def _swap(self, ours: LengthsShared | DepositShared) -> Waiting[list[Any]]:

@@ -23,7 +23,23 @@ _ACS = {
     "candidates": 15,
     "beyond": "rule",
 }
-_ACS_SEARCHING = {"greed": 0.98, "candidates": 20, "beyond": "nearest"}
+_ACS_SEARCHING = {"greed": 0.98, "candidates": 20, "beyond": "nearest", "reversals": False}
+_REINFOR = {
+    "trail_rule": "elitist",
+    "depositor": "cycle-best",
+    "elite": 100,
+    "beta": 5,
+    "deposit": 100,
+    "candidates": 0,
+}
+_TABU = _REINFOR | {"castes": {"worker": 0.8, "tabu": 0.2}}
+_SCACO = {
+    "castes": {"worker": 0.75, "scout": 0.25},
+    "alpha": 4,
+    "beta": 5,
+    "evaporation": 0.05,
+    "local_search": "2-opt",
+}
 
 PRESETS = {
     "ant-system": Preset("Every ant deposits (Dorigo, Maniezzo, Colorni)", {}),
@@ -42,6 +58,26 @@ PRESETS = {
         {"ants": 25, "evaporation": 0.2, "p_best": None},
     ),
     "acs": Preset("Ant Colony System: greedy ants wear the trail (Dorigo, Gambardella)", _ACS, _ACS_SEARCHING),
+    "ant-q": Preset(
+        "ACS whose local update looks one step ahead (Dorigo, Gambardella)",
+        _ACS | {"local_update": "ant-q"},
+        _ACS_SEARCHING,
+    ),
+    "ant-reinfor": Preset("Ant System, and the cycle's best deposits many shares (Kaji)", _REINFOR),
+    "ant-tabu": Preset("Ant-Reinfor, and a fifth of the ants shun well-used edges (Kaji)", _TABU),
+    "ant-tsl": Preset(
+        "Ant-Tabu, and the best ants search locally (Kaji)",
+        _TABU | {"ants": 100, "local_search": "3-opt", "search_share": 0.3},
+    ),
+    "scaco": Preset(
+        "MMAS with scouts that vary the best tour (Gan, Guo, Chang, Yang)",
+        _SCACO | {"trail_rule": "mmas", "depositor": "cycle-best"},
+    ),
+    "cas": Preset(
+        "Cunning ants copy a part of their own best tour (Tsutsui)",
+        {"castes": {"cunning": 1.0}, "trail_rule": "cas", "evaporation": 0.02, "p_best": 0.005},
+        {"ants": 5, "evaporation": 0.5, "p_best": None},
+    ),
 }
 
 

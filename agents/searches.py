@@ -1,8 +1,13 @@
 """Local searches: what improves a tour after an ant has built it."""
 
+from typing import Any, ClassVar
+
 from agents.arrays import Cities, Ints, Reals, Tour
+from agents.kernels.annealing import anneal
 from agents.kernels.route import new_bench
+from agents.kernels.three_opt import or_opt, three_opt
 from agents.kernels.two_opt import two_opt
+from agents.nest import stream_key
 from agents.part import Part, Registry
 from agents.settings import Settings
 from agents.terrain import Terrain
@@ -37,7 +42,7 @@ class LocalSearch(Part):
 class TwoOpt(LocalSearch):
     """Reverses a piece of the tour wherever that shortens it."""
 
-    kernels = (two_opt,)
+    kernels: ClassVar[tuple[Any, ...]] = (two_opt,)
 
     def __init__(self, terrain: Terrain, settings: Settings) -> None:
         super().__init__(terrain, settings)
@@ -46,3 +51,45 @@ class TwoOpt(LocalSearch):
 
     def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
         two_opt(self.terrain.ground, tours, lengths, keys, self.bench, self.slots)
+
+
+@SEARCHES.add("or-opt")
+class OrOpt(TwoOpt):
+    """Moves one, two or three successive cities elsewhere."""
+
+    kernels = (or_opt,)
+
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        or_opt(self.terrain.ground, tours, lengths, keys, self.bench, self.slots)
+
+
+@SEARCHES.add("3-opt")
+class ThreeOpt(TwoOpt):
+    """Replaces up to three edges."""
+
+    kernels = (three_opt,)
+
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        three_opt(self.terrain.ground, tours, lengths, keys, self.bench, self.slots, self.settings.reversals)
+
+
+@SEARCHES.add("annealing")
+class Annealing(LocalSearch):
+    """Kaji's baseline. At his settings it makes 240 million moves for each tour."""
+
+    kernels = (anneal,)
+    needs_symmetry = True
+
+    def improve(self, tour: Tour, key: int) -> None:
+        settings, terrain, trial, place = self.settings, self.terrain, tour.copy(), tour.copy()
+        (temperature, last), moves = settings.temperatures, float(settings.chain)
+        while temperature > last:
+            anneal(terrain.ground, trial, place, stream_key(key, temperature), temperature, int(min(moves, 1e18)))
+            temperature, moves = temperature * settings.cooling, moves * settings.chain_growth
+        if terrain.length(trial) < terrain.length(tour):
+            tour[:] = trial
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        first, last = settings.temperatures
+        return None if first > last > 0 else "temperatures must fall, and stay above 0"

@@ -26,6 +26,10 @@ class Settings(BaseModel):
     )
     greed: float = Field(0.0, ge=0, le=1, description="The chance of taking the heaviest edge outright.")
 
+    tabu_power: float = Field(2.0, ge=0, le=1e6, description="`tabu` ants weigh an edge by uses to minus this power.")
+    scout_power: float = Field(0.8, ge=0, le=100, description="`scout` ants: the power r of the path evaluation model.")
+    rebuild: float = Field(0.4, ge=0, le=1, description="`cunning` ants: the mean share of a tour that is built anew.")
+
     trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")
     evaporation: float = Field(0.5, ge=0, le=1, description="The share of pheromone lost each cycle.")
     deposit: float = Field(1.0, ge=0, le=1e15, description="A tour lays deposit / length on each edge.")
@@ -65,6 +69,15 @@ class Settings(BaseModel):
         1.0, gt=0, le=1, description="The share of each cycle's tours, best first, that it gets."
     )
     search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries.")
+    reversals: bool = Field(True, description="`3-opt`: false gives Dorigo's restricted 3-opt, with 2-opt moves.")
+    temperatures: list[float] = Field(
+        [500.0, 0.01], min_length=2, max_length=2, description="`annealing`: first and last."
+    )
+    cooling: float = Field(0.92, gt=0, lt=1, description="`annealing`: from one temperature to the next.")
+    chain: int = Field(100, ge=1, le=10**12, description="`annealing`: moves at the first temperature.")
+    chain_growth: float = Field(1.1, ge=1, le=10, description="`annealing`: from one chain's length to the next.")
+
+    options: dict[str, Any] = Field({}, description="Whatever a part of your own wants to read.")
 
     @property
     def wears(self) -> bool:

@@ -41,6 +41,7 @@ def vet(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
         _require(bool((message.lengths >= 0).all()), "a length is negative or no number")
     if isinstance(message, m.DepositShared):
         _require(bool(((message.rows >= 0) & (message.rows < len(ants))).all()), "a row is out of range")
+        _require(bool((np.diff(message.rows) > 0).all()), "rows are out of order")
         _vet_tours(terrain, message.tours, len(message.rows))
         if settings and settings.wears:
             _vet_tours(terrain, message.walked, len(ants))

@@ -39,6 +39,8 @@ CASES = [
     Case("acs", "rat783", 10, 20_000, 0.1),
     Case("ant-system", "eil101", 101, 101_000, 0.5),
     Case("mmas", "rat783", 25, 10_000, 0.2, "2-opt"),
+    Case("mmas", "rat783", 25, 5_000, 0.2, "3-opt"),
+    Case("mmas", "pr2392", 25, 1_500, 0.2, "3-opt"),
 ]
 
 

@@ -1,25 +1,53 @@
 """Every name that `swarm` offers."""
 
+from agents.arrays import Tour
+from agents.castes import CASTES, Caste
+from agents.castes.caste import NO_GUIDE
+from agents.kernels.walk import Guide
+from agents.nest import Harvest, Nest
+from agents.rules import RULES, TrailRule
+from agents.searches import SEARCHES, LocalSearch
+from agents.settings import Settings
+from agents.trail import Factor
 from swarm.api import run, solve
 from swarm.errors import InputError, RunFailed
+from swarm.plugins import load_plugin
 from swarm.problems import Problem, load_problem, read_tour, write_tour
 from swarm.result import ColonyResult, Report, Result, WorkerResult
 from swarm.scenario import Scenario
 from swarm.simulation import Simulation
+from swarm.study.study import Study
+
+caste, trail_rule, local_search = CASTES.add, RULES.add, SEARCHES.add
 
 __all__ = [
+    "NO_GUIDE",
+    "Caste",
     "ColonyResult",
+    "Factor",
+    "Guide",
+    "Harvest",
     "InputError",
+    "LocalSearch",
+    "Nest",
     "Problem",
     "Report",
     "Result",
     "RunFailed",
     "Scenario",
+    "Settings",
     "Simulation",
+    "Study",
+    "Tour",
+    "TrailRule",
     "WorkerResult",
+    "caste",
+    "load_plugin",
     "load_problem",
+    "local_search",
     "read_tour",
     "run",
     "solve",
+    "trail_rule",
     "write_tour",
 ]

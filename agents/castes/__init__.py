@@ -1,5 +1,6 @@
 """How ants choose. Importing this package registers the built-in castes."""
 
+from agents.castes import cunning, scout, tabu
 from agents.castes.caste import CASTES, Caste
 
-__all__ = ["CASTES", "Caste"]
+__all__ = ["CASTES", "Caste", "cunning", "scout", "tabu"]

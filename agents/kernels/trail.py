@@ -5,7 +5,7 @@ import numpy as np
 from agents.arrays import Cities, Floats2, Reals, Scalar, Tour
 from agents.kernels.ground import Ground
 from agents.kernels.jit import inline, kernel, whole
-from agents.kernels.lanes import float_bits
+from agents.kernels.lanes import float_bits, pointer
 from agents.kernels.weights import Field, column_of, set_edge, strongest
 
 F = np.float32
@@ -31,9 +31,28 @@ def _lay(trail: Floats2, near: Cities, dense: bool, a: int, b: int, amount: Scal
         trail[at] = min(trail[at] + amount, F(STRONGEST))
 
 
+@inline
+def _deposit_mirrored(trail: Floats2, tours: Cities, amounts: Reals) -> None:
+    """For many tours it is cheaper to fill one triangle, and copy it to the other."""
+    cities, columns, cells = len(trail), trail.shape[1], pointer(trail, 0)
+    for ant in range(len(tours)):
+        tour, amount = pointer(tours, ant * cities), F(amounts[ant])
+        here = whole(tour[cities - 1])
+        for step in range(cities):
+            city = whole(tour[step])
+            cells[min(here, city) * columns + max(here, city)] += amount
+            here = city
+    for city in range(cities):
+        for other in range(city + 1):
+            cells[city * columns + other] = cells[other * columns + city] = min(cells[other * columns + city], F(STRONGEST))
+
+
 @kernel
 def deposit(ground: Ground, trail: Floats2, dense: bool, tours: Cities, amounts: Reals) -> None:
     """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3)."""
+    if dense and ground.symmetric and 4 * len(tours) > len(trail):
+        _deposit_mirrored(trail, tours, amounts)
+        return
     for ant in range(len(tours)):
         tour, amount = tours[ant], F(amounts[ant])
         here = whole(tour[len(tour) - 1])

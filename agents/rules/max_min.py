@@ -7,6 +7,7 @@ import numpy as np
 from agents.arrays import Ints, Reals, Tour
 from agents.nest import Harvest, Nest
 from agents.rules.rule import RULES, TrailRule
+from agents.settings import Settings
 
 # With local search, the best since the restart deposits ever more often: (until age, every).
 _SCHEDULE = ((25, 25), (75, 5), (125, 3), (250, 2))
@@ -21,6 +22,12 @@ def lower_limit(nest: Nest, high: float) -> float:
     root = math.pow(p_best, 1 / cities)
     among = min(nest.settings.candidates or cities, cities) if nest.settings.choices == "candidates" else cities
     return high * min(1.0, (1 - root) / (max(among / 2 - 1, 1) * root))
+
+
+def bounded(settings: Settings) -> str | None:
+    if settings.wears:
+        return f'a local update would take trails below the lower limit of "{settings.trail_rule}"; use the rule "acs"'
+    return None
 
 
 @RULES.add("mmas")
@@ -66,6 +73,10 @@ class MaxMin(TrailRule):
         nest = self.nest
         high = self.ceiling() if nest.best_tour is None else self.settled(nest.share(nest.best_length))
         return lower_limit(nest, high), high
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        return bounded(settings)
 
     def _note(self, tour: Tour, length: float) -> None:
         if length < self.length:

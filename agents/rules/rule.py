@@ -5,6 +5,7 @@ import math
 from agents.arrays import Ints, Reals, Tour
 from agents.nest import Harvest, Nest
 from agents.part import Part, Registry
+from agents.settings import Settings
 
 RULES: Registry["TrailRule"] = Registry()
 
@@ -45,6 +46,12 @@ class TrailRule(Part):
         """Forget the trail, but not the best tour."""
         self.nest.trail.fill(self.initial())
         self.nest.events.append("restart")
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        if settings.depositor == "schedule":
+            return f'depositor = "schedule" needs the restarts of "mmas", and the trail rule is "{settings.trail_rule}"'
+        return None
 
     def initial(self) -> float:
         return self.nest.settings.initial_trail or self.start()

@@ -19,11 +19,13 @@ def worker(
     ] = None,
     threads: Annotated[int | None, typer.Option(min=1, help="Default: the run's, or one for each core.")] = None,
     wait: Annotated[float, typer.Option(min=0, help="Seconds to wait for the run to appear.")] = 600,
+    plugin: o.Plugin = None,
     child: Annotated[str | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Join a run, and leave when it ends."""
     from swarm.cluster.zeromq_worker import work
 
+    o.load_plugins(plugin)
     work(address, keys, key, insecure, listen, threads, wait, child, remark)
 
 

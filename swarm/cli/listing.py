@@ -15,11 +15,13 @@ def show_bundled() -> None:
     from swarm.scenario.checking import read_toml
 
     _section("Scenarios (swarm run NAME)", {name: read_toml(path)["title"] for name, path in bundled().items()})
+    studies = bundled("studies") | bundled("papers")
+    _section("Studies (swarm study NAME --quick)", {name: read_toml(path)["title"] for name, path in studies.items()})
     _section("Algorithms (swarm solve PROBLEM --algorithm NAME)", {k: p.summary for k, p in PRESETS.items()})
     _section("Generated problems", GENERATORS)
     here = [name for name in catalog() if find_instance(name)]
     out.print(f"TSPLIB instances on this machine ({len(here)} of {len(catalog())})", style="bold")
-    out.print(" ".join(here) or "None. Set SWARM_DATA to a folder that has them.")
+    out.print(" ".join(here) or "None. `swarm download NAME` fetches one.")
 
 
 def _section(title: str, rows: dict[str, str]) -> None:

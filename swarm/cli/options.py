@@ -27,6 +27,14 @@ Listen = Annotated[str | None, Option(metavar="HOST:PORT", help="Wait there for 
 Keys = Annotated[str | None, Option(metavar="FOLDER", help="CURVE keys from `swarm keys`.")]
 Insecure = Annotated[bool, Option("--insecure", help="Allow other machines without keys.")]
 Timeout = Annotated[float | None, Option(help="Seconds of silence after which a worker is lost. Default: 5.")]
+Plugin = Annotated[list[Path] | None, Option(metavar="FILE", help="A Python file with parts of your own. Repeatable.")]
+
+
+def load_plugins(paths: list[Path] | None) -> None:
+    from swarm.plugins import load_plugin
+
+    for path in paths or ():
+        load_plugin(path)
 
 
 def assignments(texts: list[str] | None) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from swarm.files import check_writable
 if TYPE_CHECKING:
     from swarm.simulation import Simulation
 
-_OWN = ("scenario", "output", "as_json", "changes")
+_OWN = ("scenario", "output", "as_json", "changes", "plugin")
 
 
 def run(
@@ -35,12 +35,14 @@ def run(
     keys: o.Keys = None,
     insecure: o.Insecure = False,
     timeout: o.Timeout = None,
+    plugin: o.Plugin = None,
     output: o.Output = None,
     as_json: o.Json = False,
 ) -> None:
     """Run a scenario."""
     from swarm.simulation import Simulation
 
+    o.load_plugins(plugin)
     with first_rank(transport):
         carry_out(Simulation(scenario, **_passed_on(context)), output, as_json)
 
@@ -62,12 +64,14 @@ def solve(
     keys: o.Keys = None,
     insecure: o.Insecure = False,
     timeout: o.Timeout = None,
+    plugin: o.Plugin = None,
     output: o.Output = None,
     as_json: o.Json = False,
 ) -> None:
     """Find the best tour that we can."""
     from swarm.api import solving
 
+    o.load_plugins(plugin)
     with first_rank(transport):
         carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True)
 

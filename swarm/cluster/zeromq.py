@@ -16,6 +16,7 @@ from swarm.cluster.runner import ClusterStage
 from swarm.errors import RunFailed
 from swarm.ledger import Snapshot
 from swarm.placement import cores
+from swarm.plugins import LOADED
 from swarm.result import WorkerResult
 from transport.codec import Codec
 from transport.wire import Control
@@ -128,6 +129,7 @@ class ZmqStage(ClusterStage):
     def _start(self, name: str) -> "subprocess.Popen[bytes]":
         line = [sys.executable, "-P", "-m", "swarm", "worker", self.wire.address, "--child", name]
         line += ["--keys", self.placement.keys] if self.placement.keys else []
+        line += [f"--plugin={path}" for path in LOADED]
         # In a session of its own, Ctrl-C reaches only the runner.
         return subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
 

@@ -40,6 +40,21 @@ class Problem:
         assert data is not None
         return data
 
+    @property
+    def symmetric(self) -> bool:
+        return self.matrix is None or bool((self.matrix == self.matrix.T).all())
+
+    def first(self, count: int) -> "Problem":
+        """The problem of the first `count` cities."""
+        if count >= self.cities:
+            return self
+        points = None if self.points is None else self.points[:count]
+        matrix = None if self.matrix is None else self.matrix[:count, :count]
+        fixed = tuple(edge for edge in self.fixed_edges if max(edge) < count)
+        return dataclasses.replace(
+            self, ids=self.ids[:count], points=points, matrix=matrix, fixed_edges=fixed, optimum=None
+        )
+
     def legs(self, order: Sequence[int] | np.ndarray[Any, Any]) -> Reals:
         """The length of each leg of the closed tour through these city indices."""
         starts = np.asarray(order, np.int64)

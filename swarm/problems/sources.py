@@ -15,6 +15,10 @@ from swarm.problems.problem import Problem
 from swarm.problems.tsplib import parse_tsplib
 
 
+class MissingInstance(InputError):
+    """A problem was named that is not on this machine."""
+
+
 def download_folder() -> Path:
     return Path(os.environ.get("SWARM_CACHE") or platformdirs.user_cache_dir("swarm-aco")) / "tsplib"
 
@@ -43,10 +47,10 @@ def _locate(source: str, folder: Path) -> Path:
     if found := find_instance(source):
         return found
     if source in catalog():
-        raise InputError(f"{source} is not on this machine; set SWARM_DATA to a folder that has it")
+        raise MissingInstance(f"{source} is not on this machine; run `swarm download {source}`, or set SWARM_DATA")
     hint = suggest(source, [*catalog(), "doughnut"])
     hint = hint if hint.endswith("?") else "`swarm list` shows the generators"
-    raise InputError(f'"{source}" is no file, TSPLIB name or generator; {hint}')
+    raise MissingInstance(f'"{source}" is no file, TSPLIB name or generator; {hint}')
 
 
 def _read(path: Path) -> Problem:

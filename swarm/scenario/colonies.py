@@ -59,16 +59,22 @@ def check_settings(table: dict[str, Any], place: str, also: list[str] | None = N
     ]
     for key, name, known in named:
         if name not in known:
-            raise InputError(f'{place}: no {key} "{name}"; {suggest(name, known)}')
+            hint = suggest(name, known)
+            hint += "" if hint.endswith("?") or key == "algorithm" else "; or load your own with --plugin FILE"
+            raise InputError(f'{place}: no {key} "{name}"; {hint}')
     shares = settings.castes.values()
     if min(shares, default=0) < 0 or not math.isclose(sum(shares), 1, abs_tol=0.011):
         raise InputError(f"{place}: castes must be shares from 0 to 1 that add up to 1, not to {sum(shares):g}")
 
 
+def parts_of(settings: Settings) -> list[type[Part]]:
+    castes = [CASTES[name] for name, share in settings.castes.items() if share]
+    return [RULES[settings.trail_rule], SEARCHES[settings.local_search], *castes]
+
+
 def check_mix(settings: Settings, place: str) -> None:
     """Refuse parts that do not go together."""
-    parts: list[type[Part]] = [RULES[settings.trail_rule], SEARCHES[settings.local_search]]
-    for part in parts + [CASTES[name] for name, share in settings.castes.items() if share]:
+    for part in parts_of(settings):
         if objection := part.objection(settings):
             raise InputError(f"{place}: {objection}")
 

@@ -1,6 +1,7 @@
 """A checked scenario: its problem, its colonies and links, and when to stop."""
 
 import copy
+import dataclasses
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -14,7 +15,7 @@ from swarm.bundled import bundled
 from swarm.errors import InputError
 from swarm.problems import Problem, load_problem
 from swarm.scenario.checking import check, find_file, read_toml
-from swarm.scenario.colonies import read_colonies
+from swarm.scenario.colonies import parts_of, read_colonies
 from swarm.scenario.overrides import assign
 from swarm.scenario.tables import Document, ProblemTable, Stop
 from swarm.scenario.wiring import read_links
@@ -62,7 +63,7 @@ class Scenario:
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
         self.plan = Plan(self.seed, colonies, self._links, goal, self._free)
-        self._check_partitions()
+        self._check_fit()
 
     @classmethod
     def load(cls, source: Source, **options: Any) -> "Scenario":
@@ -104,18 +105,23 @@ class Scenario:
             if not isinstance(given, Problem):
                 given = load_problem(table.source, folder=self.folder if given is None else Path())
             problem = given.measured(table.metric) if table.metric else given
+            problem = problem.first(table.first or problem.cities)
         except InputError as error:
             if self.where == "solve":
                 raise
-            raise InputError(f"{place}: {error}") from None
+            raise type(error)(f"{place}: {error}") from None
+        if table.optimum is not None:
+            problem = dataclasses.replace(problem, optimum=table.optimum)
         if problem.fixed_edges:
             raise InputError(f"{place}: {problem.name} has fixed edges, which no algorithm here respects")
         return problem
 
-    def _check_partitions(self) -> None:
+    def _check_fit(self) -> None:
         listeners = {link.target for link in self._links}
         for name, settings in self.plan.colonies.items():
             place = f'{self.where}: colony "{name}"'
+            if any(part.needs_symmetry for part in parts_of(settings)) and not self.problem.symmetric:
+                raise InputError(f"{place}: its local search or a caste needs a symmetric problem")
             if settings.partitions > settings.size:
                 raise InputError(f"{place}: {settings.size} ants cannot make {settings.partitions} partitions")
             if settings.partitions > 1 and self._free and name in listeners:

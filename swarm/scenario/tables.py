@@ -14,6 +14,8 @@ class Table(BaseModel):
 class ProblemTable(Table):
     source: str = Field(min_length=1, description="A path relative to this file, a TSPLIB name, or a generator.")
     metric: str | None = Field(None, description="Replaces the file's own; `euclidean` is unrounded.")
+    first: int | None = Field(None, ge=1, description="Keep only this many cities.")
+    optimum: float | None = Field(None, description="The shortest length, where you know it and swarm does not.")
 
 
 class Stop(Table):

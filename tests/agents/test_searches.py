@@ -10,7 +10,7 @@ from agents.searches import SEARCHES
 from agents.settings import Settings
 from agents.terrain import Terrain
 
-NAMES = [name for name, search in SEARCHES.items() if search.kernels]
+NAMES = [name for name, search in SEARCHES.items() if search.kernels and not search.needs_symmetry]
 
 
 def improve(name, terrain, tour, **settings):
@@ -30,12 +30,13 @@ def costs(kind, cities, random):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("reversals", [True, False])
 @pytest.mark.parametrize("kind", ["plane", "grid", "matrix", "tied", "one-way", "tied one-way"])
 @given(cities=st.integers(1, 40), seed=st.integers(0, 2**32))
-def test_a_search_returns_a_tour_that_is_no_longer_and_as_long_as_it_claims(name, kind, cities, seed):
+def test_a_search_returns_a_tour_that_is_no_longer_and_as_long_as_it_claims(name, reversals, kind, cities, seed):
     random = np.random.default_rng(seed)
     terrain, start = costs(kind, cities, random), random.permutation(cities).astype(np.uint32)
-    tour, length = improve(name, terrain, start)
+    tour, length = improve(name, terrain, start, reversals=reversals)
     assert sorted(tour) == list(range(cities))
     assert length == terrain.length(tour) <= terrain.length(start)
 
@@ -63,3 +64,24 @@ def test_two_opt_leaves_no_reversal_that_helps(seed):
     tour, length = settled("2-opt", terrain, random.permutation(18))
     for i, j in itertools.combinations(range(19), 2):
         assert terrain.length(np.concatenate([tour[:i], tour[i:j][::-1], tour[j:]])) >= length
+
+
+@pytest.mark.parametrize("kind", ["plane", "one-way"])
+@pytest.mark.parametrize("seed", range(6))
+def test_three_opt_leaves_no_reconnection_of_three_edges_that_helps(kind, seed):
+    random = np.random.default_rng(seed)
+    terrain = costs(kind, 14, random)
+    tour, length = settled("3-opt", terrain, random.permutation(14))
+    ways = [1, -1] if terrain.symmetric else [1]
+    for (i, j, k), one, other in itertools.product(itertools.combinations(range(15), 3), ways, ways):
+        for middle in itertools.permutations([tour[i:j][::one], tour[j:k][::other]]):
+            assert terrain.length(np.concatenate([tour[:i], *middle, tour[k:]])) >= length
+
+
+@given(cities=st.integers(1, 30), seed=st.integers(0, 2**32), kind=st.sampled_from(["plane", "tied"]))
+def test_annealing_returns_a_tour_that_is_no_longer(cities, seed, kind):
+    random = np.random.default_rng(seed)
+    terrain, start = costs(kind, cities, random), random.permutation(cities).astype(np.uint32)
+    tour, length = improve("annealing", terrain, start, cooling=0.5, chain=500)
+    assert sorted(tour) == list(range(cities))
+    assert length == terrain.length(tour) <= terrain.length(start) * (0.8 if cities > 15 else 1)

@@ -1,0 +1,1 @@
+"""Studies: variants × problems × seeds, to a tidy CSV and a summary."""

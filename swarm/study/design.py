@@ -1,0 +1,200 @@
+"""A study file, checked in full and laid out as trials."""
+
+import hashlib
+import itertools
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from agents.nest import stream_key
+from swarm.bundled import bundled
+from swarm.errors import InputError, suggest
+from swarm.problems.sources import MissingInstance
+from swarm.scenario import Scenario
+from swarm.scenario.checking import check, find_file, read_toml, show
+from swarm.scenario.scenario import Source
+from swarm.scenario.tables import Table
+
+Figures = dict[str, float | list[float]]
+
+
+class Variant(Table):
+    name: str = Field(min_length=1)
+    set: dict[str, Any] = {}
+    published: Figures = {}  # by "problem" or "problem/colony": a mean, or [mean, deviation]
+    published_best: dict[str, float] = {}
+    published_shared: dict[str, float] = {}
+
+
+class Subject(Table):
+    source: str
+    name: str | None = None
+    set: dict[str, Any] = {}
+    trials: int | None = Field(None, ge=1, le=10**6)
+    optional: bool = False  # left out, with a remark, where it cannot be found
+
+
+class Quick(Table):
+    trials: int = Field(3, ge=1, le=10**6)
+    budget: float = Field(1.0, gt=0, le=1)  # the share of each limit on cycles, tours and seconds
+    problems: list[str] | None = None
+
+
+class StudyFile(Table):
+    title: str = ""
+    seed: int = Field(1, ge=0, lt=2**63)
+    trials: int = Field(10, ge=1, le=10**6)
+    scenario: Any = {}
+    problems: list[Any] = []
+    variant: list[dict[str, Any]] = []
+    grid: dict[str, Any] = {}
+    baseline: str | None = None
+    colonies: bool = False
+    published_trials: int | None = Field(None, ge=1)
+    quick: dict[str, Any] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One variant on one problem."""
+
+    problem: str
+    variant: Variant
+    point: dict[str, Any]  # its place in the grid
+    scenario: Scenario
+    trials: int
+    stamp: str  # changes with anything that would change its results
+
+
+@dataclass(frozen=True, slots=True)
+class Trial:
+    cell: Cell
+    number: int
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.cell.problem, self.cell.variant.name, self.number
+
+
+class Design:
+    def __init__(
+        self, source: Source, quick: bool = False, trials: int | None = None, only: list[str] | None = None
+    ) -> None:
+        """`only` names the problems or variants to keep."""
+        self.path = find_file(source, bundled("studies") | bundled("papers"), "study")
+        self.where = where = str(source)
+        self.file = file = check(StudyFile, read_toml(self.path), where)
+        self.skipped: list[str] = []
+        self._quick = check(Quick, file.quick, f"{where}: quick") if quick else None
+        self._trials = trials or (self._quick.trials if self._quick else None)
+        subjects, variants = subjects_of(file, self.path), self._variants()
+        names = [variant.name for variant, _ in variants]
+        self._require_distinct([subject.name or subject.source for subject in subjects], "problem")
+        self._require_distinct(names, "variant")
+        self.baseline = file.baseline or names[0]
+        if self.baseline not in names:
+            raise InputError(f'{where}: baseline: no variant "{self.baseline}"; {suggest(self.baseline, names)}')
+        problems = [subject.name or subject.source for subject in subjects]
+        for variant, _ in variants:
+            for key in [*variant.published, *variant.published_best, *variant.published_shared]:
+                if key not in problems and key.rpartition("/")[0] not in problems:
+                    raise InputError(f'{where}: variant "{variant.name}": no problem "{key}"; {suggest(key, problems)}')
+        for name in only or ():
+            if name not in [*names, *problems]:
+                raise InputError(f'--only: no problem or variant "{name}"; {suggest(name, [*problems, *names])}')
+        kept = set(problems) & set(only or ()) or (self._quick and self._quick.problems) or problems
+        variants = [pair for pair in variants if pair[0].name in (set(names) & set(only or ()) or names)]
+        self.cells = [cell for s in subjects if (s.name or s.source) in kept for cell in self._cells(s, variants)]
+
+    def trials(self) -> list[Trial]:
+        """Every cell's first trial, then every second one: a study cut short is still balanced."""
+        numbers = range(1, max((cell.trials for cell in self.cells), default=0) + 1)
+        return [
+            Trial(cell, number, stream_key(self.file.seed, cell.problem, cell.variant.name, number) % 10**15)
+            for number in numbers
+            for cell in self.cells
+            if number <= cell.trials
+        ]
+
+    def _variants(self) -> list[tuple[Variant, dict[str, Any]]]:
+        listed: list[Variant | None] = [check(Variant, table, f"{self.where}: variant {k}") for k, table in enumerate(self.file.variant, 1)]
+        grid = flatten(self.file.grid)
+        for key, values in grid.items():
+            if not isinstance(values, list) or not values:
+                raise InputError(f"{self.where}: grid: {key} must be a list of values, not {show(values)}")
+        variants = []
+        for variant, *values in itertools.product(listed or [None], *grid.values()):
+            point = dict(zip(grid, values, strict=True))
+            name = ", ".join([*([variant.name] if variant else []), *(f"{k}={v}" for k, v in point.items())])
+            base = variant or Variant(name="as written")
+            variants.append(
+                (base.model_copy(update={"name": name or base.name, "set": flatten(base.set) | point}), point)
+            )
+        return variants
+
+    def _cells(self, subject: Subject, variants: list[tuple[Variant, dict[str, Any]]]) -> list[Cell]:
+        name, (tables, folder), cells = subject.name or subject.source, base_of(self.file, self.path), []
+        tables = tables | {"problem": tables.get("problem", {}) | {"source": subject.source}}
+        folder = self.path.parent if self.file.problems else folder
+        for variant, point in variants:
+            where = f'{self.where}: "{variant.name}" on {name}'
+            try:
+                scenario = Scenario(tables, set=flatten(subject.set) | variant.set, where=where, folder=folder)
+            except MissingInstance as error:
+                if not subject.optional:
+                    raise InputError(f"{error}\n`swarm download {self.where}` gets all that this study needs") from None
+                self.skipped.append(name)
+                return []
+            except InputError as error:
+                text = str(error).replace("--set ", "")
+                raise InputError(text if text.startswith(where) else f"{where}: {text}") from None
+            scenario = self._shortened(scenario)
+            decisive = {key: value for key, value in scenario.tables.items() if key not in ("title", "seed", "problem")}
+            facts = repr((decisive, scenario.problem.content_hash(), self.file.seed, self.file.colonies))
+            stamp = "s" + hashlib.blake2b(facts.encode(), digest_size=5).hexdigest()
+            cells.append(
+                Cell(name, variant, point, scenario, self._trials or subject.trials or self.file.trials, stamp)
+            )
+        return cells
+
+    def _shortened(self, scenario: Scenario) -> Scenario:
+        if self._quick is None:
+            return scenario
+        stop, share = scenario.stop.model_dump(exclude_none=True), self._quick.budget
+        stop |= {key: math.ceil(stop[key] * share) for key in ("cycles", "tours", "seconds") if key in stop}
+        return scenario.changed(set={"stop": stop})
+
+    def _require_distinct(self, names: list[str], kind: str) -> None:
+        if twice := [name for k, name in enumerate(names) if name in names[:k]]:
+            raise InputError(f'{self.where}: two {kind}s are called "{twice[0]}"; give one another name')
+
+
+def base_of(file: StudyFile, path: Path) -> tuple[dict[str, Any], Path]:
+    """The tables of the scenario that all variants change, and the folder of its paths."""
+    if isinstance(file.scenario, dict):
+        return file.scenario, path.parent
+    beside = path.parent / str(file.scenario)
+    found = find_file(beside if beside.is_file() else str(file.scenario), bundled(), "scenario")
+    return read_toml(found), found.parent
+
+
+def subjects_of(file: StudyFile, path: Path) -> list[Subject]:
+    own = base_of(file, path)[0].get("problem")
+    entries = file.problems or ([own["source"]] if isinstance(own, dict) and "source" in own else [])
+    if not entries:
+        raise InputError(f'{path}: no problem; add problems = ["…"]')
+    tables = [{"source": entry} if isinstance(entry, str) else entry for entry in entries]
+    return [check(Subject, table, f"{path}: problem {k}") for k, table in enumerate(tables, 1)]
+
+
+def flatten(changes: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """TOML reads `stop.cycles = 5` as nested tables; `--set` wants the dotted key."""
+    flat: dict[str, Any] = {}
+    for key, value in changes.items():
+        nested = isinstance(value, dict) and value and key not in ("castes", "options")
+        flat |= flatten(value, f"{prefix}{key}.") if nested else {prefix + key: value}
+    return flat

@@ -1,0 +1,118 @@
+"""Spreads a study's jobs over local processes, or over MPI ranks."""
+
+import contextlib
+import queue
+import subprocess
+import sys
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from swarm.plugins import LOADED
+from swarm.study.trial import receive, run_job, send
+from transport.actor import State
+from transport.wire import Control
+
+Outcomes = Generator[tuple[int, State], None, None]
+"""Each job's number and outcome, as they end."""
+
+
+class _Child:
+    def __init__(self) -> None:
+        line = [sys.executable, "-P", "-m", "swarm.study.trial", *map(str, LOADED)]
+        self.process = subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+
+    def run(self, job: State) -> State:
+        assert self.process.stdin
+        assert self.process.stdout
+        with contextlib.suppress(OSError, ValueError):
+            send(self.process.stdin, job)
+            if outcome := receive(self.process.stdout):
+                return outcome
+        return {"failure": f"its process ended with status {self.process.wait()}"}
+
+    def stop(self) -> None:
+        self.process.kill()
+        with contextlib.suppress(OSError), self.process:
+            pass
+
+
+def on_cores(jobs: Iterator[tuple[int, State]], count: int) -> Outcomes:
+    children, done = [_Child() for _ in range(count)], queue.SimpleQueue[tuple[_Child, int, State]]()
+
+    def give(child: _Child) -> bool:
+        if job := next(jobs, None):
+            threads.submit(lambda: done.put((child, job[0], child.run(job[1]))))
+        return bool(job)
+
+    with ThreadPoolExecutor(count) as threads:
+        try:
+            busy = sum(map(give, children))
+            while busy:
+                child, number, outcome = done.get()
+                yield number, outcome
+                busy -= not give(child)
+        finally:
+            for child in children:
+                child.stop()
+
+
+@dataclass(frozen=True, slots=True)
+class Errand(Control):
+    """A job on its way to a rank, or its outcome on the way back. With no number, the rank may leave."""
+
+    number: int | None
+    data: State
+
+
+class Ranks:
+    """All ranks make one. Rank 0 deals jobs, and runs its own beside that; the others `serve`."""
+
+    def __init__(self) -> None:
+        from swarm.cluster import mpi
+
+        self.wire = mpi.join()
+        self.wire.codec.register([Errand])
+        self._others = [f"rank-{rank}" for rank in range(1, self.wire.size)]
+
+    def serve(self) -> None:
+        with ThreadPoolExecutor(1) as thread:
+            while True:
+                self.wire.receive(0.05)
+                while self.wire.controls:
+                    errand = self.wire.controls.popleft()[1]
+                    if not isinstance(errand, Errand) or errand.number is None:
+                        return self.wire.close()
+                    outcome = thread.submit(run_job, errand.data).result()
+                    self.wire.tell("rank-0", Errand(errand.number, outcome))
+
+    def deal(self, jobs: Iterator[tuple[int, State]]) -> Outcomes:
+        own, free, busy = _Child(), [*self._others, self.wire.name], 0
+
+        def run_here(number: int, job: State) -> None:
+            self.wire.controls.append((self.wire.name, Errand(number, own.run(job))))
+
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                while True:
+                    while free and (job := next(jobs, None)):
+                        rank, busy = free.pop(), busy + 1
+                        if rank == self.wire.name:
+                            thread.submit(run_here, *job)
+                        else:
+                            self.wire.tell(rank, Errand(*job))
+                    if not busy:
+                        return
+                    self.wire.receive(0.01)
+                    while self.wire.controls:
+                        rank, errand = self.wire.controls.popleft()
+                        if isinstance(errand, Errand) and errand.number is not None:
+                            free, busy = [*free, rank], busy - 1
+                            yield errand.number, errand.data
+            finally:
+                own.stop()
+
+    def dismiss(self) -> None:
+        for rank in self._others:
+            self.wire.tell(rank, Errand(None, {}))
+        self.wire.close()

@@ -1,0 +1,93 @@
+"""Carries a study out."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+
+from swarm.errors import InputError, RunFailed
+from swarm.files import check_writable
+from swarm.placement import cores
+from swarm.scenario.scenario import Source
+from swarm.stage import Notify, compile_for
+from swarm.study.design import Design, Trial
+from swarm.study.pools import Ranks, on_cores
+from swarm.study.sheet import Row, Sheet
+from swarm.study.summary import Line, summarise
+from transport.actor import State
+
+
+class Study:
+    """A study file, or a bundled one, with its CSV. Trials that the CSV already has do not run again."""
+
+    def __init__(
+        self,
+        source: Source,
+        output: Source | None = None,
+        *,
+        quick: bool = False,
+        trials: int | None = None,
+        only: list[str] | None = None,
+    ) -> None:
+        self.design = design = Design(source, quick, trials, only)
+        self.output = Path(output or f"{design.path.stem}{'-quick' * quick}.csv")
+        check_writable(self.output)
+        self._sheet = Sheet(self.output, [key for cell in design.cells[:1] for key in cell.point])
+        self.trials = design.trials()
+        stamps = {(cell.problem, cell.variant.name): cell.stamp for cell in design.cells}
+        for row in self._sheet.rows:
+            if stamps.get((row["problem"], row["variant"]), row["stamp"]) != row["stamp"]:
+                what = f'"{row["variant"]}" on {row["problem"]} was run with other settings'
+                raise InputError(f"{self.output}: {what}; delete the file, or choose another with --output")
+
+    @property
+    def rows(self) -> list[Row]:
+        """The CSV's rows for this study's trials, as `pandas.DataFrame` takes them."""
+        order = {trial.key: k for k, trial in enumerate(self.trials)}
+        rows = [row for row in self._sheet.rows if (row["problem"], row["variant"], row["trial"]) in order]
+        return sorted(rows, key=lambda row: order[row["problem"], row["variant"], row["trial"]])
+
+    def pending(self) -> list[Trial]:
+        done = {(row["problem"], row["variant"], row["trial"]) for row in self._sheet.rows if not row["colony"]}
+        return [trial for trial in self.trials if trial.key not in done]
+
+    def summary(self) -> list[Line]:
+        return summarise(self.design, self.rows)
+
+    def run(
+        self,
+        workers: int | None = None,
+        *,
+        ranks: Ranks | None = None,
+        progress: Callable[[Trial, float], None] = lambda *_: None,
+        notify: Notify = lambda _: None,
+    ) -> "Study":
+        """Run what is pending, one trial on each of `workers` cores. `progress` gets each with its seconds."""
+        if not (pending := self.pending()):
+            return self
+        for cell in self.design.cells:
+            compile_for(cell.scenario, notify)
+        self._sheet.tidy()
+        jobs = enumerate(map(self._job, pending))
+        outcomes = ranks.deal(jobs) if ranks else on_cores(jobs, min(workers or cores(), len(pending)))
+        with contextlib.closing(outcomes):
+            for number, outcome in outcomes:
+                trial = pending[number]
+                problem, variant, count = trial.key
+                if "failure" in outcome:
+                    raise RunFailed(
+                        f'trial {count} of "{variant}" on {problem} (seed {trial.seed}): {outcome["failure"]}'
+                    )
+                own = {
+                    "problem": problem,
+                    "variant": variant,
+                    "trial": count,
+                    "seed": trial.seed,
+                    "stamp": trial.cell.stamp,
+                }
+                self._sheet.add([trial.cell.point | own | row for row in outcome["rows"]])
+                progress(trial, outcome["rows"][-1]["seconds"])
+        return self
+
+    def _job(self, trial: Trial) -> State:
+        scenario, colonies = trial.cell.scenario, self.design.file.colonies
+        return {"tables": scenario.tables, "problem": scenario.problem.save(), "seed": trial.seed, "colonies": colonies}

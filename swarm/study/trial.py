@@ -1,0 +1,84 @@
+"""Runs one trial from plain data. As a program, it does so for each job on its standard input."""
+
+import os
+import queue
+import sys
+import threading
+from typing import IO, Any
+
+from swarm.errors import InputError, RunFailed
+from swarm.plugins import load_plugin
+from swarm.problems import Problem
+from swarm.result import gap_percent
+from swarm.scenario import Scenario
+from swarm.simulation import Simulation
+from transport.actor import State
+from transport.codec import FRAME_LIMIT
+from transport.packing import pack, unpack
+
+
+def run_job(job: State) -> State:
+    """The trial's rows, that of the whole run last; or why it failed."""
+    try:
+        scenario = Scenario(job["tables"], problem=Problem.restore(job["problem"]), seed=job["seed"])
+        result = Simulation(scenario, threads=1).run()
+    except (InputError, RunFailed) as error:
+        return {"failure": str(error)}
+    first, rows = _edges(result.colonies[0].order, scenario.problem.symmetric), []
+    for part in [*(result.colonies if job["colonies"] else ()), result]:
+        shared = (
+            None if part is result else 100 * len(first & _edges(part.order, scenario.problem.symmetric)) / len(first)
+        )
+        rows.append(
+            {
+                "colony": getattr(part, "name", ""),
+                "length": part.length,
+                "gap_percent": gap_percent(part.length, result.optimum),
+                "shared_percent": shared,
+                "tours_to_best": part.found_at * scenario.tours_per_cycle,
+                "seconds_to_best": round(part.found_after, 4),
+                "tours": result.tours,
+                "seconds": round(result.seconds, 4),
+                "stopped_by": result.stopped_by,
+                "digest": result.digest,
+            }
+        )
+    return {"rows": rows}
+
+
+def _edges(order: list[int], symmetric: bool) -> set[tuple[int, ...]]:
+    pairs = zip(order, order[1:] + order[:1], strict=True)
+    return {tuple(sorted(pair)) if symmetric else pair for pair in pairs}
+
+
+def send(pipe: IO[bytes], value: Any) -> None:
+    data = pack(value)
+    pipe.write(len(data).to_bytes(8, "little") + data)
+    pipe.flush()
+
+
+def receive(pipe: IO[bytes]) -> Any:
+    """None once the other end has gone."""
+    size = int.from_bytes(pipe.read(8), "little")
+    data = pipe.read(size)
+    return unpack(data, FRAME_LIMIT) if 0 < size == len(data) else None
+
+
+def _serve() -> None:
+    answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[State]()
+    os.dup2(2, 1)  # a plugin may print
+
+    def listen() -> None:
+        while job := receive(sys.stdin.buffer):
+            jobs.put(job)
+        os._exit(0)  # the study has ended or died, perhaps in the middle of this trial
+
+    threading.Thread(target=listen, daemon=True).start()
+    for path in sys.argv[1:]:
+        load_plugin(path)
+    while True:
+        send(answers, run_job(jobs.get()))
+
+
+if __name__ == "__main__":
+    _serve()
