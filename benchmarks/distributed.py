@@ -32,19 +32,32 @@ def ring(colonies: int, cities: int, **defaults: Any) -> dict[str, Any]:
 def partitions() -> None:
     tables = {"problem": {"source": "uniform:400"}, "defaults": {"ants": 400, "candidates": 0}}
 
-    def seconds(path: str, transport: str, parts: int) -> float:
-        line = [sys.executable, "-m", "swarm", "run", path, "--cycles", "150", "--threads", "1", "--json"]
+    def start(path: str, transport: str, parts: int, *more: str) -> "subprocess.Popen[bytes]":
+        line = [sys.executable, "-m", "swarm", "run", path, "--cycles", "150", "--threads", "1", "--json", *more]
         line += ["--set", f"partitions={parts}", "--transport", transport]
-        line = [*line, "--workers", str(parts)] if transport == "zmq" else ["mpiexec", "-n", str(parts), *line]
-        return json.loads(subprocess.run(line, check=True, capture_output=True).stdout)["seconds"]
+        line = {"zmq": [*line, "--workers", str(parts)], "mpi": ["mpiexec", "-n", str(parts), *line]}.get(
+            transport, line
+        )
+        return subprocess.Popen(line, stdout=subprocess.PIPE)
+
+    def seconds(*runs: "subprocess.Popen[bytes]") -> float:
+        return max(json.loads(run.communicate()[0])["seconds"] for run in runs)
+
+    def pair(path: str, transport: str) -> tuple[float, float]:
+        if transport == "local":  # the most that a second core gives: two halves that share nothing
+            return seconds(start(path, transport, 1)), seconds(
+                *[start(path, transport, 1, "--set", "ants=200") for _ in "ab"]
+            )
+        return seconds(start(path, transport, 1)), seconds(start(path, transport, 2))
 
     with tempfile.TemporaryDirectory() as folder:
         Path(path := f"{folder}/colony.toml").write_text(tomli_w.dumps(tables))
         rows = []
-        for transport in ["zmq", *(["mpi"] if peer("mpiexec") else [])]:
-            pairs = [[seconds(path, transport, parts) for parts in (1, 2)] for _ in range(5)]
-            one, two = map(statistics.median, zip(*pairs, strict=True))
-            rows.append((transport, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}×"))
+        for transport in ["zmq", *(["mpi"] if peer("mpiexec") else []), "local"]:
+            one, two = map(statistics.median, zip(*(pair(path, transport) for _ in range(5)), strict=True))
+            rows.append(
+                (transport.replace("local", "two unconnected halves"), f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}×")
+            )
     table(["Transport", "One part, s", "Two parts, s", "Gain"], rows)
 
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -29,3 +30,9 @@ def command(tmp_path):
         return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, timeout=240, **options)
 
     return run
+
+
+@pytest.fixture
+def mpiexec():
+    pytest.importorskip("mpi4py")
+    return shutil.which("mpiexec", path=Path(sys.executable).parent) or pytest.skip("needs the mpich wheel's mpiexec")

@@ -44,7 +44,9 @@ def _deposit_mirrored(trail: Floats2, tours: Cities, amounts: Reals) -> None:
             here = city
     for city in range(cities):
         for other in range(city + 1):
-            cells[city * columns + other] = cells[other * columns + city] = min(cells[other * columns + city], F(STRONGEST))
+            cells[city * columns + other] = cells[other * columns + city] = min(
+                cells[other * columns + city], F(STRONGEST)
+            )
 
 
 @kernel

@@ -121,7 +121,9 @@ class Design:
         ]
 
     def _variants(self) -> list[tuple[Variant, dict[str, Any]]]:
-        listed: list[Variant | None] = [check(Variant, table, f"{self.where}: variant {k}") for k, table in enumerate(self.file.variant, 1)]
+        listed: list[Variant | None] = [
+            check(Variant, table, f"{self.where}: variant {k}") for k, table in enumerate(self.file.variant, 1)
+        ]
         grid = flatten(self.file.grid)
         for key, values in grid.items():
             if not isinstance(values, list) or not values:

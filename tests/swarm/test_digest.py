@@ -12,8 +12,10 @@ from transport.runtime import Runtime
 
 VARIANTS = [{"algorithm": name} for name in PRESETS] + [
     {"algorithm": "mmas", "local_search": "2-opt", "restart_after": 1},
+    {"algorithm": "ant-q", "castes": {"worker": 0.3, "tabu": 0.2, "scout": 0.2, "cunning": 0.3}},
+    {"algorithm": "cas", "local_search": "or-opt", "search_share": 0.5},
     {"algorithm": "acs", "order": "sequential", "candidates": 0},
-    {"algorithm": "acs", "problem": one_way(14), "local_search": "2-opt"},
+    {"algorithm": "acs", "problem": one_way(14), "local_search": "3-opt"},
 ]
 each_variant = pytest.mark.parametrize("variant", VARIANTS, ids=lambda v: " ".join(map(str, v.values()))[:40])
 
