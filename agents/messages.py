@@ -4,6 +4,7 @@
     Colony ── Forage, Stride, Polish ──▶ Ants ── Moved, ToursBuilt ──▶ Colony
     Colony ── TrailShared, TourShared ──▶ linked colonies
     Partition ◀── LengthsShared, DepositShared ──▶ Partition
+    Colony ── CycleReport ──▶ Queen ── Decree ──▶ Colony
 
 Cycles count from 1; "after cycle 0" is the start.
 """
@@ -17,6 +18,10 @@ from agents.settings import Settings
 from transport.actor import Message, State
 
 RUNNER = "runner"
+QUEEN = "queen"
+
+Heard = tuple[str, str, int, float | None, int, float]
+"""A message that a colony took in: its sender, type and cycle, its link's weight, its bytes, and seconds waited."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +43,20 @@ class CycleReport(Message):
     best_tour: Tour | None  # only when it has changed
     fingerprint: int | None  # of the trail, whenever the run might end here
     events: tuple[str, ...]
-    read: tuple[tuple[str, str, int], ...]  # with sync = "free": whose trail or tour of which cycle it took in
+    measures: Reals | None = None  # `gauge.MEASURES`. This and the rest come only in a measured run.
+    heard: tuple[Heard, ...] = ()
+    obeyed: tuple[State, ...] = ()  # orders
+    influence: dict[str, float] | None = None  # of each link, by "CARRIES:SOURCE", now and then
+    sketch: Cities | None = None  # of the trail, now and then
+
+
+@dataclass(frozen=True, slots=True)
+class Decree(Message):
+    """What the queen has ordered, having seen `cycle`: perhaps nothing. Colonies wait for it before `effective`."""
+
+    cycle: int
+    effective: int
+    orders: tuple[State, ...]
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,6 +22,7 @@ class Partners:
         self.colony, self.name = colony, name
         self.ants = parts[colony.address]
         self.others = tuple(address for address in parts if address != colony.address)
+        self.swapped: list[Any] = []  # every part's messages of this cycle
         self._heard: dict[tuple[type, int], dict[int, Any]] = {}
 
     def put(self, message: LengthsShared | DepositShared) -> None:
@@ -52,4 +53,6 @@ class Partners:
         self.put(ours)
         while len(self._heard[type(ours), ours.cycle]) <= len(self.others):
             yield f"{type(ours).__name__} of cycle {ours.cycle} from its other parts"
-        return [part for _, part in sorted(self._heard.pop((type(ours), ours.cycle)).items())]
+        parts = [part for _, part in sorted(self._heard.pop((type(ours), ours.cycle)).items())]
+        self.swapped += parts if self.others else []
+        return parts

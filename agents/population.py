@@ -9,6 +9,7 @@ from agents import trail
 from agents.ants import Ants
 from agents.castes import CASTES
 from agents.colony import Colony
+from agents.kernels.measures import measure
 from agents.kernels.walk import walk, wear_along
 from agents.outing import Squad
 from agents.plan import Grain, Plan, colony_of
@@ -29,7 +30,7 @@ def kernels_of(plan: Plan) -> list[Any]:
         for caste in (CASTES[name] for name in settings.castes):
             needed += [*caste.kernels, (walk, *["wear"] * (not settings.wears), *["guide"] * (not caste.guided))]
         needed += [wear_along] if settings.wears else []
-    return list(dict.fromkeys(needed))
+    return list(dict.fromkeys([*needed, *([measure] if plan.measured else [])]))
 
 
 def populate(plan: Plan, terrain: Terrain, homes: Iterable[Address], grain: Grain, threads: int) -> list[Actor]:

@@ -47,6 +47,7 @@ class Terrain:
         self.ground = _lay_out(metric, data, padded(max(self.neighbours, 1), NARROW))
         self.symmetric = self.ground.symmetric
         self.columns = padded(self.cities, WIDE) if dense else self.ground.near.shape[1]
+        self.trail_bytes = 4 * self.cities * self.columns
         if self.ground.metric == kernels.MATRIX or self.cities <= _CACHED_OTHER:
             kernels.find_neighbours(self.ground, max(self.neighbours, 1))
         else:

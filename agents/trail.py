@@ -48,7 +48,7 @@ class Trail:
             insensitivity=float(settings.insensitivity),
             scale=1.0 / max(max(level, ceiling) + settings.insensitivity, laying.FAINTEST),
         )
-        self._watched = max(1, min(terrain.neighbours, settings.candidates or 20))
+        self.watched = max(1, min(terrain.neighbours, settings.candidates or 20))
         self._closeness = np.empty_like(self.values)
         zero = np.zeros_like(self.values)
         weights.add_power(zero, terrain.distances, 1.0, 0.0, -settings.beta, self._closeness)
@@ -90,7 +90,7 @@ class Trail:
     def branching(self) -> float:
         """The λ = 0.05 branching factor: 1 once the trail marks a single tour."""
         terrain = self.terrain
-        edges = laying.branching(self.values, terrain.ground.near, terrain.dense, self._watched, 0.05)
+        edges = laying.branching(self.values, terrain.ground.near, terrain.dense, self.watched, 0.05)
         return edges / (1 + terrain.symmetric)
 
     def fingerprint(self) -> int:

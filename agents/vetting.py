@@ -5,21 +5,28 @@ from typing import Any
 import numpy as np
 
 from agents import messages as m
+from agents.gauge import MEASURES
+from agents.orders import Order
 from agents.plan import Plan
 from agents.terrain import Terrain
 from transport.actor import Address, Message
 
 _TO_RUNNER = (m.CycleReport, m.Saved)
-_TO_COLONIES = (m.Proceed, m.TrailShared, m.TourShared, m.LengthsShared, m.DepositShared)
+_TO_COLONIES = (m.Proceed, m.Decree, m.TrailShared, m.TourShared, m.LengthsShared, m.DepositShared)
 TRAVELLING: tuple[type[Message], ...] = (*_TO_RUNNER, *_TO_COLONIES)
 """The messages that may cross between processes."""
 
 
 def vet(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
     """Raise ValueError unless `message` fits this run."""
-    _require(isinstance(message, _TO_RUNNER if to == m.RUNNER else _TO_COLONIES), f"{to} takes no such message")
+    takes = {m.RUNNER: _TO_RUNNER, m.QUEEN: (m.CycleReport,)}.get(to, _TO_COLONIES)
+    _require(isinstance(message, takes), f"{to} takes no such message")
     _require(0 <= getattr(message, "cycle", 0) < 2**63, "its cycle is out of range")
     if isinstance(message, m.Proceed):
+        return
+    if isinstance(message, m.Decree):
+        for table in message.orders:
+            Order.model_validate(table).check(plan.colonies, terrain.cities)
         return
     if isinstance(message, m.Saved):
         _require(message.actor in plan.colonies, "no such actor")
@@ -28,6 +35,9 @@ def vet(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
     _require(settings is not None, "no such colony")
     if isinstance(message, m.CycleReport):
         _require(settings is not None and len(message.lengths) == settings.size, "a length for each ant is needed")
+        _require(
+            not plan.measured or getattr(message.measures, "shape", 0) == (len(MEASURES),), "its measures are missing"
+        )
         vet_state(terrain, {"best_tour": message.best_tour, "best_length": message.best_length})
     elif isinstance(message, m.TrailShared):
         vet_state(terrain, {"trail": message.trail, "ceiling": message.ceiling})

@@ -8,6 +8,7 @@ from agents.presets import PRESETS
 from swarm.errors import InputError, suggest
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
+from swarm.recording.resuming import Resumption
 from swarm.result import Result
 from swarm.scenario.scenario import Scenario, Source
 from swarm.simulation import Simulation
@@ -18,10 +19,19 @@ def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Resu
     """Run a scenario: a file, a bundled name, a dict of the same tables, or a `Scenario`.
 
     Options are those of `swarm run`: `problem`, `seed`, `cycles`, `seconds`, `target`, `set` (a
-    dict), `threads`, `grain`, `transport`, `workers`, `listen`, `keys`, `insecure` and `timeout`.
-    Raises `InputError` before running, or `RunFailed` after.
+    dict), `threads`, `grain`, `transport`, `workers`, `listen`, `keys`, `insecure`, `timeout`,
+    `record` and `overwrite`. Raises `InputError` before running, or `RunFailed` after.
     """
     return Simulation(scenario, **options).run()
+
+
+def resume(recording: Source, **options: Any) -> Result:
+    """Go on with a recorded run, and add to its recording.
+
+    `cycles` counts from the start of the run and `seconds` from now. `target`, and the options that say where
+    it runs, are those of `run`.
+    """
+    return Resumption(recording, **options).run()
 
 
 def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Result:

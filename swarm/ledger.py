@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass
 from time import perf_counter
 
 from agents.arrays import Tour
-from agents.messages import RUNNER, CycleReport, Proceed, Saved
+from agents.messages import QUEEN, RUNNER, CycleReport, Proceed, Saved
 from swarm.result import ColonyResult, Report, Result
 from swarm.scenario import Scenario
 from transport.actor import Actor, Address, Message, State
@@ -22,7 +22,7 @@ _QUEUED_BYTES = 2**26  # of trails that may wait for one slow listener
 
 
 Snapshot = dict[Address, State]
-"""The state of the ledger and of every colony after one cycle."""
+"""The state of the ledger, of every colony and of the queen after one cycle."""
 
 
 @dataclass(slots=True)
@@ -42,15 +42,17 @@ class Ledger(Actor):
         self.listeners: list[Callable[[list[CycleReport]], None]] = []
         self.keepers: list[Callable[[Snapshot], None]] = []
         self.save_every = math.inf  # seconds between snapshots
+        self.save_last = False  # whether to save at the last cycle too, where that is known
         self.cycle = 0  # the last that every colony has ended
         self.bests: dict[str, Best] = {}
         self.length = math.inf
         self.stopped_by: str | None = None  # set once the run has ended
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
         self._names = tuple(scenario.plan.colonies)
-        self._homes = tuple(scenario.plan.homes())
+        self._homes = (*([QUEEN] if scenario.plan.queen else []), *scenario.plan.homes())
+        self._savers = 1 + len(self._names) + bool(scenario.plan.queen)
         self._most_ahead = _MOST_AHEAD
-        if any(link.carries == "trail" for link in scenario.plan.links):
+        if scenario.plan.queen or scenario.plan.orders or any(k.carries == "trail" for k in scenario.plan.links):
             self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // trail_bytes))
         self._limits = {"cycles": scenario.stop.cycles}
         if scenario.stop.tours:
@@ -69,20 +71,25 @@ class Ledger(Actor):
         return self._seconds + (0.0 if math.isnan(self._since) else perf_counter() - self._since)
 
     def receive(self, message: Message) -> None:
-        if self.stopped_by:
+        if isinstance(message, Saved):
+            self._keep(message.cycle, message.actor, message.state)
+        elif self.stopped_by:
             return
-        if isinstance(message, CycleReport):
+        elif isinstance(message, CycleReport):
             self._pending.setdefault(message.cycle, {})[message.colony] = message
             while len(self._pending.get(self.cycle + 1, ())) == len(self._names) and not self.stopped_by:
                 reports = self._pending.pop(self.cycle + 1)
                 self._enter([reports[name] for name in self._names])
             if self.scenario.plan.free and not self.stopped_by:
                 self._keep_ahead(message)
-        elif isinstance(message, Saved):
-            self._keep(message.cycle, message.actor, message.state)
         else:
             self._seconds, self._since = self.seconds, perf_counter()
             self._steer()
+
+    @property
+    def done(self) -> bool:
+        """Whether the run has ended, and no snapshot of its last cycle is still coming."""
+        return bool(self.stopped_by) and self.cycle not in self._saving
 
     def stop_soon(self, reason: str) -> None:
         self.stopping = self.stopping or (reason, perf_counter())
@@ -100,7 +107,11 @@ class Ledger(Actor):
         for _, reports in sorted(self._pending.copy().items()):
             for report in list(reports.values()):
                 self._note(report)
+        self.forgo_saving()
         self._end(self.stopping[0])
+
+    def forgo_saving(self) -> None:
+        self._saving = {}
 
     def report(self) -> Report:
         colonies = {name: best.length for name, best in self.bests.copy().items()}
@@ -155,6 +166,12 @@ class Ledger(Actor):
         """Go back to `state` after a failure. The time that was spent stays spent."""
         self.restore(state | {"seconds": self.seconds})
 
+    def grant(self, horizon: int, final: bool) -> None:
+        self._granted = horizon
+        if (final and self.save_last) or (not self._saving and self.seconds - self._saved_at >= self.save_every):
+            self._saving[horizon] = {}
+        self.send_all(self._homes, Proceed(horizon, horizon in self._saving))
+
     def _enter(self, reports: list[CycleReport]) -> None:
         """Take in one whole cycle."""
         self.cycle += 1
@@ -173,7 +190,7 @@ class Ledger(Actor):
     def _keep(self, cycle: int, actor: Address, state: State) -> None:
         if cycle in self._saving:
             self._saving[cycle][actor] = state
-            if len(self._saving[cycle]) > len(self._names):
+            if len(self._saving[cycle]) == self._savers:
                 snapshot, self._saved_at = self._saving.pop(cycle), self.seconds
                 for keeper in self.keepers:
                     keeper(snapshot)
@@ -211,10 +228,7 @@ class Ledger(Actor):
             return self._end(self.stopping[0]) if self.cycle >= self._granted else None
         horizon = min(last, front + self._window(front))
         if horizon > self._granted:
-            self._granted = horizon
-            if not self._saving and self.seconds - self._saved_at >= self.save_every:
-                self._saving[horizon] = {}
-            self.send_all(self._homes, Proceed(horizon, horizon in self._saving))
+            self.grant(horizon, horizon == last and reason != "stagnation")
         self._renew_at = (front + self._granted) // 2
         return None
 

@@ -71,6 +71,7 @@ class Result:
     found_after: float
     problem: Problem = field(repr=False)
     workers: list[WorkerResult] = field(default_factory=list, repr=False)
+    recording_failure: str | None = field(default=None, repr=False)  # why the recording stopped early, if it did
 
     @property
     def optimum(self) -> float | None:

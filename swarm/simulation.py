@@ -7,11 +7,13 @@ import threading
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Mapping
 from concurrent.futures import Future, wait
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 from swarm.ledger import Ledger, Snapshot
 from swarm.placement import place
+from swarm.recording.recorder import Recorder, check_new, create
 from swarm.result import Report, Result
 from swarm.scenario.scenario import Scenario, Source
 from swarm.stage import Notify, Stage
@@ -27,8 +29,16 @@ class Simulation:
     `swarm.run`. `notify` gets remarks meant for a person, such as that kernels are compiling.
     """
 
+    _is_new = True  # as opposed to resumed
+
     def __init__(
-        self, scenario: Scenario | Source | Mapping[str, Any], *, notify: Notify | None = None, **options: Any
+        self,
+        scenario: Scenario | Source | Mapping[str, Any],
+        *,
+        record: Source | None = None,
+        overwrite: bool = False,
+        notify: Notify | None = None,
+        **options: Any,
     ) -> None:
         self.placement = place(options)
         if isinstance(scenario, Scenario):
@@ -44,6 +54,8 @@ class Simulation:
         self._ledger: Ledger | None = None
         self._interrupted = False
         self._start: Snapshot = {}
+        self._record, self._overwrite = None if record is None else Path(record), overwrite
+        self._recorder: Recorder | None = None
 
     def progress(self) -> Report | None:
         """How the run stands, once it has begun. Safe from any thread."""
@@ -59,7 +71,7 @@ class Simulation:
             ledger.listeners.append(lambda _: reports.append(ledger.report()))
             told = 0  # after a failure, cycles are run again
             try:
-                while reports or not ledger.stopped_by:
+                while reports or not ledger.done:
                     await self._advance(ledger, lambda: reports)
                     while reports:
                         if (report := reports.popleft()).cycle > told:
@@ -115,14 +127,25 @@ class Simulation:
                 self.result = mpi.follow()
                 return None
             kind = mpi.MpiStage
-        self._stage = kind(self.scenario, self.placement, self.notify, self.taps)
+        if self._record and self._is_new:
+            check_new(self._record, self._overwrite)  # before compiling
+        scenario = self.scenario.measuring() if self._record else self.scenario
+        self._stage = kind(scenario, self.placement, self.notify, self.taps)
         try:
+            if self._record:
+                self._recorder = self._open_recorder()
+                self._recorder.follow(self._stage.ledger, self._stage.terrain.trail_bytes)
             self._stage.open(self._start, lambda: self._interrupted)
         except BaseException:
             self._close()
             raise
         self._ledger = self._stage.ledger
         return self._ledger
+
+    def _open_recorder(self) -> Recorder:
+        assert self._record is not None
+        create(self._record, self.scenario, self._overwrite)
+        return Recorder(self._record, self.scenario, self.notify)
 
     async def _finish(self, ledger: Ledger | None) -> Result:
         if ledger:
@@ -142,13 +165,19 @@ class Simulation:
             ledger.watch_clock()
             return bool(ledger.stopping and perf_counter() > ledger.stopping[1] + _GRACE and ledger.has_tour())
 
-        await self._stage.run(lambda: ledger.stopped_by or overdue() or pause())
+        await self._stage.run(lambda: ledger.done or overdue() or pause())
         if not ledger.stopped_by and overdue():
             self._stage.runtime.close()
             ledger.abandon()
+        elif overdue():
+            ledger.forgo_saving()
 
     def _close(self) -> None:
         stage = self._stage
         workers = stage.close()
         if stage.ledger.stopped_by:
             self.result = dataclasses.replace(stage.ledger.result(stage.terrain.symmetric), workers=workers)
+        if self._recorder:
+            self._recorder.close(self.result)
+            if self.result and (failure := self._recorder.failure):
+                self.result = dataclasses.replace(self.result, recording_failure=failure)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Mapping
 
 from agents.colony import Colony
 from agents.kernels.jit import prepare
-from agents.messages import RUNNER, Proceed
+from agents.messages import QUEEN, RUNNER, Proceed
 from agents.plan import Grain
 from agents.population import kernels_of, populate
+from agents.queens.court import Court
 from agents.terrain import Terrain
 from agents.vetting import vet_state
 from swarm.ledger import Ledger, Snapshot
@@ -45,6 +46,17 @@ def cast(
     return actors
 
 
+def crown(scenario: Scenario, terrain: Terrain, states: Mapping[Address, State]) -> list[Court]:
+    """The queen, if there is one. She lives in the runner's process."""
+    if not scenario.plan.queen:
+        return []
+    court = Court(scenario.plan, terrain)
+    if QUEEN in states:
+        vet_state(terrain, states[QUEEN])
+        court.restore(states[QUEEN])
+    return [court]
+
+
 class Stage:
     """A run in one process. `swarm.cluster` does the same for many."""
 
@@ -54,7 +66,7 @@ class Stage:
         self.scenario, self.placement, self.notify, self.taps = scenario, placement, notify, taps
         compile_for(scenario, notify)
         self.terrain = survey(scenario)
-        self.ledger = Ledger(scenario, 4 * self.terrain.cities * self.terrain.columns)
+        self.ledger = Ledger(scenario, self.terrain.trail_bytes)
 
     def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
         """Start from `snapshot`, or from the beginning if it is empty."""
@@ -74,5 +86,5 @@ class Stage:
 
     def _host(self, homes: list[Address], snapshot: Snapshot, threads: int) -> None:
         actors = cast(self.scenario, self.terrain, homes, self.placement.grain, threads, snapshot)
-        self.runtime = Runtime([self.ledger, *actors], threads)
+        self.runtime = Runtime([self.ledger, *crown(self.scenario, self.terrain, snapshot), *actors], threads)
         self.runtime.taps = self.taps

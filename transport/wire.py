@@ -102,10 +102,10 @@ class Route:
         data = wire.codec.encode(Frame(wire.name, self.epoch, sender, to, message))
         with wire._lock:
             for process in dict.fromkeys(self.homes[address] for address in to):
-                wire._transmit(process, data)
-                self.sent[process] += 1
                 wire.traffic["sent"] += 1
                 wire.traffic["bytes_sent"] += len(data)
+                wire._transmit(process, data)
+                self.sent[process] += 1
 
     def receive(self, timeout: float) -> None:
         self.wire.receive(timeout)

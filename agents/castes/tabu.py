@@ -6,6 +6,7 @@ from agents.castes.caste import CASTES, Caste
 from agents.kernels.trail import deposit
 from agents.nest import Harvest, Nest
 from agents.trail import Factor
+from transport.actor import State
 
 
 @CASTES.add("tabu")
@@ -18,6 +19,9 @@ class Tabu(Caste):
     def __init__(self, nest: Nest, ants: range) -> None:
         super().__init__(nest, ants)
         self.uses = np.ones((nest.terrain.cities, nest.terrain.columns), np.float32)
+
+    def restore(self, state: State) -> None:
+        self.uses[...] = state["uses"]  # raises if it has another shape
 
     def bias(self) -> Factor:
         return Factor(self.uses, -self.nest.settings.tabu_power)

@@ -8,13 +8,15 @@ from typing import Annotated
 import typer
 
 import swarm
-from swarm.cli import cluster, listing, running, studying
+from swarm.cli import cluster, debugging, listing, running, studying
 from swarm.cli.terminal import complain
 from swarm.errors import InputError, RunFailed
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.run)
 app.command()(running.solve)
+app.command()(running.resume)
+app.command()(debugging.debug)
 app.command()(studying.study)
 app.command()(studying.download)
 app.command()(cluster.worker)

@@ -18,6 +18,8 @@ Grain = Annotated[
     str, Option(metavar="squad|ant|move", help="One actor for each caste or each ant, or one message a move.")
 ]
 Output = Annotated[Path | None, Option(metavar="FILE", help="Write the best tour to this .tour file.")]
+Record = Annotated[Path | None, Option(metavar="FILE", help="Record the run, for debug, view, plot and resume.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Let --record replace a file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Transport = Annotated[
     str | None, Option(metavar="local|zmq|mpi", help="In this process, on ZeroMQ workers, or on MPI ranks.")

@@ -10,6 +10,7 @@ import typer
 
 from swarm.cli import options as o
 from swarm.cli.terminal import remark
+from swarm.errors import RunFailed
 from swarm.files import check_writable
 
 if TYPE_CHECKING:
@@ -36,6 +37,8 @@ def run(
     insecure: o.Insecure = False,
     timeout: o.Timeout = None,
     plugin: o.Plugin = None,
+    record: o.Record = None,
+    overwrite: o.Overwrite = False,
     output: o.Output = None,
     as_json: o.Json = False,
 ) -> None:
@@ -65,6 +68,8 @@ def solve(
     insecure: o.Insecure = False,
     timeout: o.Timeout = None,
     plugin: o.Plugin = None,
+    record: o.Record = None,
+    overwrite: o.Overwrite = False,
     output: o.Output = None,
     as_json: o.Json = False,
 ) -> None:
@@ -74,6 +79,32 @@ def solve(
     o.load_plugins(plugin)
     with first_rank(transport):
         carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True)
+
+
+def resume(
+    context: typer.Context,
+    recording: Annotated[Path, typer.Argument(help="A file from --record. It is added to.")],
+    cycles: Annotated[int | None, typer.Option(help="Go on until the run has this many cycles in all.")] = None,
+    seconds: Annotated[float | None, typer.Option(help="Go on for this long.")] = None,
+    target: o.Target = None,
+    threads: o.Threads = None,
+    grain: o.Grain = "squad",
+    transport: o.Transport = None,
+    workers: o.Workers = None,
+    listen: o.Listen = None,
+    keys: o.Keys = None,
+    insecure: o.Insecure = False,
+    timeout: o.Timeout = None,
+    plugin: o.Plugin = None,
+    output: o.Output = None,
+    as_json: o.Json = False,
+) -> None:
+    """Continue a killed run, or extend a finished one."""
+    from swarm.recording.resuming import Resumption
+
+    o.load_plugins(plugin)
+    with first_rank(transport):
+        carry_out(Resumption(**_passed_on(context)), output, as_json)
 
 
 @contextmanager
@@ -93,7 +124,7 @@ def first_rank(transport: str | None) -> Iterator[None]:
 def _passed_on(context: typer.Context) -> dict[str, Any]:
     """The options that the Python API takes under the same names."""
     given = {key: value for key, value in context.params.items() if key not in _OWN}
-    return given | {"set": o.assignments(context.params["changes"]), "notify": remark}
+    return given | {"set": o.assignments(context.params.get("changes")), "notify": remark}
 
 
 def carry_out(simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False) -> None:
@@ -115,3 +146,5 @@ def carry_out(simulation: "Simulation", output: Path | None, as_json: bool, with
         write_tour(output, result.problem, result.order)
     if result.stopped_by == "interrupt":
         raise typer.Exit(130)
+    if result.recording_failure:
+        raise RunFailed(result.recording_failure)

@@ -34,6 +34,7 @@ class Assign(Control):
     grain: str
     threads: int | None
     states: dict[str, State]
+    measured: bool
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable
 from time import monotonic
 
-from agents.messages import RUNNER, Proceed
+from agents.messages import QUEEN, RUNNER, Proceed
 from agents.plan import Plan, colony_of
 from agents.vetting import vet
 from swarm.cluster.control import Assign, Dismiss, Failed, Status
@@ -36,6 +36,7 @@ class ClusterStage(Stage):
     wire: Wire
     workers: list[str]  # the other processes, as long as they live
     _failure: str | None = None
+    _broken = False  # the epoch has to be given up, even if the caller pauses first
     farewell = 1.0  # seconds to wait for their last status
 
     def connect(self, cancelled: Callable[[], bool]) -> None:
@@ -54,7 +55,8 @@ class ClusterStage(Stage):
 
     def hear(self, process: str, control: Control) -> None:
         if process in self.workers and isinstance(control, Status):
-            self.statuses[process] = control
+            if process not in self.statuses or not self.statuses[process].last:  # a heartbeat may trail behind it
+                self.statuses[process] = control
         elif process in self.workers and isinstance(control, Failed):
             self._failure = self._failure or control.cause
 
@@ -74,22 +76,21 @@ class ClusterStage(Stage):
             raise KeyboardInterrupt
 
     async def run(self, until: Callable[[], object]) -> None:
-        troubled = False
-
         def watch() -> object:
-            nonlocal troubled
             self.listen(None)
-            troubled = troubled or (not self.ledger.stopped_by and self.troubled())
-            return troubled or until()
+            self._broken = self._broken or self.troubled()
+            if self._broken and self.ledger.stopped_by:
+                self.ledger.forgo_saving()
+            return self._broken or until()
 
         while True:
             await self.runtime.run(watch)
-            if not troubled or until():
+            if not self._broken or until():
                 return
             self.meter.end_epoch()
             while not self.runtime.idle:
                 time.sleep(0.001)
-            self._before, troubled = self.ledger.save(), False
+            self._before, self._broken = self.ledger.save(), False
             self.notify(f"Going on from cycle {self.snapshot[RUNNER]['cycle']:,} on {', '.join(self.hosts())}.")
             self.ledger.rewind(self.snapshot[RUNNER])
             if not self._begin_epoch(lambda: bool(self.ledger.stopping and self._before["bests"])):
@@ -129,7 +130,7 @@ class ClusterStage(Stage):
         while not cancelled():
             epoch, here = 1 + secrets.randbits(62), self.wire.name
             self.homes = deal(self.scenario.plan, self.hosts())
-            routes = self.homes | {RUNNER: here}
+            routes = self.homes | {RUNNER: here, QUEEN: here}
             for worker in self.workers:
                 self.wire.tell(worker, self._assignment(epoch, routes, worker))
             self._host([home for home in self.homes if self.homes[home] == here], self.snapshot, self.threads() or 1)
@@ -149,7 +150,9 @@ class ClusterStage(Stage):
         scenario, theirs = self.scenario, {colony_of(home) for home in self.homes if self.homes[home] == worker}
         states = {name: state for name, state in self.snapshot.items() if name in theirs}
         problem, grain = scenario.problem.save(), self.placement.grain
-        return Assign(epoch, scenario.tables, problem, routes, self.peers(), grain, self.threads(), states)
+        return Assign(
+            epoch, scenario.tables, problem, routes, self.peers(), grain, self.threads(), states, scenario.plan.measured
+        )
 
     def _results(self) -> list[WorkerResult]:
         results, colonies = [], Counter(self.homes.values())

@@ -85,6 +85,7 @@ class Worker:
 
         if self.setting is None:
             scenario = Scenario(order.tables, problem=Problem.restore(order.problem))
+            scenario = scenario.measuring() if order.measured else scenario
             compile_for(scenario, self.notify)
             self.wire.codec.register(TRAVELLING)
             self.setting = scenario, survey(scenario)

@@ -42,12 +42,7 @@ class ZmqStage(ClusterStage):
         keys = load_keys(placement.keys, "runner") if placement.keys else None
         self.wire = addresses.listen_at(endpoint, RUNNER, Codec([*CONTROLS, *TRAVELLING]), keys)
         self._pulse = Pulse(self._beat, lambda: min(0.5, placement.timeout / 5))
-        size = (
-            4
-            * self.terrain.cities
-            * self.terrain.columns
-            * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
-        )
+        size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
         self.ledger.save_every = min(self.ledger.save_every, max(1.0, size / _SAVED_PER_SECOND))
         self.ledger.keepers.append(self._keep)
         self._gather(placement.workers or min(cores(), len(self.scenario.plan.homes())), cancelled)

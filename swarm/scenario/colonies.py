@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from agents.castes import CASTES
-from agents.messages import RUNNER
+from agents.messages import QUEEN, RUNNER
 from agents.part import Part
 from agents.presets import PRESETS, settle
 from agents.rules import RULES
@@ -14,7 +14,7 @@ from swarm.errors import InputError, suggest
 from swarm.scenario.checking import check, keys_of
 from swarm.scenario.tables import MOST_COLONIES, Group
 
-_RESERVED = (RUNNER, "queen")
+_RESERVED = (RUNNER, QUEEN)
 
 
 def read_colonies(

@@ -5,13 +5,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from agents.plan import Reign
 from agents.settings import Settings
 from swarm.errors import InputError, suggest
 from swarm.scenario.checking import check, keys_of
 from swarm.scenario.colonies import check_settings
 from swarm.scenario.tables import Document, Group, LinkTable, ProblemTable, Stop
 
-_TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop}
+_TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": Reign}
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -37,6 +38,8 @@ def assign(data: dict[str, Any], key: str, value: Any, place: str) -> None:
             raise InputError(f"{place}: write link.NUMBER.KEY; the scenario has {len(links)} [[link]] tables")
         links[int(number) - 1][name] = value
         check(LinkTable, links[int(number) - 1], place)
+    elif key.startswith("queen.options."):
+        data.setdefault("queen", {}).setdefault("options", {})[rest.partition(".")[2]] = value
     elif head in _TABLES and rest:
         data.setdefault(head, {})[rest] = value
         check(_TABLES[head], {"source": "given"} | data[head] if head == "problem" else data[head], place)

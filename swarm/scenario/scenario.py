@@ -16,6 +16,7 @@ from swarm.errors import InputError
 from swarm.problems import Problem, load_problem
 from swarm.scenario.checking import check, find_file, read_toml
 from swarm.scenario.colonies import parts_of, read_colonies
+from swarm.scenario.decrees import read_orders, read_queen
 from swarm.scenario.overrides import assign
 from swarm.scenario.tables import Document, ProblemTable, Stop
 from swarm.scenario.wiring import read_links
@@ -62,7 +63,8 @@ class Scenario:
         colonies = {name: settings.on(self.problem.cities) for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
-        self.plan = Plan(self.seed, colonies, self._links, goal, self._free)
+        orders = read_orders(self.tables.get("decree", []), colonies, self.problem.cities, self.where)
+        self.plan = Plan(self.seed, colonies, self._links, goal, self._free, self._queen, orders, bool(self._queen))
         self._check_fit()
 
     @classmethod
@@ -77,6 +79,12 @@ class Scenario:
             options["problem"] = self.problem
         return Scenario(self.tables, where=self.where, folder=self.folder, **options)
 
+    def measuring(self) -> "Scenario":
+        """The same run, with colonies that report their measures."""
+        twin = copy.copy(self)
+        twin.plan = dataclasses.replace(self.plan, measured=True)
+        return twin
+
     def to_toml(self) -> str:
         return tomli_w.dumps(self.tables)
 
@@ -90,6 +98,7 @@ class Scenario:
         self.stop = check(Stop, document.stop or {"cycles": DEFAULT_CYCLES}, f"{self.where}: stop")
         self._colonies, self.groups = read_colonies(document.defaults, document.colony, self.where)
         self._links = tuple(read_links(document.link, self.groups, self.seed, self.where))
+        self._queen = read_queen(document.queen, self.where)
 
     def _find_problem(self, given: Source | Problem | None) -> Problem:
         place, own = f"{self.where}: problem", self.tables.get("problem", {})
@@ -117,14 +126,16 @@ class Scenario:
         return problem
 
     def _check_fit(self) -> None:
-        listeners = {link.target for link in self._links}
+        listeners = {link.target for link in self._links} | {
+            order.to for order in self.plan.orders if order.do == "link"
+        }
         for name, settings in self.plan.colonies.items():
             place = f'{self.where}: colony "{name}"'
             if any(part.needs_symmetry for part in parts_of(settings)) and not self.problem.symmetric:
                 raise InputError(f"{place}: its local search or a caste needs a symmetric problem")
             if settings.partitions > settings.size:
                 raise InputError(f"{place}: {settings.size} ants cannot make {settings.partitions} partitions")
-            if settings.partitions > 1 and self._free and name in listeners:
+            if settings.partitions > 1 and self._free and (name in listeners or self._queen):
                 cause = 'with sync = "free" its partitions would read different trails and drift apart'
                 raise InputError(f"{place}: {cause}; leave it whole, or link nothing to it")
 

@@ -58,3 +58,5 @@ class Document(Table):
     defaults: dict[str, Any] = {}
     colony: list[dict[str, Any]] = []
     link: list[dict[str, Any]] = []
+    queen: dict[str, Any] | None = None
+    decree: list[dict[str, Any]] = []

@@ -1,0 +1,61 @@
+"""`swarm debug`."""
+
+import itertools
+import signal
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from swarm.cli import options as o
+from swarm.cli.terminal import complain, out, remark
+from swarm.errors import InputError
+
+if TYPE_CHECKING:
+    from swarm.debugger.shell import Shell
+
+
+def debug(
+    source: Annotated[str, typer.Argument(help="A scenario, or a recording.")],
+    command: Annotated[list[str] | None, typer.Option("--command", "-c", help="Do this first. Repeatable.")] = None,
+    problem: Annotated[str | None, typer.Option(help="Run the scenario on this problem instead.")] = None,
+    seed: o.Seed = None,
+    cycles: o.Cycles = None,
+    changes: o.Set = None,
+    grain: o.Grain = "squad",
+    plugin: o.Plugin = None,
+) -> None:
+    """Step through a run in both directions. Commands can also come from standard input."""
+    from swarm.debugger import prompt
+    from swarm.debugger.debugger import Debugger
+    from swarm.debugger.shell import Shell
+
+    o.load_plugins(plugin)
+    options = {"problem": problem, "seed": seed, "cycles": cycles, "set": o.assignments(changes), "grain": grain}
+    shell, status, interactive = Shell(Debugger(source, notify=remark, **options)), 0, sys.stdin.isatty()  # type: ignore[arg-type]
+    if interactive:
+        remark("`help` lists the commands, and Tab completes.")
+    _carry_out(shell, "where")
+    lines = prompt.typed(shell) if interactive else prompt.piped()
+    for number, line in enumerate(itertools.chain(command or (), lines, ["quit"])):
+        if line and (not interactive or number < len(command or ())):
+            out.print(prompt.PROMPT + line, style="bold", soft_wrap=True)
+        status = _carry_out(shell, line) or status
+        if shell.done:
+            break
+    raise typer.Exit(0 if interactive else status)
+
+
+def _carry_out(shell: "Shell", line: str) -> int:
+    """Ctrl-C stops the run between two messages, where its state is whole."""
+    before = signal.getsignal(signal.SIGINT)
+    if line.partition(" ")[0] not in ("fork", "compare", "quit", "q", "exit"):  # these record, as `swarm run` does
+        signal.signal(signal.SIGINT, lambda *_: setattr(shell.debugger, "interrupted", True))
+    try:
+        for part in shell.execute(line):
+            out.print(part, soft_wrap=isinstance(part, str))
+    except InputError as error:
+        return complain(str(error), 2)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    return 0

@@ -1,0 +1,312 @@
+"""The debugger that the prompt drives, and that notebooks use directly."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from agents.colony import Colony
+from agents.kernels.chance import step_draws
+from agents.kernels.jit import prepare
+from agents.links import Cargo, Shared, key_of
+from agents.messages import CycleReport
+from agents.plan import Grain
+from swarm.debugger import breakpoints, why
+from swarm.debugger.exchange import Exchange, try_out
+from swarm.debugger.replay import Replay, Script, departure
+from swarm.errors import InputError, RunFailed, suggest
+from swarm.ledger import Snapshot
+from swarm.placement import place
+from swarm.recording.forking import copy_until
+from swarm.recording.format import is_recording
+from swarm.recording.recorder import Recorder, check_new, create
+from swarm.recording.recording import Recording, load
+from swarm.recording.resuming import Resumption
+from swarm.result import Result
+from swarm.scenario import Scenario
+from swarm.scenario.decrees import read_order
+from swarm.scenario.scenario import Source, plain
+from swarm.simulation import Simulation
+from swarm.stage import Notify, compile_for, survey
+from transport.actor import Actor, Address, Envelope
+
+_CHECKPOINT_BYTES = 2**29
+_CHECKPOINT_EVERY = 0.15  # seconds of computing
+
+
+class Debugger:
+    """Stands before one message of a scenario's or a recording's run: `next`, number `message` of `cycle`.
+
+    For a scenario, the options are those of `swarm.run`. With a recording, each cycle is checked against its
+    hashes, and `departure` says where the replay first differs.
+    """
+
+    def __init__(
+        self,
+        source: Scenario | Recording | Source | Mapping[str, Any],
+        *,
+        grain: Grain = "squad",
+        notify: Notify | None = None,
+        **options: Any,
+    ) -> None:
+        self.notify, self.grain = notify or (lambda _: None), place({"grain": grain}).grain
+        self.recording = load(source) if isinstance(source, Recording) or is_recording(source) else None  # type: ignore[arg-type]
+        self.breakpoints: dict[int, breakpoints.Breakpoint] = {}
+        self.departure: str | None = None
+        self.forked_at: int | None = None  # the first cycle that an intervention has changed
+        self.interrupted = False  # set it from a signal handler to stop a move
+        self.scenario = self._read(source, options).measuring()
+        self._known = self.recording.hashes() if self.recording else {}
+        self._script: Script = self.recording.script() if self.recording and self.scenario.plan.free else {}
+        compile_for(self.scenario, self.notify)
+        self.terrain = survey(self.scenario)
+        self._checkpoints: dict[int, Snapshot] = {}
+        self._sizes: dict[int, int] = {}  # messages in each cycle that has been seen whole
+        self._stood = (0, 0)  # where a breakpoint last stopped it
+        self._numbers = itertools.count(1)
+        self._restart(0)
+
+    @property
+    def cycle(self) -> int:
+        return self.replay.cycle
+
+    @property
+    def message(self) -> int:
+        return self.replay.delivered + 1
+
+    @property
+    def next(self) -> Envelope | None:
+        """None once the run has ended."""
+        return self.replay.peek()
+
+    @property
+    def actors(self) -> dict[Address, Actor]:
+        return self.replay.runtime.actors
+
+    @property
+    def result(self) -> Result | None:
+        return self.replay.ledger.result(self.terrain.symmetric) if self.replay.ended else None
+
+    def waiting(self) -> list[Envelope]:
+        return self.replay.runtime.waiting()
+
+    def waits(self) -> dict[Address, list[str]]:
+        """Who waits for what."""
+        return {address: what for address, actor in self.actors.items() if (what := actor.waits_for())}
+
+    def colony(self, name: str) -> Colony:
+        if name not in self.replay.colonies:
+            raise InputError(f'no colony "{name}"; {suggest(name, self.replay.colonies)}')
+        return self.replay.colonies[name]
+
+    def step(self, count: int = 1) -> Envelope | None:
+        """Deliver `count` messages, and return the last."""
+        last, self.interrupted = None, False
+        while count > 0 and self.next and not self.interrupted:
+            last, count = self.replay.step(), count - 1
+        return last
+
+    def back(self, count: int = 1) -> None:
+        """Undo `count` messages."""
+        cycle, delivered = self.cycle, self.replay.delivered - count
+        while delivered < 0 and cycle > 1:
+            cycle -= 1
+            if cycle not in self._sizes:
+                self.goto(cycle)
+                self.goto(cycle + 1)
+            delivered += self._sizes.get(cycle, -delivered)
+        self.goto(cycle, max(delivered, 0) + 1)
+
+    def goto(self, cycle: int, message: int = 1) -> None:
+        """Stand before that message of that cycle, or at the end if the run is shorter."""
+        if cycle < 1 or message < 1:
+            raise InputError("cycles and messages count from 1")
+        nearest, self.interrupted = self._nearest(cycle - 1), False
+        if (cycle, message) < (self.cycle, self.message) or nearest >= self.cycle:
+            self._restart(nearest)
+        while self.next and (self.cycle, self.message) < (cycle, message) and not self.interrupted:
+            self.replay.step()
+            if (self.cycle, self.message) == (cycle, 1):
+                self._keep()
+
+    def break_on(self, text: str) -> int:
+        """Add a breakpoint, such as "TrailShared to hub" or "branching < 1.5", and return its number."""
+        point = breakpoints.parse(text, self.scenario, list(self.actors))
+        self.breakpoints[number := next(self._numbers)] = point
+        return number
+
+    def run(self) -> str | None:
+        """Go on to a breakpoint, a departure from the recording, or the end. Says why it stopped early."""
+        departed, self.interrupted, fresh = self.departure, False, self._stood != (self.cycle, self.message)
+        while (coming := self.next) and not self.interrupted:
+            for number, point in self.breakpoints.items() if fresh else ():
+                if point.catches(coming, self.cycle):
+                    self._stood = self.cycle, self.message
+                    return f"Breakpoint {number}: {point.text}"
+            fresh, cycle = True, self.cycle
+            self.replay.step()
+            if self.cycle > cycle and (verdict := self._verdict or (self.departure != departed and self.departure)):
+                return verdict
+        return "Interrupted" if self.next else None
+
+    def why(self, colony: str, ant: int = 1, move: int = 1) -> why.Choice:
+        """Explain one move in this cycle, or in the last once the run has ended. Both count from 1."""
+        name, cities = self.colony(colony).name, self.terrain.cities
+        settings, cycle = self.scenario.plan.colonies[name], self.cycle - self.replay.ended
+        if not 1 <= ant <= settings.size:
+            raise InputError(f"{name} has the ants 1 to {settings.size}, not {ant}")
+        if not 1 <= move < cities:
+            raise InputError(f"an ant chooses in the moves 1 to {cities - 1}, not {move}")
+        prepare([step_draws])
+        one_by_one = settings.wears and settings.order == "sequential"
+        aside = Replay(
+            self.scenario, self.terrain, "ant" if one_by_one else "squad", self._start(cycle - 1), self._script
+        )
+        home = next(part for part, ants in self.scenario.plan.parts(name).items() if ant - 1 in ants)
+        return why.explain(aside, aside.colonies[home], cycle, ant - 1, move, list(self.scenario.problem.ids))
+
+    def exchange(self) -> Exchange:
+        """The listener's trail and choices before and after the next message, a shared trail or tour."""
+        coming = self.next
+        if coming is None or not isinstance(coming.message, Shared):
+            raise InputError("the next message is no exchange; `break TrailShared` finds one, or name a colony")
+        return try_out(self.replay.colonies[coming.to], coming.message)
+
+    def retune(self, colony: str, **settings: Any) -> None:
+        """From this cycle on. Like every intervention, it starts the cycle again."""
+        self.intervene([{"do": "retune", "to": name, "set": plain(settings)} for name in self._members(colony)])
+
+    def link(self, source: str, target: str, weight: float, carries: Cargo = "trail") -> None:
+        """Add a link, or change its weight."""
+        self.intervene([{"do": "link", "from": source, "to": target, "weight": float(weight), "carries": carries}])
+
+    def cut(self, source: str, target: str, carries: Cargo = "trail") -> None:
+        if (source, target, carries) not in self.colony(target).links:
+            raise InputError(f'no link carries the {carries} from "{source}" to "{target}"')
+        self.intervene([{"do": "cut", "from": source, "to": target, "carries": carries}])
+
+    def drop(self) -> None:
+        """Lose the next message."""
+        self.intervene([{"do": "drop"} | self._next_shared()])
+
+    def delay(self, cycles: int = 1) -> None:
+        """Hold the next message back. Later ones on its link queue behind it."""
+        if self.scenario.plan.free:
+            raise InputError('with sync = "free" nobody waits for a message; drop it instead')
+        self.intervene([{"do": "delay", "by": cycles} | self._next_shared()])
+
+    def intervene(self, tables: list[dict[str, Any]]) -> None:
+        """Add these [[decree]] tables to the scenario, for this cycle unless they say otherwise."""
+        if self.replay.ended:
+            raise InputError("the run has ended; go back to the cycle from which it should differ")
+        plan, cycle, message = self.scenario.plan, self.cycle, self.message
+        tables = [{"cycle": cycle, "reason": "the debugger"} | table for table in tables]
+        first = min(read_order(t, plan.colonies, self.terrain.cities, t["do"]).cycle for t in tables)
+        decrees = [*self.scenario.tables.get("decree", []), *tables]
+        self.scenario = self.scenario.changed(set={"decree": decrees}).measuring()
+        self.forked_at = min(first, self.forked_at or first)
+        self._checkpoints = {at: state for at, state in self._checkpoints.items() if at < first}
+        self._sizes = {at: size for at, size in self._sizes.items() if at < first}
+        self._script = {name: script[: first - 1] for name, script in self._script.items()}
+        self._restart(self._nearest(cycle - 1))
+        self.goto(cycle)
+        while self.message < message and self.cycle == cycle and self.next:
+            self.replay.step()
+
+    def fork(self, path: Source, overwrite: bool = False) -> Recording:
+        """Record the whole run, with its interventions, in a new file. The debugger stays where it is."""
+        path, old = Path(path), self.recording
+        if old and path.exists() and path.samefile(old.path):
+            raise InputError(f"{path}: is the recording that is being debugged; choose another name")
+        check_new(path, overwrite)
+        notes = {"forked_from": old and old.path.name, "forked_at": self.forked_at}
+        create(path, self.scenario, overwrite, **notes)
+        if self.scenario.plan.free:
+            self._record_replay(path)
+            return load(path)
+        if old:
+            copy_until(old, path, min(self.forked_at or math.inf, old.last_cycle + 1) - 1)
+        if failure := Resumption(path, notify=self.notify).run().recording_failure:
+            raise RunFailed(failure)
+        return load(path)
+
+    def _record_replay(self, path: Path) -> None:
+        """A free run's past is what its colonies read, so only a replay has it."""
+        replay = Replay(self.scenario, self.terrain, "squad", {}, self._script)
+        recorder = Recorder(path, self.scenario, self.notify)
+        recorder.follow(replay.ledger, self.terrain.trail_bytes)
+        while replay.step():
+            pass
+        recorder.close(replay.ledger.result(self.terrain.symmetric))
+        if recorder.failure:
+            raise RunFailed(recorder.failure)
+
+    def _read(self, source: Any, options: dict[str, Any]) -> Scenario:
+        given = {key: value for key, value in options.items() if value not in (None, {})}
+        if old := self.recording:
+            if given.keys() - {"cycles"}:
+                raise InputError(
+                    f"{old.path}: a recording takes no --{min(given.keys() - {'cycles'})}; intervene instead"
+                )
+            timed = old.scenario.stop.seconds or not old.result or old.result["stopped_by"] == "interrupt"
+            return old.scenario.changed(**given or ({"cycles": max(old.last_cycle, 1)} if timed else {}))
+        scenario = Simulation(source, **given).scenario
+        if limits := scenario.stop.model_dump(exclude={"seconds"}, exclude_none=True):
+            return scenario.changed(set={"stop": limits})
+        return scenario.changed(set={"stop": {}})  # the debugger has no clock
+
+    def _members(self, name: str) -> list[str]:
+        return list(self.scenario.plan.colonies) if name == "*" else self.scenario.groups.get(name, [name])
+
+    def _next_shared(self) -> dict[str, Any]:
+        if self.next is None or not isinstance(self.next.message, Shared):
+            raise InputError("only a TrailShared or TourShared can be lost or late; `break TrailShared` finds one")
+        source, carries, sent = key_of(self.next.message)
+        return {"cycle": sent + 1, "from": source, "to": self.colony(self.next.to).name, "carries": carries}
+
+    def _nearest(self, cycle: int) -> int:
+        """The last cycle, up to `cycle`, after which there is a state to start from."""
+        if self.scenario.plan.free:  # colonies are at different cycles, so only the start is a whole state
+            return 0
+        recorded = self.recording.snapshot_cycles if self.recording else []
+        usable = [at for at in recorded if at < (self.forked_at or math.inf)]
+        last = self.scenario.stop.cycles or cycle
+        return max((at for at in (*usable, *self._checkpoints) if at <= min(cycle, last)), default=0)
+
+    def _start(self, cycle: int) -> Snapshot:
+        at = self._nearest(cycle)
+        return self._checkpoints.get(at) or (self.recording.snapshot(at) if self.recording and at else {})
+
+    def _restart(self, cycle: int) -> None:
+        start = self._start(cycle)
+        try:
+            self.replay = Replay(self.scenario, self.terrain, self.grain, start, self._script)
+        except (ValueError, LookupError, TypeError) as error:
+            raise InputError(f"{self.scenario.where}: the snapshot of cycle {cycle} is damaged ({error})") from None
+        self.replay.on_cycle, self._stood = self._ended, (0, 0)
+        self._before: list[CycleReport] = []
+        self._best = self.replay.ledger.length
+        self._verdict: str | None = None  # of the breakpoints on conditions, on the last cycle
+        self._kept_at = self.replay.runtime.computing
+
+    def _ended(self, reports: list[CycleReport], messages: int) -> None:
+        cycle = reports[0].cycle
+        self._sizes[cycle] = messages
+        if cycle in self._known and cycle < (self.forked_at or math.inf) and not self.departure:
+            self.departure = departure(reports, self._known[cycle])
+        verdicts = ((k, point.verdict(reports, self._before, self._best)) for k, point in self.breakpoints.items())
+        self._verdict = next((f"Breakpoint {k}: in cycle {cycle}, {text}" for k, text in verdicts if text), None)
+        self._before, self._best = reports, self.replay.ledger.length
+        if self.replay.runtime.computing - self._kept_at > _CHECKPOINT_EVERY:
+            self._keep()
+
+    def _keep(self) -> None:
+        """Before a cycle's first message, keep the state. Once memory is full, the farthest one makes room."""
+        plan, kept = self.scenario.plan, self._checkpoints
+        if plan.free or self.cycle - 1 in kept:
+            return
+        size = self.terrain.trail_bytes * (len(plan.colonies) + len(plan.links))
+        if len(kept) >= max(2, _CHECKPOINT_BYTES // size):
+            del kept[max(kept, key=lambda at: abs(at - self.cycle))]
+        kept[self.cycle - 1], self._kept_at = self.replay.save(), self.replay.runtime.computing

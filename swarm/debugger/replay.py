@@ -1,0 +1,107 @@
+"""A run in this process that moves one message at a time, in an order that depends on nothing but the scenario.
+
+Colonies get leave for one cycle at a time. Between two cycles no message waits, so the actors' states are all
+there is, and the messages of a cycle are the same whichever snapshot the replay began at.
+"""
+
+from collections.abc import Callable
+
+from agents.colony import Colony
+from agents.links import FreeInbox, Key
+from agents.messages import RUNNER, CycleReport, Proceed
+from agents.plan import Grain
+from agents.terrain import Terrain
+from swarm.errors import RunFailed
+from swarm.ledger import Ledger, Snapshot
+from swarm.recording.format import hashes
+from swarm.scenario import Scenario
+from swarm.stage import cast, crown
+from transport.actor import Envelope
+from transport.runtime import Runtime
+
+Script = dict[str, list[list[Key]]]
+
+
+def departure(reports: list[CycleReport], recorded: list[tuple[int, int | None]]) -> str | None:
+    """Where one cycle of a replay differs from its recorded hashes, if it does."""
+    for report, known in zip(reports, recorded, strict=False):
+        for what, ours, theirs in zip(("tours", "trail"), hashes(report), known, strict=True):
+            if ours != theirs:
+                return (
+                    f"The replay departs from the recording in cycle {report.cycle}, at the {what} of {report.colony}"
+                )
+    return None
+
+
+class _SilentLedger(Ledger):
+    """Ends the run as any ledger does, but gives no leave."""
+
+    def grant(self, horizon: int, final: bool) -> None:
+        pass
+
+    def watch_clock(self) -> None:
+        pass
+
+
+class Replay:
+    def __init__(self, scenario: Scenario, terrain: Terrain, grain: Grain, start: Snapshot, script: Script) -> None:
+        self.scenario, self.ledger = scenario, _SilentLedger(scenario, 1)
+        self.reports: list[CycleReport] = []  # of the last cycle that all have ended
+        self.on_cycle: Callable[[list[CycleReport], int], None] = lambda *_: None  # also gets the count of messages
+        if start:
+            self.ledger.restore(start[RUNNER])
+        self.ledger.listeners.append(lambda reports: setattr(self, "reports", reports))
+        actors = cast(scenario, terrain, scenario.plan.homes(), grain, 1, start)
+        self._courts = crown(scenario, terrain, start)
+        self.colonies = {actor.address: actor for actor in actors if isinstance(actor, Colony)}
+        for colony in self.colonies.values():
+            if isinstance(colony.inbox, FreeInbox):
+                colony.inbox.follow(script.get(colony.name, []))
+        self.runtime = Runtime([self.ledger, *self._courts, *actors])
+        self.cycle, self.delivered = self.ledger.cycle + 1, 0  # the cycle under way, and its messages so far
+        self.runtime.post(RUNNER, [RUNNER, *(court.address for court in self._courts)], Proceed(0))
+        while self.runtime.step():
+            pass
+        self._open()
+
+    @property
+    def ended(self) -> bool:
+        return self.peek() is None
+
+    def peek(self) -> Envelope | None:
+        return self.runtime.peek()
+
+    def step(self) -> Envelope | None:
+        """Deliver the next message."""
+        if (envelope := self.runtime.step()) is None:
+            return None
+        self.delivered += 1
+        if self.runtime.idle and self.ledger.cycle >= self.cycle:
+            self.cycle, self.delivered, messages = self.cycle + 1, 0, self.delivered
+            self._open()
+            self.on_cycle(self.reports, messages)
+        elif self.runtime.idle and not self.ledger.stopped_by:
+            self._let_ahead()
+        return envelope
+
+    def save(self) -> Snapshot:
+        """Only before a cycle's first message, and not with sync = "free"."""
+        speakers = [self.colonies[name] for name in self.scenario.plan.colonies]
+        return {actor.address: actor.save() for actor in (self.ledger, *self._courts, *speakers)}
+
+    def _open(self) -> None:
+        if not self.ledger.stopped_by:
+            self.runtime.post(RUNNER, self.colonies, Proceed(self.cycle))
+
+    def _let_ahead(self) -> None:
+        """A free colony read what a faster one shared in a later cycle. Let that one run ahead again."""
+        stuck = [colony for colony in self.colonies.values() if colony.nest.cycle <= self.cycle]
+        for colony in stuck:  # grows as it goes
+            for source, _, sent in colony.inbox.missing():
+                if self.colonies[source].until <= sent:
+                    self.runtime.post(RUNNER, self.scenario.plan.parts(source), Proceed(sent + 1))
+                elif self.colonies[source] not in stuck:
+                    stuck.append(self.colonies[source])
+        if self.runtime.idle:
+            waits = [f"{colony.address} waits for {what}" for colony in stuck for what in colony.waits_for()]
+            raise RunFailed("; ".join([f"the replay is stuck in cycle {self.cycle}", *waits[:8]]))

@@ -1,0 +1,156 @@
+"""What the debugger's prompt prints."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+
+from agents.ants import Ants
+from agents.arrays import Floats2
+from agents.colony import Colony
+from agents.messages import TourShared, TrailShared
+from agents.queens.court import Court
+from swarm.debugger.debugger import Debugger
+from swarm.debugger.why import Choice
+from swarm.recording.forking import Comparison
+from transport.actor import Actor, Envelope
+
+_ROWS = 10
+Lines = Iterator[RenderableType]
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> Table:
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, collapse_padding=True)
+    for heading in headings:
+        made.add_column(heading, overflow="fold")
+    for row in rows:
+        made.add_row(*map(_cell, row))
+    return made
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return "–" if math.isnan(value) else f"{value:.4g}"
+    return str(value)
+
+
+def letter(envelope: Envelope) -> str:
+    cycle = getattr(envelope.message, "cycle", "")
+    return f"{type(envelope.message).__name__}({cycle}) {envelope.sender} → {envelope.to}"
+
+
+def position(debugger: Debugger) -> str:
+    if result := debugger.result:
+        return f"The run has ended after cycle {result.cycles}: best {result.length:.10g}, digest {result.digest}"
+    assert debugger.next is not None
+    return f"cycle {debugger.cycle}, message {debugger.message}: {letter(debugger.next)}"
+
+
+def summary(actor: Actor) -> str:
+    if isinstance(actor, Colony):
+        nest = actor.nest
+        return f"{nest.settings.algorithm}, at cycle {nest.cycle}, best {nest.best_length:.8g}"
+    if isinstance(actor, Ants):
+        return f"{actor.caste}, ants {actor.ants.start + 1} to {actor.ants.stop}" + ", under way" * bool(actor.orders)
+    if isinstance(actor, Court):
+        return f"{actor.reign.kind}, has seen cycle {actor.queen.cycle}"
+    return "hears reports and gives leave"
+
+
+def details(actor: Actor) -> Lines:
+    yield f"{actor.address}: {summary(actor)}"
+    yield from (f"waits for {what}" for what in actor.waits_for())
+    if isinstance(actor, Colony):
+        settings = actor.nest.settings.model_dump(exclude_defaults=True)
+        yield "settings: " + ", ".join(f"{key} = {value}" for key, value in settings.items())
+        yield f"branching factor {actor.nest.trail.branching():.4g}"
+    links = actor.links if isinstance(actor, Colony) else actor.queen.links if isinstance(actor, Court) else {}
+    if links:
+        rows = [(*link.key, link.weight, link.every, link.lag) for link in links.values()]
+        yield table(["from", "to", "carries", "weight", "every", "lag"], rows)
+
+
+def payload(debugger: Debugger, envelope: Envelope) -> Lines:
+    yield letter(envelope)
+    for field in dataclasses.fields(envelope.message):
+        value = getattr(envelope.message, field.name)
+        if isinstance(value, np.ndarray) and field.name in ("tour", "best_tour", "cities"):
+            value = [debugger.scenario.problem.ids[city] for city in value]
+        yield f"  {field.name}: {_brief(value)}"
+    if isinstance(envelope.message, TrailShared):
+        yield _edges(debugger, {"trail": envelope.message.trail}, envelope.message.trail)
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        span = f", from {value.min():.6g} to {value.max():.6g}" if value.size else ""
+        return f"{' × '.join(map(str, value.shape))} {value.dtype}{span}"
+    text = type(value).__name__ if hasattr(value, "_fields") else " ".join(str(value).split())
+    return text if len(text) <= 300 else f"{text[:299]}…"
+
+
+def trail(debugger: Debugger, colony: Colony) -> Lines:
+    values = colony.nest.trail.values
+    yield f"The trail of {colony.name}, at cycle {colony.nest.cycle}: its strongest edges"
+    yield _edges(debugger, {"trail": values} | {k: f.values for k, f in colony.influences().items()}, values)
+
+
+def exchange(debugger: Debugger) -> Lines:
+    seen, coming = debugger.exchange(), debugger.next
+    assert coming is not None
+    yield f"{letter(coming)}: where it changes most, alone, once it takes effect"
+    columns = {"trail before": seen.trail_before, "trail after": seen.trail_after}
+    if not isinstance(coming.message, TourShared):
+        columns = {"own trail": seen.trail_before, "shared": seen.shared}
+    columns |= {"chance before": seen.chances_before, "chance after": seen.chances_after}
+    yield _edges(debugger, columns, np.abs(seen.chances_after - seen.chances_before))
+
+
+def _edges(debugger: Debugger, columns: dict[str, Floats2], rank: Floats2) -> Table:
+    ends, ids, rows = debugger.terrain.ends, debugger.scenario.problem.ids, {}
+    rank = np.where(ends == np.arange(len(ends))[:, None], -np.inf, rank)
+    for at in np.argsort(-rank, axis=None, kind="stable")[: 2 * _ROWS].tolist():
+        city, column = divmod(at, ends.shape[1])
+        pair = city, int(ends[city, column])
+        if pair[0] != pair[1] and not (debugger.terrain.symmetric and pair[::-1] in rows):
+            rows[pair] = [f"{ids[city]} → {ids[pair[1]]}", *(values[city, column] for values in columns.values())]
+    return table(["edge", *columns], list(rows.values())[:_ROWS])
+
+
+def walk(choice: Choice) -> str:
+    path = " ".join(map(str, choice.path[-12:]))
+    who = f"{choice.colony}, cycle {choice.cycle}, ant {choice.ant} ({choice.caste}), move {choice.move}"
+    return f"{who}: {'… ' * (len(choice.path) > 12)}{path} → {choice.chosen}"
+
+
+def why(choice: Choice, everything: bool) -> Lines:
+    yield walk(choice)
+    yield f"{choice.rule.capitalize()}. Roulette draw {choice.draw:.4f}, second draw {choice.second_draw:.4f}."
+    shown = [o for k, o in enumerate(choice.options) if everything or k < _ROWS or o.city == choice.chosen]
+    rows = [
+        (
+            f"{option.city}{' ◀' * (option.city == choice.chosen)}",
+            *option.factors.values(),
+            option.probability,
+            "{:.3f}–{:.3f}".format(*option.sector) if option.sector else "",
+        )
+        for option in shown
+    ]
+    yield table(["city", *shown[0].factors, "probability", "draws"], rows)
+    if hidden := len(choice.options) - len(shown):
+        rest = max(0.0, 1 - sum(option.probability for option in shown))
+        yield f"{hidden} more share a probability of {rest:.3g}; `why all` lists them."
+
+
+def comparison(compared: Comparison, first: str, second: str) -> Lines:
+    yield f"Best lengths after cycle {compared.cycles}"
+    rows = [
+        (name, *map("{:.8g}".format, pair), compared.departs[name] or "never")
+        for name, pair in compared.lengths.items()
+    ]
+    yield table(["colony", first, second, "differs from cycle"], rows)

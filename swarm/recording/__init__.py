@@ -1,0 +1,1 @@
+"""Recordings: one SQLite file for each run. docs/recordings.md describes the format."""
