@@ -1,8 +1,10 @@
 """Reading and writing users' files, with errors that name the file."""
 
+import contextlib
 import gzip
 import os
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 
 from swarm.errors import InputError
@@ -23,26 +25,39 @@ def read_text(path: Path) -> str:
     return read_bytes(path).decode("utf-8-sig", errors="replace")
 
 
-def check_writable(path: Path) -> None:
-    """Refuse now what could not be written after a long run."""
-    if path.is_dir():
+def check_ending(path: Path, endings: Sequence[str]) -> str:
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the name's ending says what to write; use {', '.join(endings)}")
+    return path.suffix.lower()
+
+
+def check_writable(path: Path, inputs: Sequence[Path | None] = ()) -> None:
+    """Refuse now what could not be written after a long run, or would replace one of its `inputs`."""
+    if os.path.isdir(path):
         raise InputError(f"{path}: is a folder; name a file")
-    if not path.parent.is_dir():
+    if not os.path.isdir(path.parent):
         raise InputError(f"{path}: there is no folder {path.parent}")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
+    if not os.access(path if os.path.exists(path) else path.parent, os.W_OK):
         raise InputError(f"{path}: no permission to write there")
+    if os.path.isfile(path) and any(other and os.path.isfile(other) and path.samefile(other) for other in inputs):
+        raise InputError(f"{path}: is also an input, and would be lost; choose another name")
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write all of `text` or leave the file as it was."""
-    if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
-        path.write_text(text, encoding="utf-8")
-        return
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write all of `content` or leave the file as it was."""
+    partial = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
     try:
-        partial.write_text(text, encoding="utf-8", newline="")
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            path.write_bytes(content)
+            return
+        partial.write_bytes(content)
         partial.replace(path.resolve())
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()

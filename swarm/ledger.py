@@ -46,6 +46,7 @@ class Ledger(Actor):
         self.cycle = 0  # the last that every colony has ended
         self.bests: dict[str, Best] = {}
         self.length = math.inf
+        self.history: dict[int, float] = {}  # of `length`, by cycle; not saved
         self.stopped_by: str | None = None  # set once the run has ended
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
         self._names = tuple(scenario.plan.colonies)
@@ -209,6 +210,7 @@ class Ledger(Actor):
             self.bests[report.colony] = Best(report.best_length, report.best_tour, report.cycle, self.seconds)
         if report.best_length < self.length:
             self.length, self._improved = report.best_length, report.cycle
+            self.history[report.cycle] = self.length
 
     def _steer(self) -> None:
         """End the run, or move the horizon on."""

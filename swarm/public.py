@@ -16,11 +16,13 @@ from swarm.errors import InputError, RunFailed
 from swarm.plugins import load_plugin
 from swarm.problems import Problem, load_problem, read_tour, write_tour
 from swarm.recording.forking import compare
+from swarm.recording.interaction import measure
 from swarm.recording.recording import Recording, load
 from swarm.result import ColonyResult, Report, Result, WorkerResult
 from swarm.scenario import Scenario
 from swarm.simulation import Simulation
 from swarm.study.study import Study
+from swarm.viewer.page import view
 
 caste, trail_rule, local_search, queen = CASTES.add, RULES.add, SEARCHES.add, QUEENS.add
 
@@ -55,11 +57,13 @@ __all__ = [
     "load_plugin",
     "load_problem",
     "local_search",
+    "measure",
     "queen",
     "read_tour",
     "resume",
     "run",
     "solve",
     "trail_rule",
+    "view",
     "write_tour",
 ]

@@ -61,6 +61,11 @@ class Simulation:
         """How the run stands, once it has begun. Safe from any thread."""
         return self._ledger.report() if self._ledger else None
 
+    @property
+    def history(self) -> list[tuple[int, float]]:
+        """Each cycle that brought a new best tour, with its length."""
+        return list(self._ledger.history.items()) if self._ledger else []
+
     def interrupt(self) -> None:
         """End soon, with the best tour so far. Safe from any thread."""
         self._interrupted = True

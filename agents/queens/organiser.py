@@ -1,37 +1,37 @@
-"""The default queen."""
+"""The default queen. Her numbers were chosen on generated problems of 70 to 120 cities."""
 
 from agents.queens.queen import QUEENS, Queen, Standing
+
+_PATIENCE, _PULL, _PUSH = 20, 0.2, -0.1
 
 
 @QUEENS.add("organiser")
 class Organiser(Queen):
-    """Sends a colony that has stopped improving out afresh, drawn to better colonies and pushed from its twins."""
+    """Sends a stuck colony out afresh from the best tour, drawn to the best other colony and pushed from its twin."""
 
     def rule(self) -> None:
-        ranked = sorted(self.colonies.values(), key=lambda colony: colony.length)
-        for colony in ranked:
-            idle = self.cycle - colony.improved
-            if colony.distinct_tours == 1 and self.plan.colonies[colony.name].size > 1 and idle >= 10:
-                self._send_out(colony, ranked, "all its ants walk one tour")
-            elif idle >= max(
-                self.options.get("patience", 30), (colony.improved - colony.restarted) * self.options.get("rel", 0.5)
-            ):
-                self._send_out(colony, ranked, f"nothing better for {idle} cycles")
+        patience = self.options.get("patience", _PATIENCE)
+        for colony in sorted(self.colonies.values(), key=lambda colony: colony.length):
+            idle, rising = self.cycle - colony.improved, colony.improved - colony.restarted
+            if colony.distinct_tours == 1 and self.plan.colonies[colony.name].size > 1 and 2 * idle >= patience:
+                self._send_out(colony.name, "all its ants walk one tour")
+            elif idle >= max(patience, rising / 2):
+                self._send_out(colony.name, f"nothing better for {idle} cycles")
 
-    def _send_out(self, colony: Standing, ranked: list[Standing], why: str) -> None:
-        o = self.options
-        self.reset(colony.name, why)
-        others = [other for other in ranked if other is not colony]
-        wanted: dict[str, tuple[float, str]] = {}
-        good = sorted(others, key=lambda c: c.recent_best)[: o.get("guides", 2)]
-        for other in good:
-            wanted[other.name] = o.get("pull", 0.2), "among the best"
-        rest = [other for other in others if other.name not in wanted]
-        if rest and o.get("push", -0.1):
-            twin = max(rest, key=lambda other: self.overlap(other.name, colony.name))
-            wanted[twin.name] = o.get("push", -0.1), "twin"
+    def _send_out(self, name: str, why: str) -> None:
+        leader = min(self.colonies.values(), key=lambda colony: colony.length)
+        self.reset(name, why)
+        self.move_tour(leader.name, name, "the best tour so far", self.plan.colonies[name].size)
+        wanted = self._links_for(name, [other for other in self.colonies.values() if other.name != name])
         for source, target, carries in list(self.links):
-            if target == colony.name and carries == "trail" and source not in wanted:
-                self.cut(source, target, "x")
+            if target == name and carries == "trail" and source not in wanted:
+                self.cut(source, target, "neither the best other colony nor the most alike")
         for source, (weight, reason) in wanted.items():
-            self.link(source, colony.name, weight, reason)
+            self.link(source, name, weight, reason)
+
+    def _links_for(self, name: str, others: list[Standing]) -> dict[str, tuple[float, str]]:
+        ranked = sorted(others, key=lambda other: other.recent_best)
+        wanted = {other.name: (_PULL, "the best other colony since its restart") for other in ranked[:1]}
+        if twin := max((other.name for other in ranked[1:]), key=lambda other: self.overlap(other, name), default=None):
+            wanted[twin] = _PUSH, f"the most alike, with {self.overlap(twin, name):.0%} of its edges"
+        return wanted

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import swarm
-from swarm.cli import cluster, debugging, listing, running, studying
+from swarm.cli import cluster, debugging, listing, running, showing, studying
 from swarm.cli.terminal import complain
 from swarm.errors import InputError, RunFailed
 
@@ -17,6 +17,9 @@ app.command()(running.run)
 app.command()(running.solve)
 app.command()(running.resume)
 app.command()(debugging.debug)
+app.command()(showing.view)
+app.command()(showing.plot)
+app.command()(showing.export)
 app.command()(studying.study)
 app.command()(studying.download)
 app.command()(cluster.worker)

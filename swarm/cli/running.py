@@ -11,12 +11,12 @@ import typer
 from swarm.cli import options as o
 from swarm.cli.terminal import remark
 from swarm.errors import RunFailed
-from swarm.files import check_writable
+from swarm.files import check_ending, check_writable
 
 if TYPE_CHECKING:
     from swarm.simulation import Simulation
 
-_OWN = ("scenario", "output", "as_json", "changes", "plugin")
+_OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot")
 
 
 def run(
@@ -71,6 +71,7 @@ def solve(
     record: o.Record = None,
     overwrite: o.Overwrite = False,
     output: o.Output = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the tour: .png, .svg or .pdf.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Find the best tour that we can."""
@@ -78,7 +79,7 @@ def solve(
 
     o.load_plugins(plugin)
     with first_rank(transport):
-        carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True)
+        carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True, plot=plot)
 
 
 def resume(
@@ -127,12 +128,17 @@ def _passed_on(context: typer.Context) -> dict[str, Any]:
     return given | {"set": o.assignments(context.params.get("changes")), "notify": remark}
 
 
-def carry_out(simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False) -> None:
+def carry_out(
+    simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False, plot: Path | None = None
+) -> None:
     from swarm.cli.display import summarise, watch
     from swarm.problems import write_tour
 
     if output:
         check_writable(output)
+    if plot:
+        check_writable(plot)
+        check_ending(plot, (".png", ".svg", ".pdf"))
     try:
         result = watch(simulation)
     except KeyboardInterrupt:
@@ -144,6 +150,10 @@ def carry_out(simulation: "Simulation", output: Path | None, as_json: bool, with
         summarise(simulation.scenario, result, with_tour and not output)
     if output:
         write_tour(output, result.problem, result.order)
+    if plot:
+        from swarm.plot import save, tour
+
+        save(tour(result), plot)
     if result.stopped_by == "interrupt":
         raise typer.Exit(130)
     if result.recording_failure:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from agents import metrics
-from agents.arrays import Reals, Reals2
+from agents.arrays import Ints, Reals, Reals2
 from swarm.errors import InputError, suggest
 from transport.actor import State
 
@@ -44,6 +44,14 @@ class Problem:
     def symmetric(self) -> bool:
         return self.matrix is None or bool((self.matrix == self.matrix.T).all())
 
+    @property
+    def positions(self) -> Reals2 | None:
+        """Where to draw the cities: x to the right, y up."""
+        if self.points is None or self.metric != "GEO":
+            return None if self.points is None else self.points[:, :2]
+        north, east = self.points.T
+        return np.c_[east * max(0.2, np.cos(np.radians(north.mean()))), north]
+
     def first(self, count: int) -> "Problem":
         """The problem of the first `count` cities."""
         if count >= self.cities:
@@ -55,10 +63,14 @@ class Problem:
             self, ids=self.ids[:count], points=points, matrix=matrix, fixed_edges=fixed, optimum=None
         )
 
+    def steps(self, order: Sequence[int] | np.ndarray[Any, Any]) -> tuple[Ints, Ints]:
+        """Where each leg of the tour through these city indices starts, and where it ends."""
+        starts = np.asarray(order, np.int64)
+        return starts, np.roll(starts, -1)
+
     def legs(self, order: Sequence[int] | np.ndarray[Any, Any]) -> Reals:
         """The length of each leg of the closed tour through these city indices."""
-        starts = np.asarray(order, np.int64)
-        ends = np.roll(starts, -1)
+        starts, ends = self.steps(order)
         if self.matrix is not None:
             legs = self.matrix[starts, ends]
         else:

@@ -23,8 +23,8 @@ Table = dict[str, NDArray[Any]]
 """Columns by name, as `pandas.DataFrame` takes them."""
 
 _TEXT = {"colony", "events", "receiver", "sender", "kind", "giver", "action", "source", "target", "carries"}
-_TEXT |= {"summary", "reason"}
-_WHOLE = {"cycle", "sent", "bytes", "distinct_tours", "lengths_hash", "trail_hash"}
+_TEXT |= {"summary", "reason", "from", "to"}
+_WHOLE = {"cycle", "sent", "bytes", "distinct_tours", "lengths_hash", "trail_hash", "messages", "later"}
 
 
 def as_table(names: list[str], rows: list[tuple[Any, ...]]) -> Table:

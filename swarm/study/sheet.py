@@ -11,7 +11,8 @@ from swarm.files import read_text, write_text
 from swarm.spreadsheets import csv_text, unmarked
 
 Row = dict[str, Any]
-_TEXT = ("problem", "variant", "colony", "stopped_by", "digest", "stamp")
+HISTORY = "history"
+_TEXT = (HISTORY, "problem", "variant", "colony", "stopped_by", "digest", "stamp")
 COLUMNS = [
     *("problem", "variant", "trial", "seed", "colony", "length", "gap_percent", "shared_percent"),
     *("tours_to_best", "seconds_to_best", "tours", "seconds", "stopped_by", "digest", "stamp"),
@@ -52,7 +53,7 @@ def _cell(key: str, text: str) -> Any:
 class Sheet:
     def __init__(self, path: Path, grid_keys: list[str]) -> None:
         header, self.rows = read_rows(path) if path.is_file() and path.stat().st_size else ([], [])
-        self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *grid_keys]))
+        self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *grid_keys, HISTORY]))
 
     def tidy(self) -> None:
         write_text(self.path, csv_text([self.columns]) + self._lines(self.rows))

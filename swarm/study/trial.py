@@ -1,5 +1,6 @@
 """Runs one trial from plain data. As a program, it does so for each job on its standard input."""
 
+import math
 import os
 import queue
 import sys
@@ -21,7 +22,7 @@ def run_job(job: State) -> State:
     """The trial's rows, that of the whole run last; or why it failed."""
     try:
         scenario = Scenario(job["tables"], problem=Problem.restore(job["problem"]), seed=job["seed"])
-        result = Simulation(scenario, threads=1).run()
+        result = (simulation := Simulation(scenario, threads=1)).run()
     except (InputError, RunFailed) as error:
         return {"failure": str(error)}
     first, rows = _edges(result.colonies[0].order, scenario.problem.symmetric), []
@@ -43,6 +44,8 @@ def run_job(job: State) -> State:
                 "digest": result.digest,
             }
         )
+    marks = {round(8 * math.log2(cycle)): (cycle, best) for cycle, best in simulation.history}  # 8 to a doubling
+    rows[-1]["history"] = " ".join(f"{cycle * scenario.tours_per_cycle}={best:.10g}" for cycle, best in marks.values())
     return {"rows": rows}
 
 

@@ -1,0 +1,71 @@
+"""Dorigo's three families of edges. A recording keeps no whole trail for each cycle, so this replays it."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from agents.arrays import Tour
+from agents.colony import Colony
+from agents.messages import Stride
+from agents.overlap import successors
+from swarm.debugger.debugger import Debugger
+from swarm.plot.style import axis, legend, line, typed
+from swarm.recording.recording import Recording, load
+from swarm.scenario.scenario import Source
+
+_FAMILIES = ("best edges", "testable edges", "uninteresting edges")
+_MOST_CYCLES = 200
+
+
+def edge_families(
+    source: Recording | Source, colony: str | None = None, cycle: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Mean trail × closeness of the edges of the last best tour, of the two best before it, and of the rest.
+
+    Where ants wear the trail it goes move by move through `cycle`, as in the paper; else over 200 cycles up to it.
+    """
+    ax, recording = axis(ax), load(source)
+    debugger, name = Debugger(recording), colony or recording.colonies[0]
+    wears, tours = debugger.colony(name).nest.settings.wears, recording.tours(name)
+    cycle = min(cycle or (max(tours, default=1) + 1 if wears else _MOST_CYCLES), recording.last_cycle)
+    first, points = max(2, cycle if wears else cycle - _MOST_CYCLES), []
+    for now in range(first, cycle + 1):
+        debugger.goto(now)
+        recent = deque((tour for found, tour in tours.items() if found < now), 3)
+        families = _families(debugger.colony(name), list(recent))
+        points += [_levels(each, families) for each in (_moves(debugger, name) if wears else [debugger.colony(name)])]
+    steps, named = np.arange(len(points)) + (0 if wears else first), dict[str, Any]()
+    for k, levels in enumerate(np.array(points).T):
+        (named[_FAMILIES[k]],) = ax.plot(steps, levels, **line(k))
+    ax.set(yscale="log", xlabel=f"move of cycle {cycle:,}" if wears else "cycle", ylabel="mean trail × closeness")
+    ax.set_title(typed(name), fontsize="medium")
+    legend(ax, named)
+    return ax
+
+
+def _moves(debugger: Debugger, name: str) -> Iterator[Colony]:
+    colony, cycle, step = debugger.colony(name), debugger.cycle, -1
+    colony.by_moves = True
+    while debugger.cycle == cycle and (envelope := debugger.step()):
+        if isinstance(envelope.message, Stride) and envelope.sender == name and envelope.message.step != step:
+            step = envelope.message.step
+            yield colony
+
+
+def _families(colony: Colony, recent: list[Tour]) -> list[Any]:
+    ends, own = colony.terrain.ends, np.arange(colony.terrain.cities)[:, None]
+    ways = [1, -1] if colony.terrain.symmetric else [1]
+    used = [np.any([ends == successors(tour[::way])[:, None] for way in ways], 0) for tour in recent]
+    ever = np.any(used, 0)
+    return [used[-1], ever & ~used[-1], ~ever & (ends != own)]
+
+
+def _levels(colony: Colony, families: list[Any]) -> list[float]:
+    terrain = colony.terrain
+    products = (
+        colony.nest.trail.values * (terrain.distances * np.float64(terrain.shortest)) ** -colony.nest.settings.beta
+    )
+    return [float(products[family].mean()) if family.any() else np.nan for family in families]

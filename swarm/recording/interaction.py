@@ -1,0 +1,82 @@
+"""Measures of how colonies interacted, from a recording's tables. docs/viewing.md defines them."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from operator import attrgetter
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from agents.overlap import successors
+from swarm.errors import InputError, suggest
+from swarm.recording.recording import Recording, Table, as_table, load
+
+STAGNANT, LASTING = 1.1, 10  # a branching factor, and for how many cycles it stays below
+_CARRIES = {"TrailShared": "trail", "TourShared": "tour"}
+
+
+def links(recording: Recording) -> Table:
+    samples: dict[tuple[str, ...], list[tuple[int, float]]] = defaultdict(list)
+    for cycle, *link, shift in zip(*(column.tolist() for column in recording.influences.values()), strict=True):
+        samples[tuple(link)].append((cycle, shift))
+    traffic = recording.select(
+        "SELECT sender, receiver, kind, avg(weight), count(*), sum(bytes), sum(waited) FROM messages "
+        "WHERE cycle <= :last AND sender != receiver GROUP BY 1, 2, 3 ORDER BY avg(weight) IS NULL, min(rowid)"
+    )
+    rows = []
+    for source, target, kind, weight, count, size, waited in zip(*traffic.values(), strict=True):
+        carries, mean, peak = _CARRIES.get(kind, kind), None, None
+        if sampled := samples.get((source, target, carries)):
+            spans = [1 << max(0, cycle.bit_length() - 5) for cycle, _ in sampled]  # the cycles that each stands for
+            shifts = [shift for _, shift in sampled]
+            mean, peak = np.average(shifts, weights=spans), max(shifts)
+        rows.append((source, target, carries, weight, mean, peak, count, size, waited))
+    names = ["source", "target", "carries", "weight", "influence", "peak_influence", "messages", "bytes", "waited"]
+    return as_table(names, rows)
+
+
+def uptake(recording: Recording) -> np.ndarray[Any, Any]:
+    """For each colony and each edge of the final tour, the first cycle in which its best had that edge; else 0."""
+    final, symmetric = recording.tour(), recording.problem.symmetric
+    ends, cycles = np.roll(final, -1), np.zeros((len(recording.colonies), len(final)), np.int64)
+    for row, colony in zip(cycles, recording.colonies, strict=True):
+        for cycle, tour in recording.tours(colony).items():
+            after = successors(tour)
+            row[((after[final] == ends) | (symmetric & (after[ends] == final))) & (row == 0)] = cycle
+    return cycles
+
+
+def origins(recording: Recording) -> Table:
+    final, cycles, ids = recording.tour().tolist(), uptake(recording), recording.problem.ids
+    rows = []
+    for edge, column in enumerate(cycles.T.tolist()):
+        first, ends = min(filter(None, column)), (ids[final[edge]], ids[final[(edge + 1) % len(final)]])
+        users = sorted(zip(column, recording.colonies, strict=True), key=lambda user: user[0])
+        rows += [(*ends, colony, cycle, cycle - first) for cycle, colony in users if cycle]
+    return as_table(["from", "to", "colony", "cycle", "later"], rows)
+
+
+def stagnation(recording: Recording) -> Table:
+    def first(holds: np.ndarray[Any, Any]) -> int | None:
+        return int(holds.argmax()) + 1 if holds.any() else None
+
+    rows = []
+    for k, colony in enumerate(recording.colonies if recording.last_cycle else []):
+        best, branching, distinct = (recording.series(name)[:, k] for name in ("best", "branching", "distinct_tours"))
+        lasting = np.convolve(branching < STAGNANT, np.ones(LASTING))[LASTING - 1 :] == LASTING
+        rows.append((colony, first(lasting), first(distinct == 1), first(best == best[-1:])))
+    return as_table(["colony", "stagnated", "one_tour", "last_improved"], rows)
+
+
+TABLES: dict[str, Callable[[Recording], Table]] = {
+    **{name: attrgetter(name) for name in ("cycles", "messages", "decrees", "influences", "improvements")},
+    **{"links": links, "origins": origins, "stagnation": stagnation},
+}
+
+
+def measure(recording: "Recording | str | PathLike[str]", table: str) -> Table:
+    """The table "links", "origins" or "stagnation", or one of the recording's own, as columns by name."""
+    if table not in TABLES:
+        raise InputError(f'no table "{table}"; {suggest(table, TABLES)}')
+    return TABLES[table](load(recording))

@@ -1,0 +1,46 @@
+"""Puts the page together."""
+
+import html
+import json
+import re
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+
+from swarm.files import write_text
+from swarm.recording.recording import Recording, load
+from swarm.scenario.scenario import Source
+from swarm.viewer.content import content
+
+_SCRIPTS = ("dom", "model", "maps", "graph", "curves", "sequence", "tables", "timeline")
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """A notebook shows it inline."""
+
+    html: str = field(repr=False)
+
+    def save(self, path: Source) -> None:
+        write_text(Path(path), self.html)
+
+    def _repr_html_(self) -> str:
+        frame = 'sandbox="allow-scripts" style="width:100%;height:760px;border:0"'
+        return f'<iframe {frame} srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+def view(recording: Recording | Source, other: Recording | Source | None = None) -> Page:
+    """The page of a recording, or of two side by side."""
+    recordings = [load(each) for each in (recording, other) if each is not None]
+    data = json.dumps(content(recordings), separators=(",", ":"), allow_nan=False)
+    parts = {
+        "title": html.escape(recordings[0].title or recordings[0].path.name),
+        "style": _static("style.css"),
+        "data": data.replace("<", "\\u003c"),
+        "script": "\n".join(_static(f"{name}.js") for name in _SCRIPTS),
+    }
+    return Page(re.sub(r"/\* (\w+) \*/", lambda match: parts[match[1]], _static("page.html")))
+
+
+def _static(name: str) -> str:
+    return resources.files("swarm.viewer").joinpath("static", name).read_text(encoding="utf-8")
