@@ -1,8 +1,10 @@
 """The ant actor. It stands for a range of ants, and needs nothing from one cycle in the next."""
 
+import functools
+
 import numpy as np
 
-from agents.kernels.walk import new_party, walk
+from agents.kernels.walk import Party, new_party, walk
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
 from agents.searches import SEARCHES, LocalSearch
 from agents.terrain import Terrain
@@ -15,9 +17,12 @@ class Ants(Actor):
     def __init__(self, address: Address, colony: Address, caste: str, ants: range, terrain: Terrain) -> None:
         super().__init__(address)
         self.colony, self.caste, self.ants, self.terrain = colony, caste, ants, terrain
-        self.party = new_party(ants, terrain.cities)
         self.orders: Forage | None = None  # while under way
         self._search: LocalSearch | None = None
+
+    @functools.cached_property
+    def party(self) -> Party:
+        return new_party(self.ants, self.terrain.cities)
 
     def receive(self, message: Message) -> None:
         if isinstance(message, Forage):

@@ -6,6 +6,8 @@ import numpy as np
 
 from agents.arrays import Tour
 from agents.castes import CASTES
+from agents.castes.focused import Focused
+from agents.crossing import Crossing
 from agents.gauge import Gauge, is_sampled
 from agents.links import Cargo, FreeInbox, Inbox, Link, Shared, as_state, restore_links
 from agents.messages import (
@@ -72,6 +74,8 @@ class Colony(Actor):
                     yield "{}'s {} of cycle {}".format(*owed)
             self._sense()
             built = harvest = yield from self._forage()
+            if self._editors:
+                harvest = self._editors.assemble(built)
             nest.offer(*harvest.best())
             if self._learners:
                 harvest = Harvest(built.tours.copy(), built.lengths.copy())
@@ -99,7 +103,7 @@ class Colony(Actor):
                 chosen = lengths.argsort(kind="stable")[: max(1, round(settings.search_share * settings.size))]
             harvest = yield from self.outing.polish(chosen)
         if divided:
-            needed = None if self._learners or self.plan.measured else self.rule.needs(harvest.lengths)
+            needed = None if self._learners or self._editors or self.plan.measured else self.rule.needs(harvest.lengths)
             harvest, walked = yield from self.partners.pool_tours(nest.cycle, harvest, needed, walked)
         if unworn is not None and walked is not None:
             nest.trail.fill(unworn)
@@ -145,7 +149,7 @@ class Colony(Actor):
             self.rule.restart()
         elif order.do == "move":
             tour = np.array(order.tour, np.uint32)
-            self.rule.welcome(tour, self.terrain.length(tour), order.weight)
+            self.adopt(tour, self.terrain.length(tour), order.weight)
         else:
             state, events = self._inner_state(), self.nest.events
             self._become(state | {"settings": state["settings"] | order.set})
@@ -180,7 +184,7 @@ class Colony(Actor):
                 )
             if isinstance(message, TourShared):
                 with gauge.watching(self.nest.trail, link.source) if gauge else nullcontext():
-                    self.rule.welcome(message.tour, message.length, link.weight)
+                    self.welcome(message, link.weight)
             else:
                 self._pull_is_stale = True
         for table, caste in self._tables.items():
@@ -193,6 +197,22 @@ class Colony(Actor):
         self._pull_is_stale = False
         if gauge and is_sampled(self.nest.cycle):
             gauge.weigh_links(self.nest.trail, self.influences())
+
+    def welcome(self, shared: TourShared, weight: float) -> None:
+        """Cross a carried tour with ours, or else adopt it."""
+        own = self._editors.tour if self._editors else self.nest.best_tour
+        if not self._crossing or own is None or weight <= 0:
+            return self.adopt(shared.tour, shared.length, weight)
+        child = self._crossing.child(own, shared.tour, self.nest.settings.crossover)
+        if not self._editors:
+            return self.adopt(child, self.terrain.length(child), weight)
+        self.rule.lay(shared.tour, shared.length, weight)
+        return self._editors.adopt(child)
+
+    def adopt(self, tour: Tour, length: float, weight: float) -> None:
+        self.rule.welcome(tour, length, weight)
+        if self._editors and weight > 0:
+            self._editors.adopt(tour)
 
     def influences(self) -> dict[str, Factor]:
         """Each linked colony's factor in Kawamura's equation 5. Another rule's trail is rescaled to ours."""
@@ -288,6 +308,8 @@ class Colony(Actor):
         self.rule = RULES[settings.trail_rule](nest)
         self.castes = {name: CASTES[name](nest, ants) for name, ants in settings.caste_ranges().items() if ants}
         self._learners = [caste for caste in self.castes.values() if caste.learns]
+        self._editors = next((caste for caste in self.castes.values() if isinstance(caste, Focused)), None)
+        self._crossing = (self._editors.crossing if self._editors else Crossing(nest)) if settings.crossover else None
         self._tables = {table: self.castes[name] for name, table in tables(self.castes).items()}
         self._ceiling = self.rule.ceiling()
         nest.trail = Trail(self.terrain, settings, self.rule.initial(), self._ceiling, len(self._tables))

@@ -25,6 +25,7 @@ class Link:
     every: int = 1
     lag: int = 0
     loss: float = 0.0
+    phase: int = 0  # s modulo `every`
     since: int = 0  # the first s
     dropped: tuple[int, ...] = ()
     held: tuple[tuple[int, int], ...] = ()  # an s, and by how many cycles it is late; later ones queue behind it
@@ -35,7 +36,12 @@ class Link:
 
     def delivers(self, seed: int, cycle: int) -> bool:
         """Whether anything is sent after `cycle`. Both ends can tell, so nobody waits for a loss."""
-        if cycle < (self.carries == "tour") or cycle % self.every or cycle < self.since or cycle in self.dropped:
+        if (
+            cycle < (self.carries == "tour")
+            or cycle % self.every != self.phase
+            or cycle < self.since
+            or cycle in self.dropped
+        ):
             return False
         return not self.loss or stream_key(seed, *self.key, cycle) >= self.loss * 2**63
 

@@ -16,6 +16,14 @@ def geo_radians(points: Reals2) -> Reals2:
     return np.asarray(GEO_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0)
 
 
+def embedded(metric: str, points: Reals2) -> Reals2:
+    """Points between which straight lines rank neighbours about as the metric does."""
+    if metric != "GEO":
+        return points
+    north, east = geo_radians(points).T
+    return np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+
+
 def distances(metric: str, a: Reals2, b: Reals2) -> Reals2:
     """Distances from points `a` to points `b`. Coordinates are the last axis; the rest broadcasts."""
     if metric == "GEO":

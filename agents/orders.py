@@ -11,7 +11,7 @@ from transport.actor import State
 
 FIXED = (
     *("algorithm", "ants", "castes", "partitions", "trail_rule", "candidates"),
-    *("local_search", "search_neighbours", "local_update", "order"),
+    *("local_search", "search_neighbours", "search_edges", "crossover", "local_update", "order"),
 )
 """The settings that decide a colony's actors, kernels and tables, and so cannot be retuned."""
 ON_LINKS = ("link", "cut", "drop", "delay")

@@ -58,7 +58,7 @@ class Outing:
         guides = {name: caste.guide() for name, caste in self.castes.items() if caste.guided}
         built: list[ToursBuilt] = []
         for wave in self._waves:
-            stepwise = by_moves or (self.wear is not None and len(wave) > 1)
+            stepwise = (by_moves and not nest.settings.edits) or (self.wear is not None and len(wave) > 1)
             wear = NO_WEAR if stepwise and self.wear else self.wear
             for squad in wave:
                 gait = self.gaits[squad.caste]
@@ -103,7 +103,7 @@ class Outing:
         return replies if count == 1 else sorted(replies, key=lambda reply: reply.first)
 
     def _rows(self, guide: Guide, squad: Squad) -> Guide:
-        if not len(guide.copied):
+        if not len(guide.head):
             return guide
         first = self.castes[squad.caste].ants.start
         rows = slice(squad.ants.start - first, squad.ants.stop - first)

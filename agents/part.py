@@ -20,6 +20,7 @@ class Part:
     """The attributes that change during a run. They are saved, so they must be plain data."""
 
     needs_symmetry: ClassVar[bool] = False
+    most_cities: ClassVar[int | None] = None
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:

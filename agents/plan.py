@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from agents.links import Link
 from agents.orders import Order
-from agents.settings import Settings
+from agents.settings import Edges, Settings
 from agents.terrain import DENSE_LIMIT
 from transport.actor import Address
 
@@ -62,7 +62,12 @@ class Plan:
 
     def dense(self, cities: int) -> bool:
         """Whether trails cover every edge. All colonies agree, so that any two can be linked."""
-        return cities <= DENSE_LIMIT or any(s.candidates == 0 for s in self.colonies.values())
+        return (cities <= DENSE_LIMIT and not self.edges()) or any(s.candidates == 0 for s in self.colonies.values())
+
+    def edges(self) -> Edges | None:
+        """If all ants are focused, their trails lie on the edges that the first colony searches."""
+        everyone = list(self.colonies.values())
+        return everyone[0].search_edges if all(settings.edits for settings in everyone) else None
 
 
 def colony_of(address: Address) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from agents.settings import Settings
+from agents.settings import LK_NEIGHBOURS, Settings
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +76,12 @@ PRESETS = {
     "cas": Preset(
         "Cunning ants copy a part of their own best tour (Tsutsui)",
         {"castes": {"cunning": 1.0}, "trail_rule": "cas", "evaporation": 0.02, "p_best": 0.005},
-        {"ants": 5, "evaporation": 0.5, "p_best": None},
+        {"ants": 5, "evaporation": 0.5, "p_best": None, "kicks": 1},
+    ),
+    "focused": Preset(
+        "Ants change a few edges of one tour, and search around them (Skinderowicz)",
+        {"castes": {"focused": 1.0}, "trail_rule": "focused", "candidates": 8, "beta": 1, "evaporation": 0.2}
+        | {"local_search": "lk", "search_neighbours": LK_NEIGHBOURS, "restart_after": 60},
     ),
 }
 
@@ -84,5 +89,6 @@ PRESETS = {
 def settle(given: dict[str, Any]) -> Settings:
     """The settings of `given`'s algorithm, with `given` laid over them."""
     preset = PRESETS[given.get("algorithm", "ant-system")]
-    searching = (preset.values | given).get("local_search", "none") != "none"
-    return Settings.model_validate(preset.values | (preset.searching if searching else {}) | given)
+    search = (preset.values | given).get("local_search", "none")
+    values = preset.values | ({} if search == "none" else preset.searching)
+    return Settings.model_validate(values | ({"search_neighbours": LK_NEIGHBOURS} if search == "lk" else {}) | given)

@@ -2,8 +2,14 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
+
+from agents import exact, meshing
 from agents.arrays import Cities, Ints, Reals, Tour
+from agents.crossing import effort_of
 from agents.kernels.annealing import anneal
+from agents.kernels.lk import chained_lk
+from agents.kernels.ring import new_store
 from agents.kernels.route import new_bench
 from agents.kernels.three_opt import or_opt, three_opt
 from agents.kernels.two_opt import two_opt
@@ -71,6 +77,34 @@ class ThreeOpt(TwoOpt):
 
     def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
         three_opt(self.terrain.ground, tours, lengths, keys, self.bench, self.slots, self.settings.reversals)
+
+
+@SEARCHES.add("lk")
+class LinKernighan(LocalSearch):
+    """Chains of exchanges of variable depth, and then `kicks` with the same search around each."""
+
+    kernels = (chained_lk, *meshing.KERNELS)
+
+    def __init__(self, terrain: Terrain, settings: Settings) -> None:
+        super().__init__(terrain, settings)
+        self.mesh = terrain.mesh(settings.search_edges, settings.mesh_slots)
+        self.store = new_store(len(self.mesh.near))
+        self.effort = effort_of(settings, terrain, round(settings.kicks * terrain.cities))
+
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        if self.terrain.cities > 2:
+            chained_lk(self.terrain.ground, self.mesh, self.store, self.effort, tours, lengths, keys)
+
+
+@SEARCHES.add("exact")
+class Exact(LocalSearch):
+    """Replaces the tour by a shortest one."""
+
+    most_cities = exact.MOST_CITIES
+
+    def improve(self, tour: Tour, key: int) -> None:
+        cities = np.arange(len(tour), dtype=np.uint32)
+        tour[:] = exact.shortest_tour(self.terrain.lengths(cities[:, None], cities))
 
 
 @SEARCHES.add("annealing")

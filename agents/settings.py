@@ -5,6 +5,8 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 MOST_ANTS = 100_000
+LK_NEIGHBOURS = 8
+Edges = Literal["alpha", "delaunay", "quadrant", "nearest"]
 
 
 class Settings(BaseModel):
@@ -13,7 +15,9 @@ class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
     algorithm: str = Field("ant-system", description="The preset that gives the other keys their defaults.")
-    ants: int | None = Field(None, ge=1, le=MOST_ANTS, description="Unset: one for each city, up to 1,000.")
+    ants: int | None = Field(
+        None, ge=1, le=MOST_ANTS, description="Unset: one a city, up to 1,000; `focused`: one for 50 cities."
+    )
     castes: dict[str, float] = Field({"worker": 1.0}, description="Each caste's share of the ants.")
     partitions: int = Field(1, ge=1, le=1024, description="Parts into which the ants are split, each an actor.")
 
@@ -29,6 +33,8 @@ class Settings(BaseModel):
     tabu_power: float = Field(2.0, ge=0, le=1e6, description="`tabu` ants weigh an edge by uses to minus this power.")
     scout_power: float = Field(0.8, ge=0, le=100, description="`scout` ants: the power r of the path evaluation model.")
     rebuild: float = Field(0.4, ge=0, le=1, description="`cunning` ants: the mean share of a tour that is built anew.")
+    focus: int = Field(3, ge=0, le=32, description="`focused` ants: the new edges that each chooses.")
+    bridges: int = Field(0, ge=0, le=10, description="`focused` ants: random double bridges that each adds.")
 
     trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")
     evaporation: float = Field(0.5, ge=0, le=1, description="The share of pheromone lost each cycle.")
@@ -45,11 +51,14 @@ class Settings(BaseModel):
     p_best: float | None = Field(
         None, gt=0, lt=1, description="Sets the lower trail limit. Unset: upper limit / (2 × cities)."
     )
+    floor: float = Field(0.1, gt=0, le=1, description="`focused`: the lower trail limit; the upper is 1.")
     choices: Literal["cities", "candidates"] = Field(
         "cities", description="`p_best` assumes that an ant chooses, on average, among half of these."
     )
     restart_after: int = Field(
-        250, ge=0, description="`mmas`: fruitless cycles before a converged trail restarts; 0 for never."
+        250,
+        ge=0,
+        description="Fruitless cycles before `mmas` restarts a converged trail, or `focused` its source; 0 for never.",
     )
     smoothing: float = Field(
         1.0, gt=0, le=1, description="`mmas`: how far a restart moves trails towards the upper limit."
@@ -68,8 +77,18 @@ class Settings(BaseModel):
     search_share: float = Field(
         1.0, gt=0, le=1, description="The share of each cycle's tours, best first, that it gets."
     )
-    search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries.")
+    search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries; 8 with `lk`.")
     reversals: bool = Field(True, description="`3-opt`: false gives Dorigo's restricted 3-opt, with 2-opt moves.")
+    search_edges: Edges = Field("alpha", description="`lk`, `focused` and `crossover`: how neighbours are chosen.")
+    lk_step: int = Field(3, ge=2, le=8, description="`lk`: the edges that one step of a chain exchanges.")
+    lk_depth: int = Field(8, ge=1, le=50, description="`lk`: the steps of a chain.")
+    kicks: float = Field(0.0, ge=0, le=1e6, description="`lk`: double-bridge kicks for each tour, per city.")
+    crossover: int = Field(
+        0,
+        ge=0,
+        le=10**9,
+        description="Above 0, a carried tour is not adopted: ours takes up to this many improvements from it.",
+    )
     temperatures: list[float] = Field(
         [500.0, 0.01], min_length=2, max_length=2, description="`annealing`: first and last."
     )
@@ -85,6 +104,19 @@ class Settings(BaseModel):
         return self.local_update != "none" and self.local_decay > 0
 
     @property
+    def edits(self) -> bool:
+        """Whether its ants edit one tour instead of building their own."""
+        return bool(self.castes.get("focused"))
+
+    @property
+    def meshed(self) -> bool:
+        return self.edits or self.local_search == "lk" or self.crossover > 0
+
+    @property
+    def mesh_slots(self) -> int:
+        return self.search_neighbours if self.edits or self.local_search == "lk" else LK_NEIGHBOURS
+
+    @property
     def size(self) -> int:
         """The number of ants, once `on` has settled it."""
         assert self.ants is not None
@@ -92,7 +124,8 @@ class Settings(BaseModel):
 
     def on(self, cities: int) -> "Settings":
         """These settings with the number of ants settled for a problem."""
-        return self.model_copy(update={"ants": self.ants or min(cities, 1000)})
+        usual = max(10, cities // 50) if self.edits else min(cities, 1000)
+        return self.model_copy(update={"ants": self.ants or usual})
 
     def changed(self, changes: dict[str, Any]) -> "Settings":
         return Settings.model_validate(self.model_dump() | changes)

@@ -10,6 +10,9 @@ from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour
 from agents.kernels import ground as kernels
 from agents.kernels.ground import Ground
 from agents.kernels.lanes import NARROW, WIDE
+from agents.kernels.mesh import Mesh
+from agents.meshing import Mesher
+from agents.settings import Edges
 
 DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
 _CACHED_PLANE = 350  # beyond this, a square root is faster than a matrix that outgrows the cache
@@ -40,20 +43,39 @@ class Terrain:
     edge from city i to city `ends[i, c]`.
     """
 
-    def __init__(self, metric: str, data: Reals2, neighbours: int = 20, dense: bool = True) -> None:
+    def __init__(
+        self, metric: str, data: Reals2, neighbours: int = 20, dense: bool = True, edges: Edges | None = None
+    ) -> None:
+        """With `edges`, the neighbours are not the nearest, but those that Lin–Kernighan would choose."""
         self.cities = len(data)
         self.dense = dense
+        self.space = None if metric == "EXPLICIT" else metrics.embedded(metric, data)
+        self.ties = np.empty((0, 2), np.int32)
         self.neighbours = min(self.cities - 1, padded(neighbours, NARROW))
         self.ground = _lay_out(metric, data, padded(max(self.neighbours, 1), NARROW))
         self.symmetric = self.ground.symmetric
         self.columns = padded(self.cities, WIDE) if dense else self.ground.near.shape[1]
         self.trail_bytes = 4 * self.cities * self.columns
-        if self.ground.metric == kernels.MATRIX or self.cities <= _CACHED_OTHER:
+        self._meshers: dict[Edges, Mesher] = {}
+        self._meshes: dict[tuple[Edges, int], Mesh] = {}
+        if edges and self.cities > 2:
+            self._take_neighbours(self.mesh(edges, self.ground.near.shape[1]))
+        elif self.ground.metric == kernels.MATRIX or self.cities <= _CACHED_OTHER:
             kernels.find_neighbours(self.ground, max(self.neighbours, 1))
         else:
             self._find_neighbours_by_tree(metric)
-        known = self.ground.near_distance[:, : self.neighbours]
+        known = self.ground.near_distance[np.isfinite(self.ground.near_distance)]
         self.shortest = float(known[known > 0].min()) if (known > 0).any() else 1.0
+
+    def mesher(self, edges: Edges) -> Mesher:
+        if edges not in self._meshers:
+            self._meshers[edges] = Mesher(self, edges)
+        return self._meshers[edges]
+
+    def mesh(self, edges: Edges, slots: int) -> Mesh:
+        if (edges, slots) not in self._meshes:
+            self._meshes[edges, slots] = self.mesher(edges).mesh(slots)
+        return self._meshes[edges, slots]
 
     def length(self, tour: Tour) -> float:
         return kernels.tour_length(self.ground, tour)
@@ -111,19 +133,22 @@ class Terrain:
         near[:, count:] = np.arange(self.cities)[:, None]
         return near
 
+    def _take_neighbours(self, mesh: Mesh) -> None:
+        self._set_neighbours(mesh.near[: self.cities].astype(np.uint32) % self.cities, self.ground.near.shape[1])
+
+    def _set_neighbours(self, found: Cities, count: int) -> None:
+        own = np.arange(self.cities, dtype=np.uint32)[:, None]
+        lengths = np.where(found == own, np.inf, self.lengths(own, found))
+        order = np.lexsort((found, lengths))[:, :count]
+        self.ground.near[:, :count] = np.take_along_axis(found, order, 1)
+        self.ground.near_distance[:, :count] = np.take_along_axis(lengths, order, 1)
+
     def _find_neighbours_by_tree(self, metric: str) -> None:
         from scipy.spatial import KDTree
 
-        points, own = self.ground.points, np.arange(self.cities, dtype=np.uint32)[:, None]
-        if metric == "GEO":
-            north, east = points[:, 0], points[:, 1]
-            points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
         norm = {"MAN": 1, "MAX": np.inf}.get(metric[:3], 2)
-        found = np.asarray(KDTree(points).query(points, self.neighbours + 1, p=norm)[1], np.uint32)
-        lengths = np.where(found == own, np.inf, self.lengths(own, found))
-        order = np.lexsort((found, lengths))[:, : self.neighbours]
-        self.ground.near[:, : self.neighbours] = np.take_along_axis(found, order, 1)
-        self.ground.near_distance[:, : self.neighbours] = np.take_along_axis(lengths, order, 1)
+        found = KDTree(self.space).query(self.space, self.neighbours + 1, p=norm)[1]
+        self._set_neighbours(np.asarray(found, np.uint32), self.neighbours)
 
 
 def _lay_out(metric: str, data: Reals2, slots: int) -> Ground:

@@ -6,6 +6,7 @@ import numpy as np
 
 from agents import messages as m
 from agents.gauge import MEASURES
+from agents.kernels.exchange import EDIT_WIDTH
 from agents.orders import Order
 from agents.plan import Plan
 from agents.terrain import Terrain
@@ -52,7 +53,10 @@ def vet(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
     if isinstance(message, m.DepositShared):
         _require(bool(((message.rows >= 0) & (message.rows < len(ants))).all()), "a row is out of range")
         _require(bool((np.diff(message.rows) > 0).all()), "rows are out of order")
-        _vet_tours(terrain, message.tours, len(message.rows))
+        if settings and settings.edits:  # the kernel checks each edit as it merges it
+            _require(message.tours.shape == (len(ants), EDIT_WIDTH), "edits have the wrong shape")
+        else:
+            _vet_tours(terrain, message.tours, len(message.rows))
         if settings and settings.wears:
             _vet_tours(terrain, message.walked, len(ants))
     return None
@@ -70,6 +74,8 @@ def vet_state(terrain: Terrain, state: Any) -> None:
                 fits = isinstance(item, np.ndarray) and item.shape == (terrain.cities, terrain.columns)
                 _require(fits and item.dtype == np.float32, "a trail has the wrong shape")
                 _require(item.min() > 0 and item.max() < np.inf, "a trail must be positive and finite")
+            elif key == "tour" and isinstance(item, list):  # of an order
+                _require(sorted(item) == list(range(terrain.cities)), "an order's tour is no tour")
             elif key in ("tour", "best_tour"):
                 terrain.check(np.asarray(item))
             elif key == "tours":

@@ -1,6 +1,7 @@
 """The two calls that most programs need."""
 
 from collections.abc import Mapping
+from numbers import Real
 from os import PathLike
 from typing import Any
 
@@ -12,7 +13,7 @@ from swarm.recording.resuming import Resumption
 from swarm.result import Result
 from swarm.scenario.scenario import Scenario, Source
 from swarm.simulation import Simulation
-from swarm.solver import solving_tables
+from swarm.solver import is_tiny, solving_tables
 
 
 def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:
@@ -54,5 +55,10 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
         problem = from_matrix(matrix)
     elif not isinstance(problem, Problem):
         problem = from_points(problem) if source is None else load_problem(problem)
-    tables = solving_tables(problem, algorithm) | {"problem": {"source": source or problem.name}}
+    seconds = (
+        options.get("seconds") if isinstance(options.get("seconds"), Real) and 0 < options["seconds"] < 1e9 else None
+    )
+    if seconds and algorithm is None and is_tiny(problem):
+        options["seconds"] = None  # the optimum needs no more
+    tables = solving_tables(problem, algorithm, seconds) | {"problem": {"source": source or problem.name}}
     return Simulation(tables, problem=problem, where="solve", **options)

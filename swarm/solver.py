@@ -2,13 +2,44 @@
 
 from typing import Any
 
+from agents.exact import MOST_CITIES
+from swarm.placement import cores
 from swarm.problems import Problem
 
+_SECONDS_PER_CITY = 35e-6  # that one colony of many needs until they agree, at 5,000 cities, on a recent core
+_FEWEST_TO_BREED, _MOST = 10, 64  # colonies
 
-def solving_tables(problem: Problem, algorithm: str | None) -> dict[str, Any]:
+
+def is_tiny(problem: Problem) -> bool:
+    return problem.cities < MOST_CITIES  # an open route has one city more
+
+
+def solving_tables(problem: Problem, algorithm: str | None, seconds: float | None = None) -> dict[str, Any]:
     """One colony of `algorithm`; or, if none is named, the best that we have."""
-    colony = {"name": algorithm or "colony", "algorithm": algorithm or "mmas"}
-    if algorithm is None:
-        colony["local_search"] = "2-opt"
-    stop = {"cycles": 1000} if algorithm else {"cycles": 2000, "stagnation": 300}
-    return {"title": f"Solving {problem.name}", "stop": stop, "colony": [colony]}
+    heading = {"title": f"Solving {problem.name}"}
+    if algorithm:
+        return heading | {"stop": {"cycles": 1000}, "colony": [{"name": algorithm, "algorithm": algorithm}]}
+    if is_tiny(problem):
+        return heading | {"stop": {"cycles": 1}, "colony": [{"name": "colony", "ants": 1, "local_search": "exact"}]}
+    return heading | _network(problem.cities, seconds)
+
+
+def _network(cities: int, seconds: float | None) -> dict[str, Any]:
+    """Many colonies with few ants gain most from each other's tours. Without time for that, a few kick hard."""
+    count = 32 if cities <= 8000 else 16 if cities <= 25_000 else 0
+    if seconds is not None:
+        count = min(_MOST, int(seconds / (_SECONDS_PER_CITY * cities * (max(cities, 5000) / 5000) ** 0.3)))
+    if count >= _FEWEST_TO_BREED:
+        stop, settings = (
+            {"cycles": 1000, "stagnation": 50},
+            {"ants": max(4, cities // 500), "crossover": max(4, cities // 700)},
+        )
+    else:
+        count = 2 if seconds is None else max(2, min(cores(), 16))
+        stop, settings = {"cycles": 200, "stagnation": 50}, {"ants": max(10, cities // 50), "crossover": cities}
+    return {
+        "stop": stop,
+        "defaults": {"algorithm": "focused"} | settings,
+        "colony": [{"name": "colony", "count": count}],
+        "link": [{"from": "colony", "to": "colony", "pattern": "rotation", "carries": "tour"}],
+    }

@@ -26,7 +26,11 @@ def compile_for(scenario: Scenario, notify: Notify) -> None:
 
 def survey(scenario: Scenario) -> Terrain:
     plan, problem = scenario.plan, scenario.problem
-    return Terrain(problem.metric, problem.data, plan.neighbours(), plan.dense(problem.cities))
+    terrain = Terrain(problem.metric, problem.data, plan.neighbours(), plan.dense(problem.cities), plan.edges())
+    for settings in plan.colonies.values():
+        if settings.meshed:
+            terrain.mesh(settings.search_edges, settings.mesh_slots)  # before the clock starts
+    return terrain
 
 
 def cast(

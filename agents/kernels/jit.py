@@ -26,6 +26,9 @@ _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """A signed integer. numba's own `int` would leave an unsigned city unsigned."""
 
+truth: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
+"""Like `whole`, it keeps numba from compiling a routine once more for each constant that is passed to it."""
+
 
 def inline(function: F) -> F:
     """A piece of a kernel, compiled into each of its callers."""

@@ -37,10 +37,14 @@ class TrailRule(Part):
         return None
 
     def welcome(self, tour: Tour, length: float, weight: float) -> None:
-        """Take in a tour that a link carried: lay `weight` shares on it, or take them off."""
-        self.nest.trail.blend_along(tour, 1.0, weight * self.nest.share(length), *self.limits())
+        """Take in a tour that a link carried."""
+        self.lay(tour, length, weight)
         if weight > 0:
             self.nest.offer(tour, length)
+
+    def lay(self, tour: Tour, length: float, weight: float) -> None:
+        """Lay `weight` shares on a tour, or take them off."""
+        self.nest.trail.blend_along(tour, 1.0, weight * self.nest.share(length), *self.limits())
 
     def restart(self) -> None:
         """Forget the trail, but not the best tour."""

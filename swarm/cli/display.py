@@ -24,14 +24,17 @@ def watch(simulation: Simulation) -> Result:
         return simulation.run(lambda: live.update(_view(simulation.scenario, simulation.progress()), refresh=True))
 
 
-def summarise(scenario: Scenario, result: Result, with_tour: bool) -> None:
+def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) -> None:
     problem = result.problem
     out.print(_heading(scenario), soft_wrap=True)
-    if len(result.colonies) > 1:
+    if len(result.colonies) > 1 and not with_tour:
         table = _table(problem.optimum, "found in cycle")
-        for colony in result.colonies:
+        shown = sorted(result.colonies, key=lambda colony: (colony.length, colony.found_at))[:_MOST_ROWS]
+        for colony in (colony for colony in result.colonies if colony in shown):
             cells = [*_cells(scenario, colony.name, colony.length), f"{colony.found_at:,}"]
             table.add_row(*cells, style="bold" if colony.length == result.length else None)
+        if len(result.colonies) > len(shown):
+            table.add_row(f"and {len(result.colonies) - len(shown)} more")
         out.print(table)
     if result.workers:
         out.print(_traffic(result))
@@ -42,9 +45,9 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool) -> None:
     out.print(best, style="bold", soft_wrap=True)
     work = f"{result.cycles:,} cycles, {result.tours:,} tours in {result.seconds:.2f} s"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
-    if with_tour and problem.cities <= 1000:
+    if with_tour and not saved and problem.cities <= 1000:
         print("Tour:", *result.tour, sep=" ")
-    elif with_tour:
+    elif with_tour and not saved:
         out.print("Add --output FILE or --json to get the tour.")
 
 

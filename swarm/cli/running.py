@@ -16,7 +16,7 @@ from swarm.files import check_ending, check_writable
 if TYPE_CHECKING:
     from swarm.simulation import Simulation
 
-_OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot")
+_OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot", "show_scenario")
 
 
 def run(
@@ -72,6 +72,7 @@ def solve(
     overwrite: o.Overwrite = False,
     output: o.Output = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the tour: .png, .svg or .pdf.")] = None,
+    show_scenario: Annotated[bool, typer.Option("--show-scenario", help="Print what it would run, and stop.")] = False,
     as_json: o.Json = False,
 ) -> None:
     """Find the best tour that we can."""
@@ -79,7 +80,11 @@ def solve(
 
     o.load_plugins(plugin)
     with first_rank(transport):
-        carry_out(solving(**_passed_on(context)), output, as_json, with_tour=True, plot=plot)
+        simulation = solving(**_passed_on(context))
+        if show_scenario:
+            print(simulation.scenario.to_toml(), end="")
+            return
+        carry_out(simulation, output, as_json, with_tour=True, plot=plot)
 
 
 def resume(
@@ -147,7 +152,7 @@ def carry_out(
     if as_json:
         print(json.dumps(result.as_dict()))
     else:
-        summarise(simulation.scenario, result, with_tour and not output)
+        summarise(simulation.scenario, result, with_tour, bool(output))
     if output:
         write_tour(output, result.problem, result.order)
     if plot:

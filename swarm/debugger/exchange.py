@@ -30,7 +30,7 @@ def try_out(listener: Colony, message: Shared) -> Exchange:
     twin = listener.twin()
     trail, before = twin.nest.trail.values.copy(), _chances(twin)
     if isinstance(message, TourShared):
-        twin.rule.welcome(message.tour, message.length, link.weight)
+        twin.welcome(message, link.weight)
         shared = twin.nest.trail.values - trail
     else:
         twin.inbox.trails[source], shared = message, message.trail

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from agents.ants import Ants
 from agents.arrays import Ints, Reals, Tour
 from agents.colony import Colony
+from agents.editors import Editors
 from agents.kernels.chance import step_draws
 from agents.kernels.lanes import NARROW, WIDE
 from agents.kernels.walk import NEAREST, RULE
 from agents.messages import Forage, Stride
 from swarm.debugger.replay import Replay
+from swarm.errors import InputError
 from swarm.problems.problem import CityId
 
 
@@ -61,6 +63,8 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, move: int, ids
     row = ant - ants.ants.start
     while replay.cycle < cycle and replay.step():
         pass
+    if isinstance(ants, Editors):
+        return _explain_edit(replay, colony, ants, ant, move, ids)
     colony.by_moves = True
     while (coming := replay.peek()) and (coming.to != ants.address or not _is_stride(coming.message, cycle, move)):
         replay.step()
@@ -73,6 +77,28 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, move: int, ids
     chosen, shown = ids[ants.tours[row, move]], [ids[city] for city in path]
     spin, second = draws.tolist()
     return Choice(colony.name, ants.caste, cycle, ant + 1, move, shown, chosen, odds.rule, spin, second, options)
+
+
+def _explain_edit(replay: Replay, colony: Colony, ants: Editors, ant: int, move: int, ids: list[CityId]) -> Choice:
+    while (coming := replay.peek()) and coming.to != ants.address:
+        replay.step()
+    assert coming is not None
+    orders = coming.message
+    assert isinstance(orders, Forage)
+    path, draws = ants.run(orders, range(ant, ant + 1))[2], np.empty(2)
+    if move >= len(path):
+        raise InputError(
+            f"this focused ant chose {max(len(path) - 1, 0)} cities, and left the rest as the source has it"
+        )
+    step_draws(orders.gait.key, orders.cycle, ant, move, draws)
+    here, (spin, second) = int(path[move - 1]), draws.tolist()
+    slots = np.flatnonzero(~np.isin(orders.field.near[here], path[:move]))
+    cities, weights = orders.field.near[here, slots].astype(np.int64), orders.field.weights[0, here, slots]
+    odds = roulette(cities, weights.astype(np.float64), slots, 0.0, second, "")
+    shown, options = [ids[city] for city in path[:move]], describe(colony, ants.caste, here, odds, ids)
+    return Choice(
+        colony.name, ants.caste, orders.cycle, ant + 1, move, shown, ids[path[move]], odds.rule, spin, second, options
+    )
 
 
 def describe(colony: Colony, caste: str, here: int, odds: Odds, ids: list[CityId]) -> list[Option]:

@@ -21,7 +21,7 @@ def links(recording: Recording) -> Table:
     for cycle, *link, shift in zip(*(column.tolist() for column in recording.influences.values()), strict=True):
         samples[tuple(link)].append((cycle, shift))
     traffic = recording.select(
-        "SELECT sender, receiver, kind, avg(weight), count(*), sum(bytes), sum(waited) FROM messages "
+        "SELECT sender, receiver, kind, round(avg(weight), 9), count(*), sum(bytes), sum(waited) FROM messages "
         "WHERE cycle <= :last AND sender != receiver GROUP BY 1, 2, 3 ORDER BY avg(weight) IS NULL, min(rowid)"
     )
     rows = []

@@ -133,6 +133,9 @@ class Scenario:
             place = f'{self.where}: colony "{name}"'
             if any(part.needs_symmetry for part in parts_of(settings)) and not self.problem.symmetric:
                 raise InputError(f"{place}: its local search or a caste needs a symmetric problem")
+            for part in parts_of(settings):
+                if part.most_cities and self.problem.cities >= part.most_cities:
+                    raise InputError(f"{place}: its local search takes at most {part.most_cities - 1} cities")
             if settings.partitions > settings.size:
                 raise InputError(f"{place}: {settings.size} ants cannot make {settings.partitions} partitions")
             if settings.partitions > 1 and self._free and (name in listeners or self._queen):

@@ -34,7 +34,7 @@ class Group(Table):
 class LinkTable(Table):
     source: str | list[str] = Field(alias="from", description="Who shares: a colony, a group, or a list.")
     target: str | list[str] = Field(alias="to", description="Who listens.")
-    pattern: Literal["all", "ring", "chain", "torus", "hypercube", "random"] = Field(
+    pattern: Literal["all", "ring", "chain", "torus", "hypercube", "random", "rotation"] = Field(
         "all", description="Which of the pairs are linked."
     )
     weight: float | None = Field(

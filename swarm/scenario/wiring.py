@@ -20,14 +20,20 @@ def read_links(tables: list[dict[str, Any]], groups: dict[str, list[str]], seed:
         if table.weight is None and table.carries == "trail":
             raise InputError(f'{place}: the key "weight" is missing; try 0.2 to attract or -0.1 to repel')
         sources, targets = (_members(names, groups, place) for names in (table.source, table.target))
-        if table.pattern == "all" and len(links) + len(sources) * (len(targets) - 1) > MOST_LINKS:
+        if table.pattern in ("all", "rotation") and len(links) + len(sources) * (len(targets) - 1) > MOST_LINKS:
             raise InputError(f"{place}: more than {MOST_LINKS:,} links; choose a sparser pattern")
         pairs = [(a, b) for a, b in _pairs(table, sources, targets, (seed, number), place) if a != b]
         if not pairs and isinstance(table.source, str) and groups[table.source] == [table.source]:
             raise InputError(f"{place}: a colony cannot link to itself; alpha weighs its own trail")
+        places = {source: place for place, source in enumerate(sources)}
         for source, target in dict.fromkeys(pairs):
             weight = 1.0 if table.weight is None else table.weight
-            link = Link(source, target, weight, table.carries, table.every, table.lag, table.loss)
+            every, phase = table.every, 0
+            if table.pattern == "rotation":  # each listener hears one sender after another
+                turns = len(sources) - (target in places)
+                phase = every * ((places[source] - places.get(target, -1) - 1) % len(sources))
+                every *= turns
+            link = Link(source, target, weight, table.carries, every, table.lag, table.loss, phase)
             if link.key in links:
                 earlier = f"link {links[link.key][0]} already carries the {link.carries}"
                 raise InputError(f'{place}: {earlier} from "{source}" to "{target}"; keep one of the two')
@@ -49,7 +55,7 @@ def _members(names: str | list[str], groups: dict[str, list[str]], place: str) -
 def _pairs(
     table: LinkTable, sources: list[str], targets: list[str], key: tuple[int, int], place: str
 ) -> list[tuple[str, str]]:
-    if table.pattern == "all":
+    if table.pattern in ("all", "rotation"):
         return [(a, b) for a in sources for b in targets]
     if table.pattern == "random":
         pairs = []

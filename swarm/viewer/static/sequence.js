@@ -55,7 +55,7 @@ function drawSequence() {
   drawPayload(filtered[state.message]);
 }
 
-const quoted = (word) => (/^[\w./:-][\w./:#-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+const quoted = (word) => (/^[\w./:-][\w./:#-]*$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`);
 
 /** The debugger delivers what is shared after a cycle at the start of the next. */
 function debugCommand({ kind, sender, receiver, sent }) {

@@ -1,0 +1,181 @@
+"""Chooses the candidate edges of Lin–Kernighan, and makes a greedy first tour. Nothing here is n² on points."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from agents.arrays import Nodes, Nodes2, Reals, Tour
+from agents.kernels import trees
+from agents.kernels.mesh import Mesh
+from agents.settings import Edges
+
+if TYPE_CHECKING:
+    from agents.terrain import Terrain
+
+KERNELS = (trees.ascend, trees.nearness, trees.match, trees.follow)
+_NEAREST_IN_SPACE, _NEAREST_IN_MATRIX = 8, 24  # for the graph that the ascent works on
+_ASCENT_WORK, _FEWEST_ROUNDS, _MOST_ROUNDS = 3e6, 30, 400  # nodes × rounds
+_ROWS_AT_ONCE = 256
+_NOISE = 0.5  # of an edge's length
+
+
+class Mesher:
+    """A sparse graph over a terrain's nodes, with what is known of each edge."""
+
+    def __init__(self, terrain: "Terrain", kind: Edges) -> None:
+        self.terrain, self.twin = terrain, 0 if terrain.symmetric else terrain.cities
+        self.size = terrain.cities + self.twin
+        self.tolls = np.zeros(self.size)
+        if self.twin:
+            self._reduce()
+        space, everyone = terrain.space, np.arange(self.size, dtype=np.int32)
+        count = _NEAREST_IN_MATRIX if space is None or kind == "nearest" else _NEAREST_IN_SPACE
+        parts = [self._nearest(everyone, count), terrain.ties]
+        triangles = _delaunay(space) if space is not None and kind != "nearest" else []
+        self._set_edges(parts + triangles)
+        self.rank = self.costs()
+        if kind == "alpha":
+            path = self._greedy(self.rank)
+            self._set_edges([self.edges, self._pairs(path, np.roll(path, 1))])  # now it is connected
+            self._ascend()
+            if space is None:  # the tolls show better which edges matter
+                self._set_edges([self.edges, self._nearest(everyone, count)])
+            self.rank = self._nearness()
+        elif triangles and kind == "quadrant":
+            self.rank = self._quadrant_places(space) * (np.ptp(self.rank) + 1) + self.rank
+        elif triangles:
+            self.rank[~np.isin(self._keys(self.edges), self._keys(np.vstack(triangles)))] += np.ptp(self.rank) + 1
+
+    def costs(self, edges: Nodes2 | None = None) -> Reals:
+        a, b = (self.edges if edges is None else np.sort(edges, 1)).T
+        lengths = self.lengths if edges is None else self.terrain.lengths(a, b - self.twin)
+        return lengths + self.tolls[a] + self.tolls[b]
+
+    def greedy_tour(self, random: np.random.Generator) -> Tour:
+        """From the best edges, shaken so that each colony has a tour of its own."""
+        path = self._greedy(self.rank + _NOISE * random.random(len(self.rank)) * np.abs(self.lengths))
+        return path[path < self.terrain.cities].astype(np.uint32)
+
+    def mesh(self, most: int) -> Mesh:
+        """Each node's best edges. A quarter of the slots are for edges over twice as long, which join clusters."""
+        costs, count, far = self.costs(), most - most // 4, most // 4
+        best = np.lexsort((costs, self.rank))
+        order = self.edges[best].ravel().argsort(kind="stable")
+        starts, ends, edges = self.edges[best].ravel()[order], self.edges[best, ::-1].ravel()[order], best[order // 2]
+        near = np.repeat(np.arange(self.size, dtype=np.int32)[:, None], count + far, 1)
+        prices, open_to = np.full(near.shape, np.inf), np.ones(len(edges), bool)
+        for first, slots in ((0, count), (count, far)):
+            starts, ends, edges = starts[open_to], ends[open_to], edges[open_to]
+            places = np.arange(len(starts)) - np.searchsorted(starts, np.arange(self.size))[starts]
+            kept = places < slots
+            near[starts[kept], first + places[kept]], prices[starts[kept], first + places[kept]] = (
+                ends[kept],
+                costs[edges[kept]],
+            )
+            usual = np.bincount(starts[kept], self.lengths[edges[kept]], self.size) / count
+            open_to = ~kept & (self.lengths[edges] > 2 * usual[starts])
+        order = prices.argsort(1, kind="stable")
+        return Mesh(self.twin, self.tolls, np.take_along_axis(near, order, 1), np.take_along_axis(prices, order, 1))
+
+    def _reduce(self) -> None:
+        """Begin with tolls that give each city a free way out and a free way in."""
+        costs = self.terrain.ground.matrix + np.diag(np.full(self.twin, np.inf))
+        self.tolls[: self.twin] = -costs.min(1).clip(0)
+        self.tolls[self.twin :] = -(costs + self.tolls[: self.twin, None]).min(0).clip(0)
+
+    def _pairs(self, starts: Any, ends: Any) -> Nodes2:
+        return np.stack(np.broadcast_arrays(starts, ends), -1).reshape(-1, 2).astype(np.int32)
+
+    def _keys(self, edges: Nodes2) -> Any:
+        return edges.min(1).astype(np.int64) * self.size + edges.max(1)
+
+    def _set_edges(self, parts: list[Nodes2]) -> None:
+        keys = np.sort(self._keys(np.vstack(parts)))
+        a, b = np.divmod(keys[np.append(True, keys[1:] != keys[:-1])], self.size)
+        real = (a != b - self.twin) & ((a < self.twin) & (b >= self.twin) if self.twin else True)
+        self.edges = self._pairs(a[real], b[real])
+        self.lengths = self.terrain.lengths(a[real], b[real] - self.twin)
+
+    def _nearest(self, nodes: Nodes, count: int) -> Nodes2:
+        """Edges from each of `nodes` to those of them that are nearest."""
+        if (space := self.terrain.space) is not None:
+            from scipy.spatial import KDTree
+
+            nodes = nodes[nodes < len(space)]
+            found = KDTree(space[nodes]).query(space[nodes], list(range(1, min(count + 1, len(nodes)) + 1)))[1]
+            return self._pairs(nodes[:, None], nodes[found])
+        matrix, twin, parts = self.terrain.ground.matrix, self.twin, []
+        outs, ins = (nodes[nodes < twin], nodes[nodes >= twin]) if twin else (nodes, nodes)
+        for rows, columns, table in [(outs, ins, matrix), (ins, outs, matrix.T)][: 2 if twin else 1]:
+            for some in np.array_split(rows, -(-len(rows) // _ROWS_AT_ONCE)):
+                costs = table[np.ix_(some % len(matrix), columns % len(matrix))] + self.tolls[columns]
+                turn = (np.arange(len(columns)) + some[:, None] * 7919) % len(columns)  # so that ties spread out
+                best = np.take_along_axis(costs, turn, 1).argsort(1, kind="stable")[:, : count + 1]
+                parts.append(self._pairs(some[:, None], columns[np.take_along_axis(turn, best, 1)]))
+        return np.vstack(parts)
+
+    def _greedy(self, rank: Reals) -> Nodes:
+        """A path through all nodes: the best edges that fit, then the cheapest among the loose ends, and so on."""
+        links, far_ends = np.full((self.size, 2), -1, np.int32), np.arange(self.size, dtype=np.int32)
+        trees.match(np.vstack([self._twins(), self.terrain.ties]), links, far_ends)
+        trees.match(self.edges[rank.argsort(kind="stable")], links, far_ends)
+        before = math.inf
+        while len(loose := np.flatnonzero(links[:, 1] < 0).astype(np.int32)) > 2:
+            edges = self._nearest(loose, 5)
+            if len(loose) > 0.95 * before:  # on tied costs, everyone wants the same few
+                outs, ins = np.split(loose, 2) if self.twin else (loose, loose)
+                edges = np.vstack([edges, *(self._pairs(outs, np.roll(ins, shift)) for shift in (0, 1, 2))])
+            trees.match(edges[self.costs(edges).argsort(kind="stable")], links, far_ends)
+            before = len(loose)
+        path = np.empty(self.size, np.int32)
+        trees.follow(links, int(loose[-1]), path)
+        return path
+
+    def _quadrant_places(self, space: Any) -> Reals:
+        """How many shorter edges leave an edge's node into the same quadrant, at the end with fewer."""
+        starts, ends = self.edges.ravel(), self.edges[:, ::-1].ravel()
+        groups = 4 * starts.astype(np.int64) + (space[ends, :2] > space[starts, :2]) @ [1, 2]
+        order, places = np.lexsort((self.lengths.repeat(2), groups)), np.empty(len(groups))
+        places[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+        return places.reshape(-1, 2).min(1)
+
+    def _twins(self) -> Nodes2:
+        return self._pairs(np.arange(self.twin), np.arange(self.twin) + self.twin)
+
+    def _with_twins(self, values: Reals) -> tuple[Nodes2, Reals]:
+        """Every tree has the edges between twins."""
+        cheapest = -1e3 * (np.abs(self.lengths).max() + 1)
+        return np.vstack([self.edges, self._twins()]), np.append(values, np.full(self.twin, cheapest))
+
+    def _ascend(self) -> None:
+        (edges, lengths), size, costs = self._with_twins(self.lengths), self.size, self.costs()
+        rounds = int(np.clip(_ASCENT_WORK / size, _FEWEST_ROUNDS, _MOST_ROUNDS))
+        self.rank = costs
+        prices = self.mesh(8).near_cost
+        scales = np.where(np.isfinite(prices) & (prices > 0), prices, 0).mean(1)
+        state = np.zeros((4, size))
+        state[0], state[1] = self.tolls, np.minimum(scales, 20 * np.median(scales) or np.inf) + np.median(scales)
+        steps = 0.3 * np.cumprod(np.full(rounds, 1 - 5 / rounds))
+        work, live = np.empty((4, size), np.int32), np.empty((len(edges), 3), np.int32)
+        trees.ascend(edges, lengths, steps, state, lengths.copy(), work, live, np.empty(len(edges), np.int32))
+        longest = float(np.abs(self.lengths).max())
+        grain = min(self.terrain.ground.quantum, 2.0 ** (math.frexp(longest)[1] - 40))  # so that gains stay exact
+        self.tolls = np.rint(state[0].clip(-2 * longest, 2 * longest) / grain) * grain
+
+    def _nearness(self) -> Reals:
+        edges, costs = self._with_twins(self.costs())
+        out, work = np.empty(len(edges)), np.empty((2, self.size), np.int32)
+        trees.nearness(edges, costs, costs.argsort(kind="stable"), work, np.empty(self.size), out)
+        return out[: len(self.edges)]
+
+
+def _delaunay(space: Any) -> list[Nodes2]:
+    """These edges join clusters, which nearest neighbours do not."""
+    from scipy.spatial import Delaunay, QhullError
+
+    try:
+        corners = Delaunay(space - space.mean(0), qhull_options="QJ Qbb").simplices.astype(np.int32)
+    except (QhullError, ValueError):  # too few points
+        return []
+    return [corners[:, [a, b]] for a in range(corners.shape[1]) for b in range(a)]
