@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 KERNELS = (trees.ascend, trees.nearness, trees.match, trees.follow)
 _NEAREST_IN_SPACE, _NEAREST_IN_MATRIX = 8, 24  # for the graph that the ascent works on
 _ASCENT_WORK, _FEWEST_ROUNDS, _MOST_ROUNDS = 3e6, 30, 400  # nodes × rounds
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE, _MOST_RELAXATIONS = 256, 100
 _NOISE = 0.5  # of an edge's length
 
 
@@ -27,11 +27,10 @@ class Mesher:
         self.terrain, self.twin = terrain, 0 if terrain.symmetric else terrain.cities
         self.size = terrain.cities + self.twin
         self.tolls = np.zeros(self.size)
-        if self.twin:
-            self._reduce()
+        assigned = [self._reduce()] if self.twin else []
         space, everyone = terrain.space, np.arange(self.size, dtype=np.int32)
         count = _NEAREST_IN_MATRIX if space is None or kind == "nearest" else _NEAREST_IN_SPACE
-        parts = [self._nearest(everyone, count), terrain.ties]
+        parts = [self._nearest(everyone, count), terrain.ties, *assigned]
         triangles = _delaunay(space) if space is not None and kind != "nearest" else []
         self._set_edges(parts + triangles)
         self.rank = self.costs()
@@ -78,11 +77,21 @@ class Mesher:
         order = prices.argsort(1, kind="stable")
         return Mesh(self.twin, self.tolls, np.take_along_axis(near, order, 1), np.take_along_axis(prices, order, 1))
 
-    def _reduce(self) -> None:
-        """Begin with tolls that give each city a free way out and a free way in."""
-        costs = self.terrain.ground.matrix + np.diag(np.full(self.twin, np.inf))
-        self.tolls[: self.twin] = -costs.min(1).clip(0)
-        self.tolls[self.twin :] = -(costs + self.tolls[: self.twin, None]).min(0).clip(0)
+    def _reduce(self) -> Nodes2:
+        """Begin with the tolls of the assignment problem, which is often nearly a tour. Returns its edges."""
+        from scipy.optimize import linear_sum_assignment
+
+        matrix = self.terrain.ground.matrix
+        costs = matrix + np.diag(np.full(self.twin, np.inf))
+        starts, ends = linear_sum_assignment(costs)
+        entering = np.zeros(self.twin)
+        for _ in range(_MOST_RELAXATIONS):  # Bellman and Ford's, towards the dual solution
+            leaving = matrix[starts, ends] - entering[ends]
+            before, entering = entering, (costs - leaving[:, None]).min(0)
+            if (before == entering).all():
+                break
+        self.tolls = -np.append(leaving, entering)
+        return self._pairs(starts, ends + self.twin)
 
     def _pairs(self, starts: Any, ends: Any) -> Nodes2:
         return np.stack(np.broadcast_arrays(starts, ends), -1).reshape(-1, 2).astype(np.int32)

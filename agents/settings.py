@@ -33,7 +33,7 @@ class Settings(BaseModel):
     tabu_power: float = Field(2.0, ge=0, le=1e6, description="`tabu` ants weigh an edge by uses to minus this power.")
     scout_power: float = Field(0.8, ge=0, le=100, description="`scout` ants: the power r of the path evaluation model.")
     rebuild: float = Field(0.4, ge=0, le=1, description="`cunning` ants: the mean share of a tour that is built anew.")
-    focus: int = Field(3, ge=0, le=32, description="`focused` ants: the new edges that each chooses.")
+    focus: int = Field(4, ge=0, le=32, description="`focused` ants: the new edges that each chooses.")
     bridges: int = Field(0, ge=0, le=10, description="`focused` ants: random double bridges that each adds.")
 
     trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")

@@ -32,7 +32,7 @@ def _network(cities: int, seconds: float | None) -> dict[str, Any]:
     if count >= _FEWEST_TO_BREED:
         stop, settings = (
             {"cycles": 1000, "stagnation": 50},
-            {"ants": max(4, cities // 500), "crossover": max(4, cities // 700)},
+            {"ants": max(4, cities // 250), "crossover": max(4, cities // 400)},
         )
     else:
         count = 2 if seconds is None else max(2, min(cores(), 16))

@@ -38,6 +38,7 @@ from agents.kernels.ring import (
 )
 
 MOST_STEP = 16  # edges. With at most 50 steps, a chain stays within the ring's log.
+_MOST_TURNS_OF_TWINS = 1000  # of one step: asymmetric costs are often tied, and then gain prunes nothing
 _REACH = 30  # the longest random walk from one edge of a kick to the next
 
 
@@ -67,7 +68,9 @@ def _step(ground: Ground, mesh: Mesh, ring: Ring, most: int, ahead: float, stamp
     slots, near, near_cost = mesh.near.shape[1], pointer(mesh.near, 0), pointer(mesh.near_cost, 0)
     first, level, best, edges = ends[0], 1, 0.0, 0
     cursors[1], gains[1] = 0, ahead
-    while level:
+    for _ in range(_MOST_TURNS_OF_TWINS if mesh.twin else 2**62):
+        if not level:
+            break
         here, turn = ends[2 * level - 1], cursors[level]
         at = here * slots + (turn >> 1)
         if turn == 2 * slots or gains[level] <= near_cost[at]:
