@@ -45,6 +45,7 @@ class Ants(Actor):
         if end <= self.terrain.cities:
             self.send(self.colony, Moved(cycle, begin, self.ants.start, tours[:, begin].copy()))
             return
+        self.terrain.tie_up(tours, lengths)
         if self._search is None or self._search.settings is not orders.settings:
             self._search = SEARCHES[orders.settings.local_search](self.terrain, orders.settings)
         if orders.search:

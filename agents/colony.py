@@ -69,6 +69,9 @@ class Colony(Actor):
             nest = self.nest
             self._share()
             nest.cycle += 1
+            if nest.cycle == 1 and self.terrain.route.initial and self.name == next(iter(self.plan.colonies)):
+                tour = np.array(self.terrain.route.initial, np.uint32)  # only the first, so that the others differ
+                self.rule.welcome(tour, self.terrain.length(tour), 1.0)
             for owed in self.inbox.owed(nest.cycle):
                 while owed not in self.inbox:
                     yield "{}'s {} of cycle {}".format(*owed)
@@ -225,19 +228,16 @@ class Colony(Actor):
         return factors
 
     def _report(self, harvest: Harvest) -> None:
-        nest, target = self.nest, self.plan.target
-        may_end = nest.cycle == self.until or (
-            target is not None and (len(self.plan.colonies) > 1 or nest.best_length <= target)
-        )
+        nest, target, surplus = self.nest, self.plan.target, self.terrain.surplus
+        lengths, best = harvest.lengths + surplus if surplus else harvest.lengths, nest.best_length + surplus
+        may_end = nest.cycle == self.until or (target is not None and (len(self.plan.colonies) > 1 or best <= target))
         tour = None if nest.best_tour is self._reported else nest.best_tour
         mark: int | None
         if self.gauge:
             mark, more = self.gauge.read(nest, harvest, self.partners.swapped)
         else:
             mark, more = nest.trail.fingerprint() if may_end else None, ()
-        report = CycleReport(
-            self.name, nest.cycle, harvest.lengths, nest.best_length, tour, mark, tuple(nest.events), *more
-        )
+        report = CycleReport(self.name, nest.cycle, lengths, best, tour, mark, tuple(nest.events), *more)
         self.send_all(self._audience, report)
         self._reported = nest.best_tour
         nest.events.clear()

@@ -82,6 +82,7 @@ class Gauge:
             self._rows = np.zeros((2, trail.field.weights.shape[2]), np.float32)
         layout = trail.values, ground.near, trail.field.near, terrain.dense, terrain.symmetric, trail.watched
         mark = measure(*layout, harvest.tours, harvest.lengths, self._rows, self._seen, ground.baton, out)
+        out[:2] += terrain.surplus
         for message in swapped:
             self.hear(self._parts[message.first], message)
         drawn = sketch(trail.values, terrain.ends) if is_sampled(nest.cycle) else None

@@ -27,14 +27,15 @@ class Mesher:
         self.terrain, self.twin = terrain, 0 if terrain.symmetric else terrain.cities
         self.size = terrain.cities + self.twin
         self.tolls = np.zeros(self.size)
+        self.ties = (np.array(terrain.route.ties).reshape(-1, 2) + np.array([0, self.twin])).astype(np.int32)
         assigned = [self._reduce()] if self.twin else []
         space, everyone = terrain.space, np.arange(self.size, dtype=np.int32)
         count = _NEAREST_IN_MATRIX if space is None or kind == "nearest" else _NEAREST_IN_SPACE
-        parts = [self._nearest(everyone, count), terrain.ties, *assigned]
+        parts = [self._nearest(everyone, count), self.ties, *assigned]
         triangles = _delaunay(space) if space is not None and kind != "nearest" else []
         self._set_edges(parts + triangles)
         self.rank = self.costs()
-        if kind == "alpha":
+        if kind == "alpha" and terrain.cities > 2:
             path = self._greedy(self.rank)
             self._set_edges([self.edges, self._pairs(path, np.roll(path, 1))])  # now it is connected
             self._ascend()
@@ -53,6 +54,8 @@ class Mesher:
 
     def greedy_tour(self, random: np.random.Generator) -> Tour:
         """From the best edges, shaken so that each colony has a tour of its own."""
+        if self.terrain.cities < 3:
+            return np.arange(self.terrain.cities, dtype=np.uint32)
         path = self._greedy(self.rank + _NOISE * random.random(len(self.rank)) * np.abs(self.lengths))
         return path[path < self.terrain.cities].astype(np.uint32)
 
@@ -111,7 +114,7 @@ class Mesher:
         if (space := self.terrain.space) is not None:
             from scipy.spatial import KDTree
 
-            nodes = nodes[nodes < len(space)]
+            nodes = nodes[nodes < len(space)]  # an open route's extra city is nowhere
             found = KDTree(space[nodes]).query(space[nodes], list(range(1, min(count + 1, len(nodes)) + 1)))[1]
             return self._pairs(nodes[:, None], nodes[found])
         matrix, twin, parts = self.terrain.ground.matrix, self.twin, []
@@ -127,7 +130,7 @@ class Mesher:
     def _greedy(self, rank: Reals) -> Nodes:
         """A path through all nodes: the best edges that fit, then the cheapest among the loose ends, and so on."""
         links, far_ends = np.full((self.size, 2), -1, np.int32), np.arange(self.size, dtype=np.int32)
-        trees.match(np.vstack([self._twins(), self.terrain.ties]), links, far_ends)
+        trees.match(np.vstack([self._twins(), self.ties]), links, far_ends)
         trees.match(self.edges[rank.argsort(kind="stable")], links, far_ends)
         before = math.inf
         while len(loose := np.flatnonzero(links[:, 1] < 0).astype(np.int32)) > 2:
@@ -144,7 +147,7 @@ class Mesher:
     def _quadrant_places(self, space: Any) -> Reals:
         """How many shorter edges leave an edge's node into the same quadrant, at the end with fewer."""
         starts, ends = self.edges.ravel(), self.edges[:, ::-1].ravel()
-        groups = 4 * starts.astype(np.int64) + (space[ends, :2] > space[starts, :2]) @ [1, 2]
+        groups = 4 * starts.astype(np.int64) + (space[ends % len(space), :2] > space[starts % len(space), :2]) @ [1, 2]
         order, places = np.lexsort((self.lengths.repeat(2), groups)), np.empty(len(groups))
         places[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
         return places.reshape(-1, 2).min(1)

@@ -5,7 +5,9 @@ import numpy as np
 from agents.arrays import Reals2
 
 TSPLIB = ("EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "CEIL_2D", "ATT", "GEO")
-UNROUNDED = ("euclidean",)
+UNROUNDED = ("euclidean", "great-circle")
+ON_THE_GLOBE = ("GEO", "great-circle")  # points are latitude and longitude
+EARTH_RADIUS = 6371.0088  # km, the mean
 GEO_RADIUS = 6378.388
 GEO_PI = 3.141592
 
@@ -18,14 +20,17 @@ def geo_radians(points: Reals2) -> Reals2:
 
 def embedded(metric: str, points: Reals2) -> Reals2:
     """Points between which straight lines rank neighbours about as the metric does."""
-    if metric != "GEO":
+    if metric not in ON_THE_GLOBE:
         return points
-    north, east = geo_radians(points).T
-    return np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    north, east = np.moveaxis(geo_radians(points) if metric == "GEO" else np.radians(points), -1, 0)
+    return np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], -1)
 
 
 def distances(metric: str, a: Reals2, b: Reals2) -> Reals2:
     """Distances from points `a` to points `b`. Coordinates are the last axis; the rest broadcasts."""
+    if metric == "great-circle":
+        chord = distances("euclidean", embedded(metric, a), embedded(metric, b))
+        return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1.0)))
     if metric == "GEO":
         a, b = geo_radians(a), geo_radians(b)
         q1 = np.cos(a[..., 1] - b[..., 1])

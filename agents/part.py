@@ -39,6 +39,9 @@ class Registry(dict[str, type[P]]):
     def add(self, name: str) -> Callable[[type[P]], type[P]]:
         """A class decorator: scenarios can then use `name`."""
 
+        if name != name.lower():
+            raise ValueError(f'write "{name}" in lower case, as scenario files are read')
+
         def register(part: type[P]) -> type[P]:
             known = self.get(name)
             if known and known.__module__.startswith("agents."):

@@ -42,6 +42,7 @@ class LocalSearch(Part):
             self.improve(tour, int(keys[ant]) % 2**63)
             self.terrain.check(tour)
             lengths[ant] = self.terrain.length(tour)
+        self.terrain.tie_up(tours, lengths)
 
 
 @SEARCHES.add("2-opt")

@@ -1,34 +1,21 @@
 """What all colonies of a process share and never change: distances, neighbours, and trail layout."""
 
 import functools
-import math
 
 import numpy as np
 
 from agents import metrics
-from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour
+from agents.arrays import Cities, Floats2, Ints, Ints2, Reals, Reals2, Tour
+from agents.grounding import CACHED_OTHER, lay_out
 from agents.kernels import ground as kernels
-from agents.kernels.ground import Ground
 from agents.kernels.lanes import NARROW, WIDE
 from agents.kernels.mesh import Mesh
+from agents.kernels.ties import tie_up
 from agents.meshing import Mesher
+from agents.route import Route, chains
 from agents.settings import Edges
 
 DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
-_CACHED_PLANE = 350  # beyond this, a square root is faster than a matrix that outgrows the cache
-_CACHED_OTHER = 3000  # the same for dearer metrics; and the most cities whose pairs are all compared
-_ON_DEMAND = {
-    "EUC_2D": kernels.PLANE,
-    "euclidean": kernels.PLANE,
-    "CEIL_2D": kernels.CEIL,
-    "ATT": kernels.ATT,
-    "EUC_3D": kernels.SPACE,
-    "MAN_2D": kernels.MANHATTAN,
-    "MAN_3D": kernels.MANHATTAN,
-    "MAX_2D": kernels.MAXIMUM,
-    "MAX_3D": kernels.MAXIMUM,
-    "GEO": kernels.GEO,
-}
 KERNELS = (kernels.tour_length, kernels.edge_lengths, kernels.find_neighbours, kernels.nearest_neighbour_tour)
 
 
@@ -44,23 +31,31 @@ class Terrain:
     """
 
     def __init__(
-        self, metric: str, data: Reals2, neighbours: int = 20, dense: bool = True, edges: Edges | None = None
+        self,
+        metric: str,
+        data: Reals2,
+        neighbours: int = 20,
+        dense: bool = True,
+        edges: Edges | None = None,
+        route: Route | None = None,
     ) -> None:
         """With `edges`, the neighbours are not the nearest, but those that Lin–Kernighan would choose."""
-        self.cities = len(data)
+        self.route = route = route or Route()
+        self.cities = len(data) + route.open
         self.dense = dense
         self.space = None if metric == "EXPLICIT" else metrics.embedded(metric, data)
-        self.ties = np.empty((0, 2), np.int32)
         self.neighbours = min(self.cities - 1, padded(neighbours, NARROW))
-        self.ground = _lay_out(metric, data, padded(max(self.neighbours, 1), NARROW))
+        self.ground, pricing = lay_out(metric, data, route, padded(max(self.neighbours, 1), NARROW))
         self.symmetric = self.ground.symmetric
+        self.surplus = pricing.surplus  # added to a length, it gives the user's own
+        self._rebates = pricing.rebate * len(route.ties)
         self.columns = padded(self.cities, WIDE) if dense else self.ground.near.shape[1]
         self.trail_bytes = 4 * self.cities * self.columns
         self._meshers: dict[Edges, Mesher] = {}
         self._meshes: dict[tuple[Edges, int], Mesh] = {}
         if edges and self.cities > 2:
             self._take_neighbours(self.mesh(edges, self.ground.near.shape[1]))
-        elif self.ground.metric == kernels.MATRIX or self.cities <= _CACHED_OTHER:
+        elif self.ground.metric == kernels.MATRIX or self.cities <= CACHED_OTHER:
             kernels.find_neighbours(self.ground, max(self.neighbours, 1))
         else:
             self._find_neighbours_by_tree(metric)
@@ -78,7 +73,23 @@ class Terrain:
         return self._meshes[edges, slots]
 
     def length(self, tour: Tour) -> float:
-        return kernels.tour_length(self.ground, tour)
+        return kernels.tour_length(self.ground, tour) + self._rebates
+
+    def tie_up(self, tours: Cities, lengths: Reals) -> None:
+        """Give each tour the fixed edges, and keep its length true."""
+        if self.route.ties:
+            tie_up(self.ground, *self._chains, tours, lengths, np.empty((2, self.cities), np.uint32))
+            lengths += self._rebates
+
+    @functools.cached_property
+    def _chains(self) -> tuple[Tour, Ints2]:
+        """Every city is in one, if only by itself."""
+        tied = chains(self.route.ties, self.cities, self.symmetric)
+        members = np.concatenate([*tied, np.setdiff1d(np.arange(self.cities), np.concatenate(tied))]).astype(np.uint32)
+        sizes = np.array([*map(len, tied), *[1] * (self.cities - sum(map(len, tied)))])
+        ends, spans = sizes.cumsum().repeat(sizes), np.empty((self.cities, 3), np.int64)
+        spans[members] = np.c_[ends - sizes.repeat(sizes), np.arange(self.cities), ends]
+        return members, spans
 
     def check(self, tour: Tour) -> None:
         """Raise unless `tour` visits every city once. Kernels index with it unchecked."""
@@ -109,7 +120,7 @@ class Terrain:
         An edge of length zero counts as a tenth of the shortest other, and padding as the longest.
         """
         own = np.arange(self.cities, dtype=np.uint32)[:, None]
-        lengths = np.maximum(self.lengths(own, self.ends) / self.shortest, 0.1)
+        lengths = (self.lengths(own, self.ends) / self.shortest).clip(0.1, 1e30)
         return np.where(self.ends == own, lengths.max(), lengths).astype(np.float32)
 
     @functools.cached_property
@@ -117,6 +128,7 @@ class Terrain:
         """The nearest-neighbour tour from city 0, from which trail rules take their scale."""
         tour = np.arange(self.cities, dtype=np.uint32)
         kernels.nearest_neighbour_tour(self.ground, tour, tour.copy())
+        self.tie_up(tour[None], np.empty(1))
         return tour
 
     def locate(self, starts: Tour, ends: Tour) -> tuple[Ints, Ints]:
@@ -148,30 +160,5 @@ class Terrain:
 
         norm = {"MAN": 1, "MAX": np.inf}.get(metric[:3], 2)
         found = KDTree(self.space).query(self.space, self.neighbours + 1, p=norm)[1]
+        found = np.vstack([found, found[: self.route.open]])  # to the extra city, any are as near
         self._set_neighbours(np.asarray(found, np.uint32), self.neighbours)
-
-
-def _lay_out(metric: str, data: Reals2, slots: int) -> Ground:
-    cities, nothing = len(data), np.empty((0, 0))
-    code = _ON_DEMAND.get(metric, kernels.MATRIX)
-    if code == kernels.PLANE and data.shape[1] > 2:
-        code = kernels.SPACE
-    if code == kernels.MATRIX or cities <= (_CACHED_PLANE if code <= kernels.CEIL else _CACHED_OTHER):
-        costs = np.array(data) if metric == "EXPLICIT" else metrics.distances(metric, data[:, None], data)
-        np.fill_diagonal(costs, 0.0)
-        quantum = _quantum(cities * float(costs.max()), whole=bool((costs == np.rint(costs)).all()))
-        matrix = np.ascontiguousarray(np.floor(costs / quantum + 0.5) * quantum)
-        code, points, symmetric = kernels.MATRIX, nothing, bool((matrix == matrix.T).all())
-    else:
-        points = np.ascontiguousarray(metrics.geo_radians(data) if metric == "GEO" else data)
-        quantum = _quantum(cities * float(np.ptp(data, axis=0).sum()), whole=metric in metrics.TSPLIB)
-        matrix, symmetric = nothing, True
-    near = np.repeat(np.arange(cities, dtype=np.uint32)[:, None], slots, axis=1)
-    known, baton, halt = np.full(near.shape, np.inf), np.zeros(8, np.int64), np.zeros(8, np.int64)
-    return Ground(code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, baton, halt)
-
-
-def _quantum(longest_tour: float, whole: bool) -> float:
-    """The finest power of two in which such a tour can still be added up exactly."""
-    finest = 2.0 ** max(math.frexp(longest_tour)[1] - 51, -1000)
-    return max(finest, 1.0) if whole else finest

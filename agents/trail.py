@@ -33,7 +33,9 @@ class Trail:
 
     def __init__(self, terrain: Terrain, settings: Settings, level: float, ceiling: float, tables: int) -> None:
         self.terrain = terrain
-        self.values = np.full((terrain.cities, terrain.columns), max(level, laying.FAINTEST), np.float32)
+        self.values = np.full(
+            (terrain.cities, terrain.columns), min(max(level, laying.FAINTEST), laying.STRONGEST), np.float32
+        )
         near, pull = terrain.candidates(settings.candidates), np.empty((tables, *self.values.shape), np.float32)
         option_pull = np.empty((tables, *near.shape), np.float32) if near.size else pull
         self._near_trail = np.empty(near.shape, np.float32)
@@ -46,7 +48,7 @@ class Trail:
             dense=terrain.dense,
             alpha=float(settings.alpha),
             insensitivity=float(settings.insensitivity),
-            scale=1.0 / max(max(level, ceiling) + settings.insensitivity, laying.FAINTEST),
+            scale=1.0 / min(max(max(level, ceiling) + settings.insensitivity, laying.FAINTEST), laying.STRONGEST),
         )
         self.watched = max(1, min(terrain.neighbours, settings.candidates or 20))
         self._closeness = np.empty_like(self.values)
@@ -61,7 +63,7 @@ class Trail:
         self._stale = True
 
     def fill(self, level: float | Floats2) -> None:
-        self.values[...] = np.maximum(level, laying.FAINTEST)
+        self.values[...] = np.clip(level, laying.FAINTEST, laying.STRONGEST)
         self._stale = True
 
     def blend(self, keep: float, extra: float = 0.0, low: float = 0.0, high: float = math.inf) -> None:

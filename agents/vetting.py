@@ -1,5 +1,6 @@
 """Checks on what comes from another process or from a file. Kernels index with it unchecked."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,8 @@ def vet(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
         _require(
             not plan.measured or getattr(message.measures, "shape", 0) == (len(MEASURES),), "its measures are missing"
         )
-        vet_state(terrain, {"best_tour": message.best_tour, "best_length": message.best_length})
+        vet_state(terrain, {"best_tour": message.best_tour})
+        _require(math.isfinite(message.best_length), "its best length is no number")
     elif isinstance(message, m.TrailShared):
         vet_state(terrain, {"trail": message.trail, "ceiling": message.ceiling})
     elif isinstance(message, m.TourShared):

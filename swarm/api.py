@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from numbers import Real
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from agents.presets import PRESETS
 from swarm.errors import InputError, suggest
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
+from swarm.problems.reading import Reading
 from swarm.recording.resuming import Resumption
 from swarm.result import Result
+from swarm.scenario.checking import check
 from swarm.scenario.scenario import Scenario, Source
 from swarm.simulation import Simulation
 from swarm.solver import is_tiny, solving_tables
@@ -39,7 +42,8 @@ def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = No
     """Find a short tour through points, a `matrix` of costs, or a problem's file or name.
 
     Cities of an array are numbered from 0. `algorithm` runs one colony of that preset instead of
-    our own choice. The other options are those of `run`.
+    our own choice. `start`, `end`, `open`, `fixed_edges` and `initial` shape the route.
+    The other options are those of `run`.
     """
     return solving(problem, matrix=matrix, algorithm=algorithm, **options).run()
 
@@ -54,7 +58,12 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
     if matrix is not None:
         problem = from_matrix(matrix)
     elif not isinstance(problem, Problem):
-        problem = from_points(problem) if source is None else load_problem(problem)
+        reading = check(Reading, {key: options.get(key) for key in Reading.model_fields}, "options")
+        problem = (
+            from_points(problem, reading.columns)
+            if source is None
+            else load_problem(problem, None, Path(), **reading.model_dump())
+        )
     seconds = (
         options.get("seconds") if isinstance(options.get("seconds"), Real) and 0 < options["seconds"] < 1e9 else None
     )

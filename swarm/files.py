@@ -1,28 +1,67 @@
 """Reading and writing users' files, with errors that name the file."""
 
+import codecs
 import contextlib
 import gzip
+import io
 import os
+import sys
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import IO
 
 from swarm.errors import InputError
+from swarm.limits import MOST_BYTES
+
+_MARKS = {codecs.BOM_UTF32_LE: "UTF-32", codecs.BOM_UTF32_BE: "UTF-32", codecs.BOM_UTF8: "UTF-8"}
+_MARKS |= {codecs.BOM_UTF16_LE: "UTF-16", codecs.BOM_UTF16_BE: "UTF-16"}
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
+    """A file's content, unpacked if it is gzipped. "-" is standard input."""
     try:
-        content = path.read_bytes()
-        return gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content
+        with contextlib.nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
+            content = _limited(file, path)
+        return _limited(gzip.open(io.BytesIO(content)), path) if content[:2] == b"\x1f\x8b" else content
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: damaged gzip file ({error})") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
+def _limited(file: IO[bytes] | gzip.GzipFile, path: Path) -> bytes:
+    pieces, size = [], 0
+    while piece := file.read(2**22):
+        if (size := size + len(piece)) > MOST_BYTES:
+            raise InputError(f"{path}: holds more than {MOST_BYTES:,} bytes, which is the limit")
+        pieces.append(piece)
+    return b"".join(pieces)
+
+
+def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with plain line ends, and its encoding in words."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    odd, even = content[1:400:2].count(0), content[:400:2].count(0)
+    wide = None if 3 * max(odd, even) <= len(content[:400]) else "UTF-16-LE" if odd > even else "UTF-16-BE"
+    name = said = marked or encoding or wide or "UTF-8"
+    try:
+        text = content.decode(name)
+    except LookupError:
+        raise InputError(f'{where}: no encoding "{name}"; try cp1252, cp1250, cp1251 or mac-roman') from None
+    except UnicodeError as error:
+        if marked or encoding or wide:
+            line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(f"{where}: line {line}: not valid {name}; is the file cut short?") from None
+        text, said = content.decode("cp1252", "replace"), "Windows-1252, a guess (--encoding sets another)"
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError(f"{where}: not a text file; save a spreadsheet as .xlsx or CSV")
+    return text, said
+
+
 def read_text(path: Path) -> str:
-    return read_bytes(path).decode("utf-8-sig", errors="replace")
+    return decode(read_bytes(path), str(path))[0]
 
 
 def check_ending(path: Path, endings: Sequence[str]) -> str:

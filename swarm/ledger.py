@@ -118,14 +118,14 @@ class Ledger(Actor):
         colonies = {name: best.length for name, best in self.bests.copy().items()}
         return Report(self.cycle, self.cycle * self.scenario.tours_per_cycle, self.seconds, self.length, colonies)
 
-    def result(self, symmetric: bool) -> Result:
+    def result(self) -> Result:
         scenario, digest = self.scenario, hashlib.blake2b(self._chain, digest_size=16)
         bests = {name: self.bests[name] for name in self._names if name in self.bests}
         for best in bests.values():
             digest.update(best.tour.astype("<u4").tobytes())
         digest.update(repr(self._fingerprints).encode())
         colonies = [
-            ColonyResult.of(name, scenario.problem, best.tour, symmetric, (best.cycle, best.seconds))
+            ColonyResult.of(name, scenario.problem, best.tour, (best.cycle, best.seconds))
             for name, best in bests.items()
         ]
         top = min(colonies, key=lambda colony: (bests[colony.name].length, colony.found_at))

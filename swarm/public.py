@@ -13,6 +13,7 @@ from agents.trail import Factor
 from swarm.api import resume, run, solve
 from swarm.debugger.debugger import Debugger
 from swarm.errors import InputError, RunFailed
+from swarm.output import write_result
 from swarm.plugins import load_plugin
 from swarm.problems import Problem, load_problem, read_tour, write_tour
 from swarm.recording.forking import compare
@@ -65,5 +66,6 @@ __all__ = [
     "solve",
     "trail_rule",
     "view",
+    "write_result",
     "write_tour",
 ]

@@ -1,9 +1,8 @@
 """What a run gives back: a report for each cycle, and a result at the end."""
 
+import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
-
-import numpy as np
 
 from agents.arrays import Tour
 from swarm.problems.problem import CityId, Problem
@@ -30,11 +29,8 @@ class ColonyResult:
     found_after: float  # seconds
 
     @classmethod
-    def of(cls, name: str, problem: Problem, tour: Tour, symmetric: bool, when: tuple[int, float]) -> "ColonyResult":
-        """From the first city, and where direction does not matter, towards its earlier neighbour."""
-        order = np.roll(tour, -int(tour.argmin())).tolist()
-        if symmetric and len(order) > 2 and order[1] > order[-1]:
-            order[1:] = order[:0:-1]
+    def of(cls, name: str, problem: Problem, tour: Tour, when: tuple[int, float]) -> "ColonyResult":
+        order = problem.arrange(tour).tolist()
         return cls(name, problem.length(order), [problem.ids[city] for city in order], order, *when)
 
 
@@ -85,10 +81,13 @@ class Result:
         """What `--json` prints."""
         keys = ["length", "tour", "cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
         keys += [] if self.optimum is None else ["optimum", "gap_percent"]
-        colonies = [{"name": c.name, "length": c.length, "tour": c.tour} for c in self.colonies]
+        colonies = [
+            {"name": c.name, "length": c.length if math.isfinite(c.length) else None, "tour": c.tour}
+            for c in self.colonies
+        ]
         workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
         return {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
 
 
 def gap_percent(length: float, optimum: float | None) -> float | None:
-    return round(100 * (length - optimum) / optimum, 9) + 0.0 if optimum else None
+    return round(100 * (length - optimum) / abs(optimum), 9) + 0.0 if optimum else None

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import dataclasses
+import math
 import threading
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Mapping
@@ -11,7 +12,9 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from swarm.errors import RunFailed
 from swarm.ledger import Ledger, Snapshot
+from swarm.limits import check_memory
 from swarm.placement import place
 from swarm.recording.recorder import Recorder, check_new, create
 from swarm.result import Report, Result
@@ -48,6 +51,7 @@ class Simulation:
         else:
             self.scenario = Scenario.load(scenario, **options)
         self.notify = notify or (lambda _: None)
+        check_memory(self.scenario, self.placement)
         self.taps: list[Tap] = []
         """Each is called with every message that is delivered in this process."""
         self.result: Result | None = None
@@ -84,6 +88,7 @@ class Simulation:
                             yield report
             finally:
                 self._close()
+            self._check_roads()
 
     async def finish(self) -> Result:
         """Run to the end."""
@@ -158,6 +163,7 @@ class Simulation:
                 await self._advance(ledger, lambda: False)
             finally:
                 self._close()
+        self._check_roads()
         assert self.result is not None
         return self.result
 
@@ -177,11 +183,22 @@ class Simulation:
         elif overdue():
             ledger.forgo_saving()
 
+    def _check_roads(self) -> None:
+        if self.result and math.isinf(self.result.length):
+            problem, order, self.result = self.scenario.problem, self.result.order, None
+            missing = [
+                edge for *edge, leg in zip(*problem.steps(order), problem.legs(order), strict=True) if leg == math.inf
+            ]
+            exact = any(settings.local_search == "exact" for settings in self.scenario.plan.colonies.values())
+            example = "from {} to {}".format(*(problem.ids[city] for city in missing[0]))
+            verdict = "no tour exists" if exact else "no tour was found"
+            raise RunFailed(f"{verdict} on the roads given: the best needs {len(missing)} more, such as {example}")
+
     def _close(self) -> None:
         stage = self._stage
         workers = stage.close()
         if stage.ledger.stopped_by:
-            self.result = dataclasses.replace(stage.ledger.result(stage.terrain.symmetric), workers=workers)
+            self.result = dataclasses.replace(stage.ledger.result(), workers=workers)
         if self._recorder:
             self._recorder.close(self.result)
             if self.result and (failure := self._recorder.failure):

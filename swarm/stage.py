@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from agents.colony import Colony
 from agents.kernels.jit import prepare
+from agents.kernels.ties import tie_up
 from agents.messages import QUEEN, RUNNER, Proceed
 from agents.plan import Grain
 from agents.population import kernels_of, populate
@@ -21,12 +22,17 @@ Notify = Callable[[str], None]
 
 
 def compile_for(scenario: Scenario, notify: Notify) -> None:
-    prepare(kernels_of(scenario.plan), lambda: notify("Compiling kernels; later runs start at once."))
+    prepare(
+        kernels_of(scenario.plan) + [tie_up] * bool(scenario.problem.route.ties),
+        lambda: notify("Compiling kernels; later runs start at once."),
+    )
 
 
 def survey(scenario: Scenario) -> Terrain:
     plan, problem = scenario.plan, scenario.problem
-    terrain = Terrain(problem.metric, problem.data, plan.neighbours(), plan.dense(problem.cities), plan.edges())
+    terrain = Terrain(
+        problem.metric, problem.data, plan.neighbours(), plan.dense(problem.cities), plan.edges(), problem.route
+    )
     for settings in plan.colonies.values():
         if settings.meshed:
             terrain.mesh(settings.search_edges, settings.mesh_slots)  # before the clock starts

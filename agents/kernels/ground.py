@@ -13,7 +13,8 @@ import numpy as np
 from agents.arrays import Cities, Ints, Reals, Reals2, Scalar, Tour
 from agents.kernels.jit import inline, kernel, routine, whole
 
-MATRIX, PLANE, CEIL, ATT, SPACE, MANHATTAN, MAXIMUM, GEO = range(8)
+MATRIX, PLANE, CEIL, ATT, SPACE, MANHATTAN, MAXIMUM, GEO, GLOBE = range(9)
+ROUTED = 16  # added to one of those when the points are as `route.marked` gives them
 
 
 class Ground(NamedTuple):
@@ -21,7 +22,7 @@ class Ground(NamedTuple):
 
     metric: int
     matrix: Reals2  # (cities, cities) for MATRIX, else empty
-    points: Reals2  # (cities, 2 or 3); radians for GEO; empty for MATRIX
+    points: Reals2  # (cities, 2 or 3); radians for GEO; unit vectors for GLOBE; empty for MATRIX
     quantum: float
     per_quantum: float
     symmetric: bool
@@ -32,13 +33,16 @@ class Ground(NamedTuple):
 
 
 @routine
-def _rare_distance(metric: int, points: Reals2, quantum: float, a: int, b: int) -> Scalar:
+def _measure(metric: int, points: Reals2, quantum: float, a: int, b: int) -> Scalar:
     dx, dy = abs(points[a, 0] - points[b, 0]), abs(points[a, 1] - points[b, 1])
     dz = abs(points[a, 2] - points[b, 2]) if points.shape[1] > 2 else 0.0
     if metric == ATT:
         return np.ceil(math.sqrt((dx * dx + dy * dy) / 10.0))
-    if metric == SPACE:
-        return np.floor(math.sqrt(dx * dx + dy * dy + dz * dz) / quantum + 0.5) * quantum
+    if metric <= SPACE or metric == GLOBE:
+        straight = math.sqrt(dx * dx + dy * dy + dz * dz)
+        if metric == GLOBE:
+            straight = 2 * 6371.0088 * math.asin(min(straight / 2, 1.0))
+        return np.ceil(straight) if metric == CEIL else np.floor(straight / quantum + 0.5) * quantum
     if metric == MANHATTAN:
         return np.floor(dx + dy + dz + 0.5)
     if metric == MAXIMUM:
@@ -46,6 +50,15 @@ def _rare_distance(metric: int, points: Reals2, quantum: float, a: int, b: int) 
     q1, q2, q3 = math.cos(dy), math.cos(dx), math.cos(points[a, 0] + points[b, 0])
     arc = math.acos(min(1.0, max(-1.0, 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3))))
     return np.floor(6378.388 * arc + 1.0)
+
+
+@routine
+def _rare_distance(metric: int, points: Reals2, quantum: float, a: int, b: int) -> Scalar:
+    length = _measure(metric & (ROUTED - 1), points, quantum, a, b)
+    if metric < ROUTED:
+        return length
+    extra, detour, rebate = points[-1, 0], points[-1, 1], points[-1, 2]
+    return (detour if max(a, b) == extra else length) - rebate * (points[a, 3] == b or points[a, 4] == b)
 
 
 @inline

@@ -1,6 +1,7 @@
 """The `swarm` command. Commands import what they need when they run, so that help is quick."""
 
 import gc
+import io
 import os
 import sys
 from typing import Annotated
@@ -24,6 +25,7 @@ app.command()(studying.study)
 app.command()(studying.download)
 app.command()(cluster.worker)
 app.command()(cluster.keys)
+app.command()(listing.schema)
 app.command("list")(listing.show_bundled)
 
 
@@ -45,6 +47,9 @@ def _swarm(
 def main() -> None:
     """Exit status: 0 done, 2 bad input, 1 the run failed, 130 interrupted."""
     status = 0
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a narrow code page must not end a run
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     try:
         app(prog_name="swarm")

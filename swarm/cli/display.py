@@ -46,7 +46,7 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
     work = f"{result.cycles:,} cycles, {result.tours:,} tours in {result.seconds:.2f} s"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
     if with_tour and not saved and problem.cities <= 1000:
-        print("Tour:", *result.tour, sep=" ")
+        print("Tour:", (" → " if isinstance(result.tour[0], str) else " ").join(map(str, result.tour)))
     elif with_tour and not saved:
         out.print("Add --output FILE or --json to get the tour.")
 

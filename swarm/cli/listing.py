@@ -1,4 +1,6 @@
-"""`swarm list`."""
+"""`swarm list` and `swarm schema`."""
+
+import json
 
 from rich.table import Table
 
@@ -22,6 +24,13 @@ def show_bundled() -> None:
     here = [name for name in catalog() if find_instance(name)]
     out.print(f"TSPLIB instances on this machine ({len(here)} of {len(catalog())})", style="bold")
     out.print(" ".join(here) or "None. `swarm download NAME` fetches one.")
+
+
+def schema() -> None:
+    """Print the JSON Schema of scenario files, for an editor."""
+    from swarm.scenario.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
 
 
 def _section(title: str, rows: dict[str, str]) -> None:

@@ -17,7 +17,7 @@ Threads = Annotated[int | None, Option(help="Threads for kernels. Default: one f
 Grain = Annotated[
     str, Option(metavar="squad|ant|move", help="One actor for each caste or each ant, or one message a move.")
 ]
-Output = Annotated[Path | None, Option(metavar="FILE", help="Write the best tour to this .tour file.")]
+Output = Annotated[Path | None, Option(metavar="FILE", help="Write the best tour: .tour, .csv, .json or .geojson.")]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Record the run, for debug, view, plot and resume.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Let --record replace a file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
@@ -30,6 +30,16 @@ Keys = Annotated[str | None, Option(metavar="FOLDER", help="CURVE keys from `swa
 Insecure = Annotated[bool, Option("--insecure", help="Allow other machines without keys.")]
 Timeout = Annotated[float | None, Option(help="Seconds of silence after which a worker is lost. Default: 5.")]
 Plugin = Annotated[list[Path] | None, Option(metavar="FILE", help="A Python file with parts of your own. Repeatable.")]
+Start = Annotated[str | None, Option(metavar="ID", help="Begin at this city.")]
+End = Annotated[str | None, Option(metavar="ID", help="End at this city, and do not return.")]
+Open = Annotated[bool, Option("--open", help="Do not return to the start.")]
+Initial = Annotated[Path | None, Option(metavar="TOUR", help="A tour's file. The result is never longer.")]
+Metric = Annotated[str | None, Option(help="Measure points otherwise: euclidean, great-circle, or one of TSPLIB's.")]
+Layout = Annotated[str | None, Option(metavar="points|matrix", help="What a table holds, where that is unclear.")]
+Columns = Annotated[str | None, Option(help="A table's columns by heading or number: x=2,y=3 or lat=N,lon=E,name=1.")]
+Decimal = Annotated[str | None, Option(metavar="point|comma", help="A table's decimal mark, where that is unclear.")]
+Encoding = Annotated[str | None, Option(help="A text file's code page, such as cp1250.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 
 
 def load_plugins(paths: list[Path] | None) -> None:

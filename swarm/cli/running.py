@@ -28,6 +28,16 @@ def run(
     seconds: o.Seconds = None,
     target: o.Target = None,
     changes: o.Set = None,
+    start: o.Start = None,
+    end: o.End = None,
+    open: o.Open = False,
+    initial: o.Initial = None,
+    metric: o.Metric = None,
+    layout: o.Layout = None,
+    columns: o.Columns = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
     transport: o.Transport = None,
@@ -52,13 +62,28 @@ def run(
 
 def solve(
     context: typer.Context,
-    problem: Annotated[str, typer.Argument(help='A file, a TSPLIB name, or a generator such as "uniform:400".')],
+    problem: Annotated[
+        str,
+        typer.Argument(
+            help='A TSPLIB file or a table, - for standard input, a TSPLIB name, or a generator such as "uniform:400".'
+        ),
+    ],
     algorithm: Annotated[str | None, typer.Option(help="Use one colony of this algorithm.")] = None,
     seed: o.Seed = None,
     cycles: o.Cycles = None,
     seconds: o.Seconds = None,
     target: o.Target = None,
     changes: o.Set = None,
+    start: o.Start = None,
+    end: o.End = None,
+    open: o.Open = False,
+    initial: o.Initial = None,
+    metric: o.Metric = None,
+    layout: o.Layout = None,
+    columns: o.Columns = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
     transport: o.Transport = None,
@@ -137,13 +162,15 @@ def carry_out(
     simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False, plot: Path | None = None
 ) -> None:
     from swarm.cli.display import summarise, watch
-    from swarm.problems import write_tour
+    from swarm.output import check_output, write_result
 
     if output:
-        check_writable(output)
+        check_output(output, simulation.scenario)
     if plot:
         check_writable(plot)
         check_ending(plot, (".png", ".svg", ".pdf"))
+    if said := simulation.scenario.problem.remark:
+        remark(said)
     try:
         result = watch(simulation)
     except KeyboardInterrupt:
@@ -154,7 +181,7 @@ def carry_out(
     else:
         summarise(simulation.scenario, result, with_tour, bool(output))
     if output:
-        write_tour(output, result.problem, result.order)
+        write_result(output, result)
     if plot:
         from swarm.plot import save, tour
 

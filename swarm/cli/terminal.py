@@ -1,5 +1,7 @@
 """The two consoles. Neither reads markup, so users' titles and names appear as typed."""
 
+import math
+
 from rich.console import Console
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -17,6 +19,8 @@ def complain(text: str, status: int) -> int:
 
 def number(value: float) -> str:
     """A length: whole numbers in full, others to six figures or one decimal."""
+    if math.isinf(value):
+        return "no tour"
     if value == int(value):
         return str(int(value))
     return f"{value:.1f}" if abs(value) >= 1e5 else f"{value:.6g}"

@@ -76,7 +76,7 @@ def follow() -> Result:
     ledger = Ledger(worker.setting[0], 1)
     ledger.restore(order.ledger)
     ledger.stopped_by = order.stopped_by
-    return ledger.result(worker.setting[1].symmetric)
+    return ledger.result()
 
 
 @contextmanager

@@ -61,6 +61,7 @@ class Debugger:
         self._script: Script = self.recording.script() if self.recording and self.scenario.plan.free else {}
         compile_for(self.scenario, self.notify)
         self.terrain = survey(self.scenario)
+        self.ids = [*self.scenario.problem.ids, "(end)"]  # an open route closes through one more city
         self._checkpoints: dict[int, Snapshot] = {}
         self._sizes: dict[int, int] = {}  # messages in each cycle that has been seen whole
         self._stood = (0, 0)  # where a breakpoint last stopped it
@@ -86,7 +87,7 @@ class Debugger:
 
     @property
     def result(self) -> Result | None:
-        return self.replay.ledger.result(self.terrain.symmetric) if self.replay.ended else None
+        return self.replay.ledger.result() if self.replay.ended else None
 
     def waiting(self) -> list[Envelope]:
         return self.replay.runtime.waiting()
@@ -164,7 +165,7 @@ class Debugger:
             self.scenario, self.terrain, "ant" if one_by_one else "squad", self._start(cycle - 1), self._script
         )
         home = next(part for part, ants in self.scenario.plan.parts(name).items() if ant - 1 in ants)
-        return why.explain(aside, aside.colonies[home], cycle, ant - 1, move, list(self.scenario.problem.ids))
+        return why.explain(aside, aside.colonies[home], cycle, ant - 1, move, self.ids)
 
     def exchange(self) -> Exchange:
         """The listener's trail and choices before and after the next message, a shared trail or tour."""
@@ -238,7 +239,7 @@ class Debugger:
         recorder.follow(replay.ledger, self.terrain.trail_bytes)
         while replay.step():
             pass
-        recorder.close(replay.ledger.result(self.terrain.symmetric))
+        recorder.close(replay.ledger.result())
         if recorder.failure:
             raise RunFailed(recorder.failure)
 

@@ -54,7 +54,7 @@ def position(debugger: Debugger) -> str:
 def summary(actor: Actor) -> str:
     if isinstance(actor, Colony):
         nest = actor.nest
-        return f"{nest.settings.algorithm}, at cycle {nest.cycle}, best {nest.best_length:.8g}"
+        return f"{nest.settings.algorithm}, at cycle {nest.cycle}, best {nest.best_length + nest.terrain.surplus:.8g}"
     if isinstance(actor, Ants):
         return f"{actor.caste}, ants {actor.ants.start + 1} to {actor.ants.stop}" + ", under way" * bool(actor.orders)
     if isinstance(actor, Court):
@@ -80,7 +80,7 @@ def payload(debugger: Debugger, envelope: Envelope) -> Lines:
     for field in dataclasses.fields(envelope.message):
         value = getattr(envelope.message, field.name)
         if isinstance(value, np.ndarray) and field.name in ("tour", "best_tour", "cities"):
-            value = [debugger.scenario.problem.ids[city] for city in value]
+            value = [debugger.ids[city] for city in value]
         yield f"  {field.name}: {_brief(value)}"
     if isinstance(envelope.message, TrailShared):
         yield _edges(debugger, {"trail": envelope.message.trail}, envelope.message.trail)
@@ -112,7 +112,7 @@ def exchange(debugger: Debugger) -> Lines:
 
 
 def _edges(debugger: Debugger, columns: dict[str, Floats2], rank: Floats2) -> Table:
-    ends, ids, rows = debugger.terrain.ends, debugger.scenario.problem.ids, {}
+    ends, ids, rows = debugger.terrain.ends, debugger.ids, {}
     rank = np.where(ends == np.arange(len(ends))[:, None], -np.inf, rank)
     for at in np.argsort(-rank, axis=None, kind="stable")[: 2 * _ROWS].tolist():
         city, column = divmod(at, ends.shape[1])

@@ -34,7 +34,14 @@ def edge_families(
     first, points = max(2, cycle if wears else cycle - _MOST_CYCLES), []
     for now in range(first, cycle + 1):
         debugger.goto(now)
-        recent = deque((tour for found, tour in tours.items() if found < now), 3)
+        recent = deque(
+            (
+                np.append(tour, len(tour)) if recording.problem.open else tour
+                for found, tour in tours.items()
+                if found < now
+            ),
+            3,
+        )
         families = _families(debugger.colony(name), list(recent))
         points += [_levels(each, families) for each in (_moves(debugger, name) if wears else [debugger.colony(name)])]
     steps, named = np.arange(len(points)) + (0 if wears else first), dict[str, Any]()

@@ -7,6 +7,7 @@ import numpy as np
 
 from agents.arrays import Reals2
 from swarm.errors import InputError
+from swarm.limits import MOST_CITIES
 from swarm.problems.problem import Problem
 
 GENERATORS = {
@@ -14,7 +15,6 @@ GENERATORS = {
     "uniform:N": "N cities spread evenly over a square of side 100",
     "clustered:N": "N cities in clusters of about 100, in the same square",
 }
-MOST_CITIES = 1_000_000
 
 
 def generate(source: str) -> Problem | None:

@@ -1,12 +1,19 @@
-"""TSPLIB's .tour files."""
+"""Reads tours, and writes them as TSPLIB's .tour files."""
 
+import csv
+import io
+import json
+import re
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from swarm.errors import InputError
 from swarm.files import read_text, write_text
 from swarm.problems.problem import Problem
 from swarm.problems.tsplib import Sheet
+from swarm.spreadsheets import unmarked
 
 
 def node_numbers(problem: Problem) -> list[int]:
@@ -16,11 +23,15 @@ def node_numbers(problem: Problem) -> list[int]:
 
 
 def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
-    """The file's tour of `problem`, as city indices from 0."""
-    sheet = Sheet(read_text(Path(path)), str(path))
+    """The tour in a .tour file, in our CSV or JSON, or in a plain list of ids; as city indices from 0."""
+    text = read_text(Path(path))
+    if "TOUR_SECTION" not in text.upper():
+        return [problem.index(city, str(path)) for city in _listed(text, problem, str(path))]
+    sheet = Sheet(text, str(path))
     nodes = sheet.numbers("TOUR_SECTION").tolist()
     nodes = nodes[: nodes.index(-1)] if -1 in nodes else nodes
-    names = range(problem.cities) if 0 in nodes else node_numbers(problem)
+    own = 0 in problem.ids and all(isinstance(city, int) for city in problem.ids)
+    names: Sequence[Any] = node_numbers(problem) if 0 not in nodes else problem.ids if own else range(problem.cities)
     unvisited = {node: city for city, node in enumerate(names)}
     order = []
     for at, node in enumerate(nodes):
@@ -31,6 +42,19 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
     if unvisited:
         sheet.refuse(None, f"the tour leaves out node {next(iter(unvisited))} of {problem.name}")
     return order
+
+
+def _listed(text: str, problem: Problem, where: str) -> list[Any]:
+    try:
+        if text.lstrip().startswith(("{", "[")):
+            found = json.loads(text)
+            return list(found["tour"] if isinstance(found, dict) else found)
+        if heading := re.match(r"stop([,;\t])city\b", text):
+            return [unmarked(row[1]) for row in list(csv.reader(io.StringIO(text), delimiter=heading[1]))[1:] if row]
+    except (ValueError, LookupError, TypeError, RecursionError, csv.Error) as error:
+        raise InputError(f"{where}: holds no tour ({error})") from None
+    between = r"[\s,;]+" if isinstance(problem.ids[0], int) else r"\n" if "\n" in text.strip() else r"[,;]"
+    return [word.strip() for word in re.split(between, text) if word.strip()]
 
 
 def write_tour(path: str | PathLike[str], problem: Problem, order: Sequence[int]) -> None:

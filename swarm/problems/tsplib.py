@@ -10,9 +10,11 @@ import numpy as np
 from agents import metrics
 from agents.arrays import Reals, Reals2
 from swarm.errors import InputError, suggest
+from swarm.limits import LARGEST, check_cities
 from swarm.problems.problem import Problem
 
-_KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\b\s*:?\s*(.*)")
+_KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\b\s*[:=]?\s*(.*)")
+_OTHERS = {"SOP": "sequential ordering", "CVRP": "vehicle routing", "HCP": "Hamiltonian cycle"}
 _NOT_KEYWORDS = {"NAN", "INF", "INFINITY"}
 
 # Reading a triangle by columns is reading the other one by rows.
@@ -45,13 +47,15 @@ class Sheet:
         self.entries: dict[str, Entry] = {}
         section = None
         for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+            if line.lstrip().startswith(("#", "//")):
+                continue
             match = _KEYWORD.match(line)
             if match and (key := match[1].upper()) not in _NOT_KEYWORDS:
                 if key == "EOF":
                     break
                 if section and not key.endswith("_SECTION") and ":" not in line:
                     self.refuse(number, f'"{match[1]}" is not a number')
-                if key in self.entries and key != "COMMENT":
+                if key in self.entries and (key.endswith(("_SECTION", "TYPE", "FORMAT")) or key == "DIMENSION"):
                     self.refuse(number, f"{key} appears twice (first on line {self.entries[key].line})")
                 entry = self.entries[key] = Entry(number, match[2].strip())
                 section = entry if key.endswith("_SECTION") else None
@@ -59,7 +63,7 @@ class Sheet:
                     section.rows.append((number, entry.value))
             elif section and line.strip():
                 section.rows.append((number, line))
-            elif line.strip():
+            elif line.strip() and self.entries:  # before the first keyword, it is a title
                 self.refuse(number, "expected a keyword such as DIMENSION or NODE_COORD_SECTION")
 
     def refuse(self, line: int | None, cause: str) -> NoReturn:
@@ -75,7 +79,9 @@ class Sheet:
         if default and key not in self.entries:
             return default
         entry = self.entry(key)
-        word = (entry.value.split() or [""])[0].upper()
+        word = (re.findall(r"\w+", entry.value) or [""])[0].upper()
+        if key == "TYPE" and word in _OTHERS:
+            self.refuse(entry.line, f"this is a {_OTHERS[word]} problem ({word}); swarm solves TSP and ATSP")
         if word not in choices:
             self.refuse(entry.line, f'{key} "{word}" is not supported; {suggest(word, choices)}')
         return word
@@ -91,13 +97,15 @@ class Sheet:
         """All the numbers of a section, however they are spread over lines."""
         entry = self.entry(key)
         words = " ".join(text for _, text in entry.rows).split()
+        if key == "EDGE_WEIGHT_SECTION" and words[-1:] == ["-1"] and count == len(words) - 1:
+            words.pop()
         try:
             numbers = np.array(words, np.float64)
         except ValueError:
             numbers = np.array([_number(word) for word in words])
-        if not np.isfinite(numbers).all():
-            at = int(np.argmin(np.isfinite(numbers)))
-            self.refuse(self.line_of(key, at), f'"{words[at][:40]}" is not a finite number')
+        if not (fine := (np.abs(numbers) <= LARGEST) | ((numbers == np.inf) & (key == "EDGE_WEIGHT_SECTION"))).all():
+            at = int(fine.argmin())
+            self.refuse(self.line_of(key, at), f'"{words[at][:40]}" is not a finite number within ±{LARGEST:g}')
         if count is not None and len(numbers) != count:
             cause = "is the file cut short?" if len(numbers) < count else "is DIMENSION right?"
             line = self.line_of(key, min(count, len(numbers) - 1))
@@ -115,9 +123,15 @@ class Sheet:
 
 def _number(word: str) -> float:
     try:
-        return float(word)
+        return float(
+            word if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", word) else word.replace(",", ".")
+        )  # 1,234 is ambiguous
     except ValueError:
         return np.nan
+
+
+def is_tsplib(text: str) -> bool:
+    return bool(re.search(r"(?im)^[ \t]*(\w+_SECTION\b|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t]*[:=])", text[:20_000]))
 
 
 def parse_tsplib(text: str, where: str, name: str) -> Problem:
@@ -126,6 +140,7 @@ def parse_tsplib(text: str, where: str, name: str) -> Problem:
     sheet.word("TYPE", ["TSP", "ATSP"], "TSP")
     cities = sheet.dimension()
     metric = sheet.word("EDGE_WEIGHT_TYPE", ["EXPLICIT", *metrics.TSPLIB])
+    check_cities(cities, metric == "EXPLICIT", f"{where}: line {sheet.entry('DIMENSION').line}")
     ids, points, matrix = list[int](), None, None
     if metric != "EXPLICIT":
         ids, points = _nodes(sheet, "NODE_COORD_SECTION", cities, 3 if metric.endswith("3D") else 2)
@@ -142,7 +157,7 @@ def _nodes(sheet: Sheet, key: str, cities: int, axes: int) -> tuple[list[int], R
     table = sheet.numbers(key, cities * (axes + 1)).reshape(cities, axes + 1)
     seen: dict[int, int] = {}
     for row, node in enumerate(table[:, 0].tolist()):
-        if node != int(node) or int(node) in seen:
+        if node != int(node) or abs(node) > 2**53 or int(node) in seen:
             earlier = seen.get(node, -1) * (axes + 1)
             cause = f"is also on line {sheet.line_of(key, earlier)}" if earlier >= 0 else "is not a whole number"
             sheet.refuse(sheet.line_of(key, row * (axes + 1)), f"node {node:.15g} {cause}")

@@ -38,11 +38,12 @@ def links(recording: Recording) -> Table:
 
 def uptake(recording: Recording) -> np.ndarray[Any, Any]:
     """For each colony and each edge of the final tour, the first cycle in which its best had that edge; else 0."""
-    final, symmetric = recording.tour(), recording.problem.symmetric
-    ends, cycles = np.roll(final, -1), np.zeros((len(recording.colonies), len(final)), np.int64)
+    problem = recording.problem
+    (final, ends), symmetric = problem.steps(recording.tour()), problem.symmetric
+    cycles = np.zeros((len(recording.colonies), len(final)), np.int64)
     for row, colony in zip(cycles, recording.colonies, strict=True):
         for cycle, tour in recording.tours(colony).items():
-            after = successors(tour)
+            after = successors(np.append(tour, problem.cities) if problem.open else tour)
             row[((after[final] == ends) | (symmetric & (after[ends] == final))) & (row == 0)] = cycle
     return cycles
 

@@ -107,10 +107,10 @@ class Recording:
     def tours(self, colony: str, cycles: list[int] | None = None) -> dict[int, Tour]:
         """The colony's best tours as city indices, by the cycle of their finding; or those that it held at `cycles`."""
         tours = self._arrays("tours", colony, cycles)
-        everyone = np.arange(self.problem.cities)
+        everyone = np.arange(self.problem.stops)
         if not all(tour.ndim == 1 and np.array_equal(np.sort(tour), everyone) for tour in tours.values()):
             raise InputError(f"{self.path}: the recording is damaged (a tour of {colony} is no tour)")
-        return tours
+        return {cycle: self.problem.arrange(tour) for cycle, tour in tours.items()}
 
     def tour(self, colony: str | None = None, cycle: int | None = None) -> Tour:
         """The best tour of a colony, or of all, after `cycle` or at the end."""
@@ -122,7 +122,8 @@ class Recording:
 
     def sketches(self, colony: str, cycles: list[int] | None = None) -> dict[int, Cities]:
         """Each city's strongest edges, as 256 × the other city + a level up to 255, by cycle."""
-        return self._arrays("sketches", colony, cycles)
+        cities, found = self.problem.cities, self._arrays("sketches", colony, cycles)
+        return {cycle: np.where(cells // 256 < cities, cells, 0)[:cities] for cycle, cells in found.items()}
 
     def snapshot(self, cycle: int) -> Snapshot:
         """The last one taken after `cycle` or before; empty if there is none."""

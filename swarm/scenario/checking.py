@@ -2,8 +2,8 @@
 
 import json
 import os
+import re
 import tomllib
-import typing
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -25,6 +25,8 @@ _EXPECTED = {
     "dict_type": "a table",
     "list_type": "a list",
 }
+_OF_OUR_WORDS = {"algorithm", "local_search", "trail_rule", "pattern", "carries", "sync", "target", "beyond", "order"}
+_OF_OUR_WORDS |= {"depositor", "choices", "local_update", "search_edges", "do", "kind", "layout", "decimal"}
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _ELSEWHERE = {"rho": "evaporation", "q0": "greed", "q": "deposit", "tau0": "initial_trail", "iterations": "cycles"}
 
@@ -43,9 +45,24 @@ def find_file(source: str | PathLike[str], bundled: dict[str, Path], kind: str) 
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return _lowered(tomllib.loads(read_text(path).replace("\u00a0", " ")), "")
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def _lowered(value: Any, key: str) -> Any:
+    """Our own keys and words in any letter case. Names that the user has chosen stay as they are."""
+    if isinstance(value, list):
+        return [_lowered(item, key) for item in value]
+    if isinstance(value, str):
+        return value.lower() if key in _OF_OUR_WORDS else value
+    if not isinstance(value, dict) or key in ("options", "set", "grid") or key.startswith("published"):
+        return value
+    if len(lowered := {name.lower(): _lowered(item, name.lower()) for name, item in value.items()}) < len(value):
+        raise ValueError(f"two keys differ only in letter case among {', '.join(value)}")
+    return lowered
 
 
 def keys_of(model: type[BaseModel]) -> list[str]:
@@ -80,7 +97,8 @@ def _describe(model: type[BaseModel], error: Any, also: Iterable[str]) -> str:
         return f'the key "{key}" is missing'
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     if kind == "literal_error":
-        return f"{key} cannot be {show(value)}; {suggest(value, typing.get_args(fields[key].annotation))}"
+        words = re.findall(r"'([^']*)'", error["ctx"]["expected"])
+        return f"{key} cannot be {show(value)}; {suggest(value, words)}"
     if kind == "list_type" and isinstance(value, dict):
         return f"write [[{key}]], with double brackets"
     if kind in _EXPECTED:

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import os
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -12,8 +13,10 @@ import tomli_w
 
 from agents.plan import Plan
 from swarm.bundled import bundled
-from swarm.errors import InputError
-from swarm.problems import Problem, load_problem
+from swarm.errors import InputError, suggest
+from swarm.problems import Problem, load_problem, read_tour
+from swarm.problems.reading import Reading
+from swarm.problems.routes import routed
 from swarm.scenario.checking import check, find_file, read_toml
 from swarm.scenario.colonies import parts_of, read_colonies
 from swarm.scenario.decrees import read_orders, read_queen
@@ -23,12 +26,14 @@ from swarm.scenario.wiring import read_links
 
 Source = str | PathLike[str]
 DEFAULT_CYCLES = 1000
+OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", *Reading.model_fields)
 
 
 class Scenario:
     """Made from a file with `load`, or from a dict of the same tables. It never changes.
 
-    The options are those of the command line. `set` maps keys to values, as `--set` does.
+    The options are those of the command line. `set` maps keys to values, as `--set` does,
+    and those in `OF_PROBLEM` set keys of [problem].
     Raises `InputError` for anything wrong; `where` is how errors call the tables, and paths in
     them are relative to `folder`.
     """
@@ -45,12 +50,19 @@ class Scenario:
         set: Mapping[str, Any] | None = None,
         where: str = "scenario",
         folder: Path = Path(),
+        **of_problem: Any,
     ) -> None:
         self.where, self.folder = where, folder
         self.tables = data = plain(tables)
         limits = {"cycles": cycles, "seconds": seconds, "target": target}
         changes = [(f"--set {key}", key, value) for key, value in (set or {}).items()]
         changes += [(f"--{k}", k, value) for k, value in ({"seed": seed} | limits).items() if value is not None]
+        for key, value in of_problem.items():
+            if key not in OF_PROBLEM:
+                raise InputError(f'no option "{key}"; {suggest(key, [*OF_PROBLEM, *limits, "seed", "set", "threads"])}')
+            if value is not None and value is not False:
+                value = os.path.abspath(value) if key == "initial" and isinstance(value, str | PathLike) else value
+                changes.append((f"--{key}", f"problem.{key}", value))
         if changes:
             self._read()  # so that a fault of the file is not blamed on an option
         if cycles is not None or seconds is not None:  # a target alone might never be reached
@@ -63,7 +75,7 @@ class Scenario:
         colonies = {name: settings.on(self.problem.cities) for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
-        orders = read_orders(self.tables.get("decree", []), colonies, self.problem.cities, self.where)
+        orders = read_orders(self.tables.get("decree", []), colonies, self.problem.stops, self.where)
         self.plan = Plan(self.seed, colonies, self._links, goal, self._free, self._queen, orders, bool(self._queen))
         self._check_fit()
 
@@ -75,7 +87,10 @@ class Scenario:
 
     def changed(self, **options: Any) -> "Scenario":
         """This scenario with options applied."""
-        if options.get("problem") is None and not any(k.startswith("problem") for k in options.get("set") or ()):
+        rereads = any(key.startswith("problem") for key in options.get("set") or ()) or any(
+            map(options.get, Reading.model_fields)
+        )
+        if options.get("problem") is None and not rereads:
             options["problem"] = self.problem
         return Scenario(self.tables, where=self.where, folder=self.folder, **options)
 
@@ -112,18 +127,18 @@ class Scenario:
         table = check(ProblemTable, own, place)
         try:
             if not isinstance(given, Problem):
-                given = load_problem(table.source, folder=self.folder if given is None else Path())
+                reading = table.model_dump(include=set(Reading.model_fields))
+                given = load_problem(table.source, None, self.folder if given is None else Path(), **reading)
             problem = given.measured(table.metric) if table.metric else given
-            problem = problem.first(table.first or problem.cities)
+            problem, initial = problem.first(table.first or problem.cities), table.initial
+            if isinstance(initial, str):  # from here on the scenario holds the tour itself, and needs no file
+                initial = own["initial"] = [problem.ids[city] for city in read_tour(self.folder / initial, problem)]
+            problem = routed(problem, table.start, table.end, table.open, table.fixed_edges, initial)
         except InputError as error:
             if self.where == "solve":
                 raise
             raise type(error)(f"{place}: {error}") from None
-        if table.optimum is not None:
-            problem = dataclasses.replace(problem, optimum=table.optimum)
-        if problem.fixed_edges:
-            raise InputError(f"{place}: {problem.name} has fixed edges, which no algorithm here respects")
-        return problem
+        return problem if table.optimum is None else dataclasses.replace(problem, optimum=table.optimum)
 
     def _check_fit(self) -> None:
         listeners = {link.target for link in self._links} | {
@@ -154,7 +169,7 @@ def plain(value: Any) -> Any:
     """A deep copy made of the types that TOML has, so that numpy's numbers pass for Python's."""
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
         return [plain(item) for item in value]
     if isinstance(value, PathLike):
         return str(value)

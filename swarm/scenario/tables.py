@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from swarm.problems.reading import Reading
+
 MOST_COLONIES = 10_000
 
 
@@ -11,11 +13,18 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
 
-class ProblemTable(Table):
-    source: str = Field(min_length=1, description="A path relative to this file, a TSPLIB name, or a generator.")
-    metric: str | None = Field(None, description="Replaces the file's own; `euclidean` is unrounded.")
+class ProblemTable(Reading):
+    source: str = Field(min_length=1, description="A path relative to this file, `-`, a TSPLIB name, or a generator.")
+    metric: str | None = Field(
+        None, description="Replaces the file's own; `euclidean` and `great-circle` are unrounded."
+    )
     first: int | None = Field(None, ge=1, description="Keep only this many cities.")
     optimum: float | None = Field(None, description="The shortest length, where you know it and swarm does not.")
+    start: int | str | None = Field(None, description="The city at which the route begins.")
+    end: int | str | None = Field(None, description="The city at which it ends; this opens it.")
+    open: bool = Field(False, description="The route does not return to its start.")
+    fixed_edges: list[list[int | str]] = Field([], description="Pairs of cities that the route must join.")
+    initial: str | list[int | str] | None = Field(None, description="A tour, or its file. The result is no longer.")
 
 
 class Stop(Table):

@@ -35,6 +35,7 @@ def content(recordings: list[Recording]) -> dict[str, Any]:
             "ids": list(problem.ids),
             "points": None if points is None else points.ravel().tolist(),
             "symmetric": problem.symmetric,
+            "open": problem.open,
             "optimum": problem.optimum,
         },
         "parted": parted,

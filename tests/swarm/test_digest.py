@@ -16,6 +16,8 @@ VARIANTS = [{"algorithm": name} for name in PRESETS] + [
     {"algorithm": "cas", "local_search": "or-opt", "search_share": 0.5},
     {"algorithm": "acs", "order": "sequential", "candidates": 0},
     {"algorithm": "acs", "problem": one_way(14), "local_search": "3-opt"},
+    {"algorithm": "cas", "local_search": "lk", "crossover": 2},
+    {"algorithm": "focused", "problem": one_way(14), "bridges": 1, "crossover": 2, "restart_after": 2},
 ]
 each_variant = pytest.mark.parametrize("variant", VARIANTS, ids=lambda v: " ".join(map(str, v.values()))[:40])
 
@@ -37,7 +39,7 @@ def carry_on(plan, states):
     runtime.post("runner", ["runner"], Proceed(0))
     while runtime.step():
         pass
-    return ledger, terrain
+    return ledger
 
 
 @each_variant
@@ -45,9 +47,8 @@ def test_one_digest_across_a_save_and_restore_in_mid_run(variant):
     plan, bench = linked(**variant), Bench(linked(**variant))
     bench.runtime.post("runner", bench.colonies, Proceed(4, save=True))
     states = {saved.actor: saved.state for saved in bench.advance(8).sent(Saved)}  # saved while running on
-    states["runner"] = carry_on(plan.changed(cycles=4), {})[0].save()
-    ledger, terrain = carry_on(plan, states)
-    assert ledger.result(terrain.symmetric).digest == swarm.run(plan).digest
+    states["runner"] = carry_on(plan.changed(cycles=4), {}).save()
+    assert carry_on(plan, states).result().digest == swarm.run(plan).digest
 
 
 def test_a_caste_split_among_threads_gives_the_same_digest():

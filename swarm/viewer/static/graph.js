@@ -52,15 +52,15 @@ function drawGraph() {
 
 function sharedPercent(a, b) {
   let common = 0;
-  for (let city = 0; city < cities; city++) common += a[city] === b[city] || (problem.symmetric && b[a[city]] === city);
-  return (100 * common) / cities;
+  for (let city = 0; city < cities; city++) common += a[city] >= 0 && (a[city] === b[city] || (problem.symmetric && b[a[city]] === city));
+  return (100 * common) / legs;
 }
 
 function drawShared() {
   const shown = state.run.colonies.slice(0, 64), cell = Math.min(60, 215 / shown.length), [left, top] = [120, 52], parts = [];
   const successors = shown.map((colony) => {
-    const { order } = tourAt(colony, state.cycle), after = new Uint32Array(cities);
-    order.forEach((city, at) => (after[city] = order[(at + 1) % cities]));
+    const { order } = tourAt(colony, state.cycle), after = new Int32Array(cities).fill(-1);
+    order.slice(0, legs).forEach((city, at) => (after[city] = order[(at + 1) % cities]));
     return after;
   });
   shown.forEach((colony, row) => {

@@ -85,7 +85,7 @@ function drawDifference({ canvas, length, note }) {
     { edges: own(0, false), ink: "attracts", width: 2.4 },
     { edges: own(1, false), ink: "repels", width: 2.4, dash: [5, 3] },
   ]);
-  length.textContent = `${number(own(0, true).length)} of ${number(cities)} edges in common, in grey`;
+  length.textContent = `${number(own(0, true).length)} of ${number(legs)} edges in common, in grey`;
   note.replaceChildren(html("span", { class: "attracts" }, `── only ${fullName(pair[0])}  `),
     html("span", { class: "repels" }, `╌╌ only ${fullName(pair[1])}`));
 }

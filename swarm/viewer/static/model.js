@@ -2,6 +2,7 @@
 
 const { problem, runs, parted } = JSON.parse(byId("data").textContent);
 const cities = problem.ids.length;
+const legs = cities - problem.open;
 const lastCycle = Math.max(...runs.map((run) => run.last));
 const colonies = runs.flatMap((run) => run.colonies.map((colony, index) => Object.assign(colony, { run, index })));
 const state = { cycle: lastCycle, run: runs[0], message: null };
@@ -46,7 +47,7 @@ const edgeKey = (a, b) => (problem.symmetric && a > b ? b * cities + a : a * cit
 
 function edgesOf(order) {
   const edge = (city, at) => [city, order[(at + 1) % cities], 1];
-  return new Map(order.map(edge).map((each) => [edgeKey(each[0], each[1]), each]));
+  return new Map(order.map(edge).slice(0, legs).map((each) => [edgeKey(each[0], each[1]), each]));
 }
 
 /** The links in force in `cycle`: the scenario's, as decrees have changed them. */

@@ -21,6 +21,6 @@ function drawTables() {
   byId("origins").replaceChildren(table(["Edge", "First in the best tour of", "Taken up by"],
     [...edges].map(([edge, rows]) => [edge, users(rows.filter((row) => !row.later)), users(rows.filter((row) => row.later))])));
   const leaders = state.run.colonies.filter((colony) => firsts[colony.index]).sort((a, b) => firsts[b.index] - firsts[a.index]);
-  byId("firsts").textContent = `First, alone or with others, on how many of the ${number(cities)} edges: `
+  byId("firsts").textContent = `First, alone or with others, on how many of the ${number(legs)} edges: `
     + `${leaders.slice(0, 12).map((colony) => `${colony.name} ${number(firsts[colony.index])}`).join(", ")}.`;
 }

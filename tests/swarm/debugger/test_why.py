@@ -39,3 +39,16 @@ def test_why_gives_the_probabilities_that_the_kernel_uses(mix):
             if choice.rule.endswith("it spins the roulette"):
                 assert sizes == pytest.approx([option.probability for option in wheel], abs=1e-9)
     assert spins > 2
+
+
+def test_why_explains_the_few_moves_of_a_focused_ant():
+    debugger = swarm.Debugger(linked("uniform:60", algorithm="focused"))
+    debugger.goto(5)
+    for ant in range(1, 7):
+        for move in (1, 2):
+            choice = debugger.why("c-3", ant, move)
+            low, high = next(option.sector for option in choice.options if option.city == choice.chosen)
+            assert low - 1e-5 <= choice.draw <= high + 1e-5
+            products = [math.prod(option.factors.values()) for option in choice.options]
+            expected = [product / sum(products) for product in products]
+            assert [option.probability for option in choice.options] == pytest.approx(expected, rel=2e-3)

@@ -1,0 +1,26 @@
+"""Puts the fixed edges into tours that ants have built without regard to them."""
+
+from agents.arrays import Cities, Ints2, Reals, Tour
+from agents.kernels.ground import Ground, tour_length
+from agents.kernels.jit import kernel
+
+
+@kernel
+def tie_up(ground: Ground, members: Tour, spans: Ints2, tours: Cities, lengths: Reals, scratch: Cities) -> None:
+    """Each chain goes where its first city was met.
+
+    spans: for each city, where in `members` its chain begins, where it is, and where the chain ends.
+    """
+    old, placed = scratch[0], scratch[1]
+    for ant in range(len(tours)):
+        tour, at = tours[ant], 0
+        for step in range(len(tour)):
+            old[step], placed[step] = tour[step], 0
+        for city in old:
+            begin, own, end = spans[city, 0], spans[city, 1], spans[city, 2]
+            backwards = ground.symmetric and own - begin > end - 1 - own
+            for k in range(0 if placed[city] else end - begin):
+                tour[at] = members[end - 1 - k if backwards else begin + k]
+                placed[tour[at]] = 1
+                at += 1
+        lengths[ant] = tour_length(ground, tour)
