@@ -32,9 +32,9 @@ def chains(ties: tuple[tuple[int, int], ...], cities: int, symmetric: bool) -> l
         beside.setdefault(a, []).append(b)
         beside.setdefault(b, []).append(a)
     found, seen, directed = [], set(), set(ties)
+    for city in (city for city, others in beside.items() if len(others) > 2 or city in others):
+        raise ValueError(city)
     for city in sorted(beside, key=lambda city: len(beside[city])):  # the ends of paths come first
-        if len(beside[city]) > 2 or city in beside[city]:
-            raise ValueError(city)
         if city in seen:
             continue
         chain = [city]

@@ -13,9 +13,11 @@ def tie_up(ground: Ground, members: Tour, spans: Ints2, tours: Cities, lengths: 
     """
     old, placed = scratch[0], scratch[1]
     for ant in range(len(tours)):
-        tour, at = tours[ant], 0
+        tour, at, shift = tours[ant], 0, 0
+        while shift < len(tour) and spans[tour[shift], 0] == spans[tour[shift - 1], 0]:
+            shift += 1  # a chain that is whole already must not be cut at the array's ends
         for step in range(len(tour)):
-            old[step], placed[step] = tour[step], 0
+            old[step], placed[step] = tour[(step + shift) % len(tour)], 0
         for city in old:
             begin, own, end = spans[city, 0], spans[city, 1], spans[city, 2]
             backwards = ground.symmetric and own - begin > end - 1 - own

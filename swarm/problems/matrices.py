@@ -80,7 +80,7 @@ def _costs(grid: Grid, name: str, reading: Reading, rows: list[Row], columns: li
     check_cities(len(rows), True, grid.where)
     ids, upper = ids_of(grid, rows, naming), np.triu(np.ones((len(rows), len(rows)), bool), 1)
     blank = np.array([[not row.cells[k] for k in columns] for row in rows])
-    half = len(rows) > 2 and blank[upper].all() != blank[upper.T].all()
+    half = len(rows) > 2 and bool(blank[upper].all() != blank[upper.T].all())
     for row in (row for row in rows if grid.delimiter and not half and grid.widths[row.line] <= max(columns)):
         grid.refuse(row, "the row is too short; is the file cut short? Write inf for a missing road")
     matrix = numbers_of(grid, rows, columns, reading, roads=True)

@@ -21,7 +21,8 @@ NAMES, POINTS = ["Köln", "New York", "c", "d"], [[0.5, 1], [2, -3.25], [1200, 4
 CLEAN = "name,x,y\nKöln,0.5,1\nNew York,2,-3.25\nc,1200,4\nd,7,8\n"
 COSTS = [[0, 1.5, 2], [3, 0, np.inf], [4, 5, 0]]
 MATRIX = ",a,b,c\na,0,1.5,2\nb,3,0,\nc,4,5,0\n"
-TSPLIB = "NAME: t\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0.5 1\n2 2 -3.25\n3 1200 4\n4 7 8\nEOF\n"
+TSPLIB = "NAME: t\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+TSPLIB += "1 0.5 1\n2 2 -3.25\n3 1200 4\n4 7 8\nEOF\n"
 SCENARIO = (
     'title = "Köln"\n[problem]\nsource = "uniform:5"\n[stop]\ncycles = 2\n[[colony]]\nname = "a"\nalgorithm = "mmas"\n'
 )
@@ -82,7 +83,8 @@ def test_a_points_table_reads_as_the_clean_one(saved, content):
         ("3\n0 1.5 2\n3 0 inf\n4 5 0\n", [1, 2, 3]),
         (pd.DataFrame(COSTS).to_csv(), [0, 1, 2]),
         (
-            "DIMENSION 3\nEDGE_WEIGHT_TYPE EXPLICIT\nEDGE_WEIGHT_FORMAT FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1.5\n2 3 0 inf 4 5 0",
+            "DIMENSION 3\nEDGE_WEIGHT_TYPE EXPLICIT\nEDGE_WEIGHT_FORMAT FULL_MATRIX\n"
+            "EDGE_WEIGHT_SECTION\n0 1.5\n2 3 0 inf 4 5 0",
             [1, 2, 3],
         ),
     ],

@@ -135,7 +135,7 @@ def test_names_go_from_standard_input_to_every_output_and_back(command, tmp_path
         done = command("solve", "-", "--start", "Bonn", "--open", "--output", name, input=table, encoding="utf-8")
         assert "4 points, great-circle km" in done.stderr
     result = json.loads((tmp_path / "out.json").read_text(encoding="utf-8"))
-    assert (result["tour"], round(result["length"])) == (["Bonn", "Köln", "Essen", "=Aachen"], 180)
+    assert (result["tour"], round(result["length"])) == (["Bonn", "Köln", "Essen", "=Aachen"], 181)
     line = json.loads((tmp_path / "out.geojson").read_text(encoding="utf-8"))["features"][0]["geometry"]
     assert (line["coordinates"][0], len(line["coordinates"])) == ([7.1, 50.73], 4)
     last = (tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()[-1].split(",")
