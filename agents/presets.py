@@ -11,6 +11,7 @@ class Preset:
     summary: str
     values: dict[str, Any]
     searching: dict[str, Any] = field(default_factory=dict)  # what changes with a local search
+    chaining: dict[str, Any] = field(default_factory=dict)  # and further with "lk"
 
 
 _MMAS = {"trail_rule": "mmas", "evaporation": 0.02, "p_best": 0.05, "depositor": "schedule"}
@@ -76,7 +77,8 @@ PRESETS = {
     "cas": Preset(
         "Cunning ants copy a part of their own best tour (Tsutsui)",
         {"castes": {"cunning": 1.0}, "trail_rule": "cas", "evaporation": 0.02, "p_best": 0.005},
-        {"ants": 5, "evaporation": 0.5, "p_best": None, "kicks": 1},
+        {"ants": 5, "evaporation": 0.5, "p_best": None},
+        {"kicks": 1, "search_edges": "quadrant", "search_neighbours": 12, "lk_depth": 25},  # like the paper's Concorde
     ),
     "focused": Preset(
         "Ants change a few edges of one tour, and search around them (Skinderowicz)",
@@ -91,4 +93,9 @@ def settle(given: dict[str, Any]) -> Settings:
     preset = PRESETS[given.get("algorithm", "ant-system")]
     search = (preset.values | given).get("local_search", "none")
     values = preset.values | ({} if search == "none" else preset.searching)
-    return Settings.model_validate(values | ({"search_neighbours": LK_NEIGHBOURS} if search == "lk" else {}) | given)
+    return Settings.model_validate(
+        ({"search_neighbours": LK_NEIGHBOURS} if search == "lk" else {})
+        | values
+        | (preset.chaining if search == "lk" else {})
+        | given
+    )

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import gzip
 import io
+import logging
 import os
 import sys
 import zlib
@@ -14,6 +15,7 @@ from typing import IO
 from swarm.errors import InputError
 from swarm.limits import MOST_BYTES
 
+GUESSED = "Windows-1252, a guess (--encoding sets another)"
 _MARKS = {codecs.BOM_UTF32_LE: "UTF-32", codecs.BOM_UTF32_BE: "UTF-32", codecs.BOM_UTF8: "UTF-8"}
 _MARKS |= {codecs.BOM_UTF16_LE: "UTF-16", codecs.BOM_UTF16_BE: "UTF-16"}
 
@@ -50,10 +52,14 @@ def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str
     except LookupError:
         raise InputError(f'{where}: no encoding "{name}"; try cp1252, cp1250, cp1251 or mac-roman') from None
     except UnicodeError as error:
-        if marked or encoding or wide:
+        lenient = content.decode("UTF-8", "replace")
+        mostly_valid = len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * lenient.count("\ufffd")
+        if marked or encoding or wide or mostly_valid:
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1
-            raise InputError(f"{where}: line {line}: not valid {name}; is the file cut short?") from None
-        text, said = content.decode("cp1252", "replace"), "Windows-1252, a guess (--encoding sets another)"
+            raise InputError(
+                f"{where}: line {line}: not valid {name}; mend it, or name another with --encoding"
+            ) from None
+        text, said = content.decode("cp1252", "replace"), GUESSED
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError(f"{where}: not a text file; save a spreadsheet as .xlsx or CSV")
@@ -61,7 +67,10 @@ def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), str(path))[0]
+    text, encoding = decode(read_bytes(path), str(path))
+    if encoding == GUESSED:
+        logging.getLogger("swarm").warning("Read %s as Windows-1252; if names look wrong, save it as UTF-8.", path)
+    return text
 
 
 def check_ending(path: Path, endings: Sequence[str]) -> str:

@@ -59,7 +59,9 @@ def from_text(text: str, where: str) -> Grid:
     rows = []
     try:
         for row in _split(lines, delimiter):
-            remark = row.cells[:1] and row.cells[0].startswith(("#", "//")) and sum(map(is_number, row.cells)) < 2
+            remark = (
+                row.cells[:1] and row.cells[0].startswith(("#", "//", "```")) and sum(map(is_number, row.cells)) < 2
+            )
             commented = row.cells[:1] in (["#"], ["//"]) and delimiter == " "
             rows += [] if (remark and sum(map(bool, row.cells)) < 2) or commented else [row]
     except csv.Error as error:

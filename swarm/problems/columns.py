@@ -17,8 +17,16 @@ from swarm.spreadsheets import unmarked
 NO_ROAD = ("", "-", "–", "—")
 
 
+def tidied(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(unmarked(cell).split()))
+
+
 def folded(cell: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(unmarked(cell).split())).casefold()
+    return tidied(cell).casefold()
+
+
+def is_total(cell: str) -> bool:
+    return bool(re.fullmatch(r"(grand )?(total|sum)s?:?", folded(cell)))
 
 
 def numbers_of(
@@ -49,8 +57,10 @@ def ids_of(grid: Grid, rows: list[Row], naming: int | None) -> Sequence[CityId]:
         return range(1, len(rows) + 1)
     lines: dict[str, int] = {}
     for row in rows:
-        if not (name := " ".join(unmarked(row.cells[naming]).split())) or name in lines:
+        if not (name := tidied(row.cells[naming])) or name in lines:
             grid.refuse(row, f'"{name}" is also on line {lines[name]}' if name else "the city has no name")
         lines[name] = row.line
-    numbered = all(re.fullmatch(r"0|[1-9][0-9]{0,14}", name) for name in lines)
-    return [int(name) if numbered else name for name in lines]
+    numbered = len({name.removesuffix(".0") for name in lines}) == len(lines) and all(
+        re.fullmatch(r"0|[1-9][0-9]{0,14}", name.removesuffix(".0")) for name in lines
+    )
+    return [int(float(name)) if numbered else name for name in lines]

@@ -6,16 +6,28 @@ import numpy as np
 
 from swarm.limits import check_cities
 from swarm.problems.cells import Grid, Row
-from swarm.problems.columns import NO_ROAD, folded, ids_of, numbers_of
+from swarm.problems.columns import NO_ROAD, folded, ids_of, is_total, numbers_of
 from swarm.problems.numbers import is_number, value_of
 from swarm.problems.problem import Problem
 from swarm.problems.reading import Reading
 
 
-def labels_agree(heading: Row, body: list[Row]) -> bool:
-    first = next(k for k in range(len(heading.cells)) if not body or any(row.cells[k] for row in body))
-    labels = sorted(folded(cell) for cell in heading.cells[first + 1 :] if cell)
-    return len(labels) == len(body) > 0 and labels == sorted(folded(row.cells[first]) for row in body)
+def labelled(heading: Row, body: list[Row]) -> tuple[int, list[int]] | None:
+    """The column whose labels are all among the headings, and the column that each of them heads."""
+    places = {folded(cell): k for k, cell in enumerate(heading.cells) if cell}
+    for side, corner in enumerate(heading.cells):
+        if not body or is_number(corner) or places.get(folded(body[0].cells[side]), side) == side:
+            continue
+        columns = [places.get(folded(row.cells[side]), side) for row in body]
+        others = set(range(len(heading.cells))) - {side, *columns}
+        if side in columns or any(is_number(body[0].cells[k]) and not is_total(heading.cells[k]) for k in others):
+            continue
+        # A symmetric matrix with a blank diagonal has its first row down its side, too.
+        numbers = [row.cells[side] for row in body if is_number(row.cells[side])]
+        counting = len(body) > 3 and numbers in ([str(k + first) for k in range(len(body))] for first in (0, 1))
+        if counting or len(numbers) < len(body) or body[0].cells[columns[0]] != corner:
+            return side, columns
+    return None
 
 
 def find_matrix(grid: Grid, name: str, reading: Reading) -> Problem | None:
@@ -25,9 +37,8 @@ def find_matrix(grid: Grid, name: str, reading: Reading) -> Problem | None:
         used = [k for k in range(len(top.cells)) if any(row.cells[k] for row in rows)]
         columns, rest = list(range(used[0], used[-1] + 1)), rows[1:]
         worded = not any(map(is_number, top.cells))
-        if not is_number(top.cells[used[0]]) and labels_agree(top, rest):
-            places = {folded(top.cells[k]): k for k in columns[1:]}
-            return _costs(grid, name, reading, rest, [places[folded(row.cells[used[0]])] for row in rest], used[0])
+        if sides := labelled(top, rest):
+            return _costs(grid, name, reading, rest, sides[1], sides[0])
         if worded and sum(map(bool, top.cells)) < max(2, len(columns) - 1):
             continue  # a title
         if (

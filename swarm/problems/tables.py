@@ -9,8 +9,8 @@ import numpy as np
 from swarm.errors import suggest
 from swarm.limits import check_cities
 from swarm.problems.cells import Grid, Row
-from swarm.problems.columns import folded, ids_of, numbers_of
-from swarm.problems.matrices import find_matrix, labels_agree
+from swarm.problems.columns import folded, ids_of, is_total, numbers_of
+from swarm.problems.matrices import find_matrix, labelled
 from swarm.problems.numbers import is_number
 from swarm.problems.problem import Problem
 from swarm.problems.reading import Reading
@@ -24,10 +24,13 @@ _HEADINGS = {
     "name": ("name", "city", "label", "place", "town", "stop", "location", "site"),
     "id": ("id", "node", "no", "nr", "number", "index", "#"),
 }
+_UNIT = re.compile(r"[\[(].*[\])]|-|°|[kmc]?m|mi|ft|deg(rees)?", re.IGNORECASE)
 Columns = dict[str, int]
 
 
 def read_table(grid: Grid, name: str, reading: Reading) -> Problem:
+    if len(grid.rows) > 2 and is_total(next(filter(None, grid.rows[-1].cells))):
+        grid.notes.insert(0, f"left out the total on line {grid.rows.pop().line}")
     problem = None if reading.layout == "matrix" else _headed_points(grid, name, reading)
     if problem is None and reading.layout != "points" and not reading.columns:
         problem = find_matrix(grid, name, reading)
@@ -57,7 +60,9 @@ def _headed_points(grid: Grid, name: str, reading: Reading) -> Problem | None:
         if not pairs:
             continue
         body = [row for row in grid.rows[at + 1 :] if row.cells != heading.cells]
-        if reading.layout is None and labels_agree(heading, body):
+        if not body:
+            grid.refuse(heading, "no city follows the headings")
+        if reading.layout is None and labelled(heading, body):
             return None
         if len(pairs) > 1:
             grid.refuse(heading, "it has both x, y and latitude, longitude; choose, as in --columns x=x,y=y")
@@ -65,7 +70,13 @@ def _headed_points(grid: Grid, name: str, reading: Reading) -> Problem | None:
         for axis in axes:
             if [folded(cell) for cell in heading.cells].count(folded(heading.cells[roles[axis]])) > 1:
                 grid.refuse(heading, f'two columns are called "{heading.cells[roles[axis]]}"; choose with --columns')
-        naming = [roles[key] for key in ("name", "id") if key in roles]
+        if (
+            body
+            and not any(map(is_number, body[0].cells))
+            and any(_UNIT.fullmatch(body[0].cells[roles[k]]) for k in axes)
+        ):
+            grid.notes.insert(0, f"left out the units on line {body.pop(0).line}")
+        naming = [roles[key] for key in ("name", "id") if key in roles and any(row.cells[roles[key]] for row in body)]
         distinct = [k for k in naming if len({row.cells[k] for row in body} - {""}) == len(body)]
         columns = {axis: roles[axis] for axis in axes}
         return _points(grid, name, reading, heading, body, columns | _names(body, columns, distinct or naming))
@@ -124,6 +135,8 @@ def _plain_points(grid: Grid, name: str, reading: Reading) -> Problem:
     if len(axes) != 2 and (len(axes) != 3 or heading or (whole and not ids)):
         shape = f"{len(body):,} rows with {len(axes)} columns of numbers are no square matrix (is the file cut short?)"
         grid.refuse(heading or data[0], f"{shape}; for points, name the columns, as in --columns x=2,y=3")
+    if heading and (known := [key for key, k in _roles(heading).items() if k in axes]):
+        grid.refuse(heading, f"it has a column for {known[0]}, but no pair x, y or lat, lon; name them with --columns")
     columns = dict(zip("xyz", axes, strict=False))
     for row in body:
         if extra := [cell for cell in row.cells[axes[-1] + 1 :] if is_number(cell)]:
@@ -138,9 +151,6 @@ def _plain_points(grid: Grid, name: str, reading: Reading) -> Problem:
 
 def _points(grid: Grid, name: str, reading: Reading, heading: Row | None, body: list[Row], columns: Columns) -> Problem:
     naming, degrees = columns.pop("name", None), "lat" in columns
-    if body and re.fullmatch(r"(grand )?(total|sum)s?:?", folded(next(filter(None, body[-1].cells)))):
-        grid.notes.insert(0, f"left out the total on line {body[-1].line}")
-        body = body[:-1]
     if not body:
         grid.refuse(heading, "no city follows the headings")
     check_cities(len(body), False, grid.where)

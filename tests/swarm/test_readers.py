@@ -77,6 +77,7 @@ def test_a_points_table_reads_as_the_clean_one(saved, content):
     ("content", "ids"),
     [
         (MATRIX, list("abc")),
+        ("b,city,a,c,note\n1.5,a,0,2,fine\n0,b,3,,\n5,c,4,0,\n", list("abc")),
         ("Costs\nfrom/to;C;A;B\na;2;-;1,5\nb;inf;3;-\nc;-;4;5\n", list("abc")),
         ("a,b,c\n0,1.5,2\n3,0,inf\n4,5,0\n", list("abc")),
         ("a 0 1.5 2\nb 3 0 inf\nc 4 5 0\n", list("abc")),
@@ -106,6 +107,7 @@ def test_a_matrix_reads_with_or_without_labels(saved, content, ids):
         ('x,y\n"1,200",3\n4,5\n', "line 2.*--decimal"),
         ("a,b,c\n1,2,3\n4,5,6\n7,8,9\n9,9,9\n", "--columns"),
         ("0 1\n2 0\n", "--layout"),
+        ("id,x\n1,5\n2,7\n3,1\n", "no pair x, y"),
         (MATRIX[:-3], "line 4: the row is too short"),
         (workbook(one=ROWS, two=ROWS), "--sheet"),
         (TSPLIB.replace(": 4", ": 1000000000"), "line 3: 1,000,000,000 cities, and the limit"),
@@ -116,6 +118,11 @@ def test_a_matrix_reads_with_or_without_labels(saved, content, ids):
 def test_a_bad_or_ambiguous_file_is_refused_with_its_line(saved, content, words):
     with pytest.raises(swarm.InputError, match=words):
         swarm.load_problem(saved(content))
+
+
+@pytest.mark.parametrize("content", ["-,1,2\n1,-,3\n2,3,-\n", "0\n1 0\n2 3 0\n", ",a,b,c\na,0,1,2\nb,,0,3\nc,,,0\n"])
+def test_a_symmetric_matrix_may_lack_its_diagonal_or_one_half(saved, content):
+    assert swarm.load_problem(saved(content)).matrix.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
 
 
 def test_options_settle_what_is_ambiguous(saved):
