@@ -31,7 +31,7 @@ def _network(cities: int, seconds: float | None) -> dict[str, Any]:
         count = min(_MOST, int(seconds / (_SECONDS_PER_CITY * cities * (max(cities, 5000) / 5000) ** 0.3)))
     if count >= _FEWEST_TO_BREED:
         stop, settings = (
-            {"cycles": 1000, "stagnation": 50},
+            {"cycles": 1000, "stagnation": 25 if cities <= 500 else 50},
             {"ants": max(4, cities // 250), "crossover": max(4, cities // 400)},
         )
     else:

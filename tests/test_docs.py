@@ -1,8 +1,13 @@
 import re
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
+from agents.orders import Order
+from agents.plan import Reign
 from agents.presets import PRESETS
 from agents.settings import Settings
 from swarm.scenario import tables
@@ -14,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def test_the_reference_names_every_key_and_algorithm():
     text = (ROOT / "docs/scenarios.md").read_text(encoding="utf-8")
-    models = [Settings, tables.ProblemTable, tables.Stop, tables.Group, tables.LinkTable]
+    models = [Settings, tables.ProblemTable, tables.Stop, tables.Group, tables.LinkTable, Reign, Order]
     names = [*PRESETS, *(key for model in models for key in keys_of(model))]
     assert [name for name in names if f"| `{name}` |" not in text] == []
 
@@ -23,3 +28,19 @@ def test_the_reference_names_every_key_and_algorithm():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if "://" not in target and not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/recordings.md", "docs/debugging.md"])
+def test_the_python_examples_run(name, tmp_path):
+    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_readmes_commands_run(command, tmp_path):
+    lines = re.findall(r"^swarm .*", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(lines) >= 4
+    for line in lines:
+        done = command(*shlex.split(line, comments=True)[1:], input="")
+        assert done.returncode == 0, done.stderr
+    assert (tmp_path / "run.html").exists()
