@@ -1,22 +1,40 @@
 """The default queen. Her numbers were chosen on generated problems of 70 to 120 cities."""
 
+from agents.plan import Plan
 from agents.queens.queen import QUEENS, Queen, Standing
+from agents.terrain import Terrain
 
 _PATIENCE, _PULL, _PUSH = 20, 0.2, -0.1
+_SENSED = 50  # times the insensitivity, for the trail of a tour that all ants walk
 
 
 @QUEENS.add("organiser")
 class Organiser(Queen):
     """Sends a stuck colony out afresh from the best tour, drawn to the best other colony and pushed from its twin."""
 
+    remembers = ("deposits",)
+
+    def __init__(self, plan: Plan, terrain: Terrain) -> None:
+        super().__init__(plan, terrain)
+        self.deposits = [settings.deposit for settings in plan.colonies.values()]
+
     def rule(self) -> None:
         patience = self.options.get("patience", _PATIENCE)
         for colony in sorted(self.colonies.values(), key=lambda colony: colony.length):
             idle, rising = self.cycle - colony.improved, colony.improved - colony.restarted
-            if colony.distinct_tours == 1 and self.plan.colonies[colony.name].size > 1 and 2 * idle >= patience:
+            if self._is_too_faint(colony):
+                self.deposits[number := self._numbers[colony.name]] *= 2
+                self.retune(colony.name, "its ants hardly sense its trail", deposit=self.deposits[number])
+            elif colony.distinct_tours == 1 and self.plan.colonies[colony.name].size > 1 and 2 * idle >= patience:
                 self._send_out(colony.name, "all its ants walk one tour")
             elif idle >= max(patience, rising / 2):
                 self._send_out(colony.name, f"nothing better for {idle} cycles")
+
+    def _is_too_faint(self, colony: Standing) -> bool:
+        """On long tours a deposit may be so thin that the trail never rises well above the insensitivity."""
+        settings, deposit = self.plan.colonies[colony.name], self.deposits[self._numbers[colony.name]]
+        laid, needed = settings.size * deposit, _SENSED * settings.insensitivity * settings.evaporation * colony.length
+        return colony.branching > 2 and 0 < laid < needed and deposit < 1e14
 
     def _send_out(self, name: str, why: str) -> None:
         leader = min(self.colonies.values(), key=lambda colony: colony.length)

@@ -50,3 +50,9 @@ def test_a_queen_who_orders_nonsense_ends_the_run_with_the_cause():
 def test_a_decree_that_cannot_be_obeyed_is_refused_before_the_run():
     with pytest.raises(swarm.InputError, match="decree 1: ants cannot change"):
         scenario(extra={"decree": [{"cycle": 3, "do": "retune", "to": "a", "set": {"ants": 3}}]})
+
+
+def test_the_default_queen_strengthens_a_trail_that_is_too_faint_to_sense(tmp_path):
+    plan = scenario(cycles=150, extra={"queen": {}}, deposit=5, insensitivity=1, alpha=1.5, beta=1, candidates=0)
+    assert decrees(tmp_path, plan).summary[0] == "retune a: deposit = 10.0"
+    assert swarm.run(plan).length < 0.8 * swarm.run(scenario(cycles=150, **plan.tables["defaults"])).length
