@@ -8,6 +8,7 @@ from typing import Any
 
 from agents.presets import PRESETS
 from swarm.errors import InputError, suggest
+from swarm.placement import cores, place
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
 from swarm.problems.reading import Reading
@@ -69,5 +70,7 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
     )
     if seconds and algorithm is None and is_tiny(problem):
         options["seconds"] = None  # the optimum needs no more
-    tables = solving_tables(problem, algorithm, seconds) | {"problem": {"source": source or problem.name}}
+    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores()) | {
+        "problem": {"source": source or problem.name}
+    }
     return Simulation(tables, problem=problem, where="solve", **options)

@@ -15,6 +15,7 @@ from typing import IO
 from swarm.errors import InputError
 from swarm.limits import MOST_BYTES
 
+_NOT_TEXT = "not a text file, or one that is cut short; save a spreadsheet as .xlsx or CSV"
 GUESSED = "Windows-1252, a guess (--encoding sets another)"
 _MARKS = {codecs.BOM_UTF32_LE: "UTF-32", codecs.BOM_UTF32_BE: "UTF-32", codecs.BOM_UTF8: "UTF-8"}
 _MARKS |= {codecs.BOM_UTF16_LE: "UTF-16", codecs.BOM_UTF16_BE: "UTF-16"}
@@ -52,9 +53,11 @@ def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str
     except LookupError:
         raise InputError(f'{where}: no encoding "{name}"; try cp1252, cp1250, cp1251 or mac-roman') from None
     except UnicodeError as error:
+        if name == wide:
+            raise InputError(f"{where}: {_NOT_TEXT}") from None
         lenient = content.decode("UTF-8", "replace")
         mostly_valid = len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * lenient.count("\ufffd")
-        if marked or encoding or wide or mostly_valid:
+        if marked or encoding or mostly_valid:
             line = content[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(
                 f"{where}: line {line}: not valid {name}; mend it, or name another with --encoding"
@@ -62,7 +65,7 @@ def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str
         text, said = content.decode("cp1252", "replace"), GUESSED
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError(f"{where}: not a text file; save a spreadsheet as .xlsx or CSV")
+        raise InputError(f"{where}: {_NOT_TEXT}")
     return text, said
 
 

@@ -81,6 +81,8 @@ def payload(debugger: Debugger, envelope: Envelope) -> Lines:
         value = getattr(envelope.message, field.name)
         if isinstance(value, np.ndarray) and field.name in ("tour", "best_tour", "cities"):
             value = [debugger.ids[city] for city in value]
+        if field.name == "length":
+            value += debugger.terrain.surplus  # as the user's route has it
         yield f"  {field.name}: {_brief(value)}"
     if isinstance(envelope.message, TrailShared):
         yield _edges(debugger, {"trail": envelope.message.trail}, envelope.message.trail)

@@ -24,6 +24,8 @@ def labelled(heading: Row, body: list[Row]) -> tuple[int, list[int]] | None:
             continue
         # A symmetric matrix with a blank diagonal has its first row down its side, too.
         numbers = [row.cells[side] for row in body if is_number(row.cells[side])]
+        if numbers and len(numbers) == len(body) and (len(body) < 2 or any(body[0].cells[:side])):
+            continue
         counting = len(body) > 3 and numbers in ([str(k + first) for k in range(len(body))] for first in (0, 1))
         if counting or len(numbers) < len(body) or body[0].cells[columns[0]] != corner:
             return side, columns

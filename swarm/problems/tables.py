@@ -70,11 +70,7 @@ def _headed_points(grid: Grid, name: str, reading: Reading) -> Problem | None:
         for axis in axes:
             if [folded(cell) for cell in heading.cells].count(folded(heading.cells[roles[axis]])) > 1:
                 grid.refuse(heading, f'two columns are called "{heading.cells[roles[axis]]}"; choose with --columns')
-        if (
-            body
-            and not any(map(is_number, body[0].cells))
-            and any(_UNIT.fullmatch(body[0].cells[roles[k]]) for k in axes)
-        ):
+        if not any(map(is_number, body[0].cells)) and any(_UNIT.fullmatch(body[0].cells[roles[k]]) for k in axes):
             grid.notes.insert(0, f"left out the units on line {body.pop(0).line}")
         naming = [roles[key] for key in ("name", "id") if key in roles and any(row.cells[roles[key]] for row in body)]
         distinct = [k for k in naming if len({row.cells[k] for row in body} - {""}) == len(body)]

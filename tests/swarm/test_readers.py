@@ -107,6 +107,7 @@ def test_a_matrix_reads_with_or_without_labels(saved, content, ids):
         ('x,y\n"1,200",3\n4,5\n', "line 2.*--decimal"),
         ("a,b,c\n1,2,3\n4,5,6\n7,8,9\n9,9,9\n", "--columns"),
         ("0 1\n2 0\n", "--layout"),
+        ("a,b,c\n0,,\n1,0,\n", "line 2"),
         ("id,x\n1,5\n2,7\n3,1\n", "no pair x, y"),
         (MATRIX[:-3], "line 4: the row is too short"),
         (workbook(one=ROWS, two=ROWS), "--sheet"),
