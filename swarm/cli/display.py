@@ -43,7 +43,8 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         best += f", {result.gap_percent:.2f}% above the optimum {number(result.optimum)}"
         best = f"Best length {number(result.length)}, the optimum" if result.gap_percent == 0 else best
     out.print(best, style="bold", soft_wrap=True)
-    work = f"{result.cycles:,} cycle{'s' * (result.cycles != 1)}, {result.tours:,} tour{'s' * (result.tours != 1)} in {result.seconds:.2f} s"
+    cycles, tours = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in [(result.cycles, "cycle"), (result.tours, "tour")])
+    work = f"{cycles}, {tours} in {result.seconds:.2f} s"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
     if with_tour and not saved and problem.cities <= 1000:
         print("Tour:", (" → " if isinstance(result.tour[0], str) else " ").join(map(str, result.tour)))
