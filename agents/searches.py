@@ -90,7 +90,9 @@ class LinKernighan(LocalSearch):
         super().__init__(terrain, settings)
         self.mesh = terrain.mesh(settings.search_edges, settings.mesh_slots)
         self.store = new_store(len(self.mesh.near))
-        self.effort = effort_of(settings, terrain, round(settings.kicks * terrain.cities))
+        self.effort = effort_of(
+            settings.changed({"local_search": "lk"}), terrain, round(settings.kicks * terrain.cities)
+        )
 
     def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
         if self.terrain.cities > 2:

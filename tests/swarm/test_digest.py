@@ -10,14 +10,15 @@ from swarm.stage import cast, compile_for, survey
 from tests.making import Bench, linked, one_way, scenario
 from transport.runtime import Runtime
 
-VARIANTS = [{"algorithm": name} for name in PRESETS] + [
+VARIANTS = [{"algorithm": name} for name in PRESETS if name != "focused"] + [
+    {"algorithm": "focused", "problem": "uniform:150"},  # on fewer cities, every ant finds the optimum
     {"algorithm": "mmas", "local_search": "2-opt", "restart_after": 1},
     {"algorithm": "ant-q", "castes": {"worker": 0.3, "tabu": 0.2, "scout": 0.2, "cunning": 0.3}},
     {"algorithm": "cas", "local_search": "or-opt", "search_share": 0.5},
     {"algorithm": "acs", "order": "sequential", "candidates": 0},
     {"algorithm": "acs", "problem": one_way(14), "local_search": "3-opt"},
     {"algorithm": "cas", "local_search": "lk", "crossover": 2},
-    {"algorithm": "focused", "problem": one_way(14), "bridges": 1, "crossover": 2, "restart_after": 2},
+    {"algorithm": "focused", "problem": one_way(60), "bridges": 1, "crossover": 2, "restart_after": 2},
 ]
 each_variant = pytest.mark.parametrize("variant", VARIANTS, ids=lambda v: " ".join(map(str, v.values()))[:40])
 
