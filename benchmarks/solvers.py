@@ -54,7 +54,7 @@ def ours(changes: list[str], path: Path, seed: int, seconds: float) -> tuple[flo
 
 def faco(path: Path, seed: int, iterations: float) -> tuple[float, float]:
     text, took = timed(["faco", "-p", path, "--seed", seed, "-i", int(iterations), "--threads", 1, "--picture=false"])
-    return float(re.findall(r"final cost\D+(\d+)", text)[-1]), took
+    return float(re.findall(r"final cost: (\S+)", text)[-1]), took
 
 
 def linkern(path: Path, seed: int, kicks: float) -> tuple[float, float]:
