@@ -10,7 +10,7 @@ from time import perf_counter
 import swarm
 from benchmarks.common import instance, table
 
-REPEATS = 5
+REPEATS = 3
 
 
 def timed(work: Callable[..., object], *arguments: object, **options: object) -> float:

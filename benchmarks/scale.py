@@ -42,6 +42,7 @@ def large() -> None:
 
 
 def promptness() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on that it ignores it
     rows = []
     for cities in (1000, 10_000, 100_000):
         result, seconds, _ = solve(f"uniform:{cities}", "--seconds", "3")
