@@ -24,7 +24,8 @@ def test_every_instance_loads_and_is_known_by_its_content(tsplib):
     assert paths
     for path in paths:
         problem, known = swarm.load_problem(path), catalog().get(path.stem)
-        assert known is None or (problem.cities, problem.optimum) == (known.cities, known.optimum)
+        fixed = sum(problem.legs(edge)[0] for edge in problem.fixed_edges)  # the catalog leaves them out
+        assert known is None or (problem.cities, problem.optimum) == (known.cities, known.optimum + fixed)
 
 
 def test_each_optimal_tour_has_the_optimum_as_its_length(tsplib):
