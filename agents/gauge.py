@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2
-from agents.kernels.measures import measure
+from agents.arrays import Floats2
+from agents.kernels.measures import measure, shift, sketch
 from agents.messages import DepositShared, Heard, LengthsShared, TrailShared
 from agents.nest import Harvest, Nest
 from agents.terrain import Terrain
@@ -22,18 +22,6 @@ SKETCHED = 4  # edges of each city
 def is_sampled(cycle: int) -> bool:
     """The cycles with dearer measures: all up to 32, then 16 for each doubling."""
     return cycle % (1 << max(0, cycle.bit_length() - 5)) == 0
-
-
-def sketch(values: Floats2, ends: Cities) -> Cities:
-    """Each city's strongest edges, as 256 × the other city + a level from 0 (the weakest edge) to 255."""
-    cities = np.arange(len(values))
-    real = ends != cities[:, None]
-    levels = (values - values.min(where=real, initial=values.max())) * real
-    top, out = max(float(levels.max()), 1e-37), np.zeros((len(values), SKETCHED), np.uint32)
-    for rank in range(SKETCHED):
-        at = cities, levels.argmax(1)
-        out[:, rank], levels[at] = ends[at] * 256 + np.rint(levels[at] / top * 255), 0
-    return out
 
 
 class Gauge:
@@ -55,14 +43,11 @@ class Gauge:
     def weigh_links(self, trail: Trail, factors: dict[str, Factor]) -> None:
         """Note how far each factor shifts the ants' choices."""
         self._watched.clear()
-        near, chances = trail.field.near, self._chances(trail) if factors else trail.values
+        field, near = trail.weighed(), trail.field.near
+        ends, rows = near if near.size else self.terrain.ends, np.empty((1, field.weights.shape[2]), np.float32)
         for source, (values, power, scale, offset) in factors.items():
-            if near.size:
-                values = np.take_along_axis(values, near, 1) if self.terrain.dense else values[:, : near.shape[1]]
-            lift = np.log(values * np.float32(scale) + np.float32(offset)) * np.float32(-power)
-            self._influence[f"trail:{source}"] = _shift(
-                chances, chances * np.exp((lift - lift.max(1, keepdims=True)).clip(-40))
-            )
+            values = np.take_along_axis(values, near, 1) if near.size and self.terrain.dense else values
+            self._influence[f"trail:{source}"] = shift(field.weights[0], ends, values, power, scale, offset, rows)
 
     @contextmanager
     def watching(self, trail: Trail, source: str) -> Iterator[None]:
@@ -85,7 +70,9 @@ class Gauge:
         out[:2] += terrain.surplus
         for message in swapped:
             self.hear(self._parts[message.first], message)
-        drawn = sketch(trail.values, terrain.ends) if is_sampled(nest.cycle) else None
+        drawn = np.empty((terrain.cities, SKETCHED), np.uint32) if is_sampled(nest.cycle) else None
+        if drawn is not None:
+            sketch(trail.values, terrain.ends, np.empty(SKETCHED), drawn)
         fields = out, tuple(self._heard), tuple(self.obeyed), self._influence or None, drawn
         self._heard, self.obeyed, self._influence = [], [], {}
         return mark, fields

@@ -11,7 +11,7 @@ from agents.castes import CASTES
 from agents.colony import Colony
 from agents.editors import Editors
 from agents.kernels.crossover import cross
-from agents.kernels.measures import measure
+from agents.kernels.measures import measure, shift, sketch
 from agents.kernels.walk import walk, wear_along
 from agents.outing import Squad
 from agents.plan import Grain, Plan, colony_of
@@ -34,7 +34,7 @@ def kernels_of(plan: Plan) -> list[Any]:
             walking = walk, *["wear"] * (not settings.wears), *["guide"] * (not caste.guided)
             needed += [*caste.kernels, *([] if settings.edits else [walking])]
         needed += [wear_along] if settings.wears else []
-    return list(dict.fromkeys([*needed, *([measure] if plan.measured else [])]))
+    return list(dict.fromkeys([*needed, *([measure, shift, sketch] if plan.measured else [])]))
 
 
 def populate(plan: Plan, terrain: Terrain, homes: Iterable[Address], grain: Grain, threads: int) -> list[Actor]:

@@ -9,7 +9,7 @@ from agents.kernels.baton import drop, pick_up
 from agents.kernels.jit import inline, kernel, whole
 from agents.kernels.lanes import NARROW, add, load_narrow, pointer, running_sum, store
 from agents.kernels.trail import branching, fingerprint
-from agents.kernels.weights import log2, strongest
+from agents.kernels.weights import exp2, log2, strongest
 
 F, U = np.float32, np.uint32
 
@@ -102,3 +102,47 @@ def measure(
     mark = fingerprint(trail)
     pick_up(baton)
     return mark
+
+
+@kernel
+def sketch(trail: Floats2, ends: Cities, strengths: Reals, out: Cities) -> None:
+    """Each city's strongest edges, as 256 × the other city + a level from 0 (the weakest edge) to 255."""
+    low, high, kept = np.inf, 0.0, out.shape[1]
+    for city in range(len(trail)):
+        for column in range(trail.shape[1]):
+            if ends[city, column] != city:
+                low, high = min(low, trail[city, column]), max(high, trail[city, column])
+    scale = 255 / (high - low) if high > low else 0.0
+    for city in range(len(trail)):
+        for rank in range(kept):
+            strengths[rank], out[city, rank] = low, 0
+        for column in range(trail.shape[1]):
+            value, rank = trail[city, column], kept - 1
+            if value > strengths[rank] and ends[city, column] != city:
+                while rank and strengths[rank - 1] < value:
+                    strengths[rank], out[city, rank] = strengths[rank - 1], out[city, rank - 1]
+                    rank -= 1
+                strengths[rank], out[city, rank] = value, ends[city, column] * 256 + whole((value - low) * scale + 0.5)
+
+
+@kernel
+def shift(
+    weights: Floats2, ends: Cities, values: Floats2, power: float, scale: float, offset: float, rows: Floats2
+) -> float:
+    """How far the factor (values · scale + offset)^power moves each city's choices, averaged. All are by option."""
+    total, lifts = 0.0, rows[0]
+    for city in range(len(weights)):
+        row, own, others = values[city], weights[city], ends[city]
+        for option in range(len(lifts)):
+            lifts[option] = F(-power) * log2(row[option] * F(scale) + F(offset))
+        top = strongest(rows, 0)
+        for option in range(len(lifts)):
+            lifts[option] = exp2(lifts[option] - top)
+        ours = theirs = moved = 0.0
+        for option in range(len(lifts)):
+            weight = np.float64(own[option]) * (others[option] != city)
+            ours, theirs = ours + weight, theirs + weight * lifts[option]
+        for option in range(len(lifts)):
+            moved += own[option] * abs(theirs - ours * lifts[option]) * (others[option] != city)
+        total += moved / (2 * ours * theirs) if ours else 0.0
+    return total / len(weights)
