@@ -47,7 +47,7 @@ def influence(source: Recording | Source, ax: Axes | None = None) -> Axes:
     for cycle, sender, target, carries, shift in zip(*load(source).influences.values(), strict=True):
         curves[f"{sender} → {target}" + " (tour)" * (carries == "tour")].append((cycle, 100 * shift))
     for k, (name, points) in enumerate(curves.items()):
-        (named[name],) = ax.plot(*zip(*points, strict=True), **line(k))
+        (named[name],) = ax.plot(*zip(*points, strict=True), marker="." * (len(points) < 10), **line(k))
     if not curves:
         ax.text(0.5, 0.5, "no links", ha="center", transform=ax.transAxes)
     logarithmic(ax, "cycle")

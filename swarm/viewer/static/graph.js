@@ -40,7 +40,7 @@ function drawGraph() {
   const nodes = run.colonies.map(({ name, index, parts }) => {
     const [x, y] = places[index], label = shortened(name, count > 20 ? 5 : count > 10 ? 8 : 16) + (parts > 1 ? ` (${parts} parts)` : "");
     return svg("g", {}, svg("title", {}, name), svg("circle", { cx: x, cy: y, r: radius, fill: `var(--${hue(index)})` }),
-      count > 64 ? "" : svg("text", { x, y: y + (y > 150 && count <= 20 ? radius + 14 : -radius - 5), class: "halo", "text-anchor": "middle" }, label));
+      count > 36 ? "" : svg("text", { x, y: y + (y > 150 && count <= 20 ? radius + 14 : -radius - 5), class: "halo", "text-anchor": "middle" }, label));
   });
   byId("graph").replaceChildren(...shapes.map((shape) => shape[0]), ...shapes.map((shape) => shape[1]), ...nodes);
   byId("graph-key").textContent = (links.some((link) => link.since) ? " * by decree." : "")
