@@ -19,9 +19,13 @@ MEASURES = ("cycle_best", "mean", "deviation", "branching", "entropy", "distinct
 SKETCHED = 4  # edges of each city
 
 
+def sampling_gap(cycle: int) -> int:
+    """The dearer measures are taken in all cycles up to 32, then in 16 for each doubling."""
+    return 1 << max(0, cycle.bit_length() - 5)
+
+
 def is_sampled(cycle: int) -> bool:
-    """The cycles with dearer measures: all up to 32, then 16 for each doubling."""
-    return cycle % (1 << max(0, cycle.bit_length() - 5)) == 0
+    return cycle % sampling_gap(cycle) == 0
 
 
 class Gauge:

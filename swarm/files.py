@@ -16,6 +16,7 @@ from swarm.errors import InputError
 from swarm.limits import MOST_BYTES
 
 _NOT_TEXT = "not a text file, or one that is cut short; save a spreadsheet as .xlsx or CSV"
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 GUESSED = "Windows-1252, a guess (--encoding sets another)"
 _MARKS = {codecs.BOM_UTF32_LE: "UTF-32", codecs.BOM_UTF32_BE: "UTF-32", codecs.BOM_UTF8: "UTF-8"}
 _MARKS |= {codecs.BOM_UTF16_LE: "UTF-16", codecs.BOM_UTF16_BE: "UTF-16"}

@@ -11,7 +11,7 @@ import typer
 from swarm.cli import options as o
 from swarm.cli.terminal import remark
 from swarm.errors import RunFailed
-from swarm.files import check_ending, check_writable
+from swarm.files import FIGURE_ENDINGS, check_ending, check_writable
 
 if TYPE_CHECKING:
     from swarm.simulation import Simulation
@@ -168,7 +168,7 @@ def carry_out(
         check_output(output, simulation.scenario)
     if plot:
         check_writable(plot)
-        check_ending(plot, (".png", ".svg", ".pdf"))
+        check_ending(plot, FIGURE_ENDINGS)
     if said := simulation.scenario.problem.remark:
         remark(said)
     try:

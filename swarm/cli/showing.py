@@ -11,7 +11,7 @@ import typer
 from swarm.cli import options as o
 from swarm.cli.terminal import remark
 from swarm.errors import InputError
-from swarm.files import check_ending, check_writable, write_text
+from swarm.files import FIGURE_ENDINGS, check_ending, check_writable, write_text
 
 
 def view(
@@ -56,7 +56,7 @@ def plot(
     ending = ".gif" if kind == "animation" else ".png"
     target = output or first.with_name(first.stem + ("" if kind in ("summary", "animation") else f"-{kind}") + ending)
     check_writable(target, sources)
-    if check_ending(target, (".png", ".svg", ".pdf", ".gif")) == ".gif":
+    if check_ending(target, (*FIGURE_ENDINGS, ".gif")) == ".gif":
         sheets.animate(first, target, colony)
     else:
         sheets.save(sheets.figure(sources if len(sources) > 1 else first, kind, colony, cycle), target)

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 
 from swarm.errors import InputError, suggest
-from swarm.files import check_ending, write_bytes
+from swarm.files import FIGURE_ENDINGS, check_ending, write_bytes
 from swarm.plot import curves, maps, studies
 from swarm.plot.families import edge_families
 from swarm.plot.style import MOST_NAMED, typed
@@ -45,7 +45,7 @@ def figure(
 
 def save(drawn: Any, path: Source) -> None:
     """Write a figure, or that of an axis, as PNG, SVG or PDF by the name."""
-    write_bytes(Path(path), _render(drawn.figure, check_ending(Path(path), (".png", ".svg", ".pdf"))[1:], 150))
+    write_bytes(Path(path), _render(drawn.figure, check_ending(Path(path), FIGURE_ENDINGS)[1:], 150))
 
 
 def animate(source: Recording | Source, path: Source, colony: str | None = None) -> None:

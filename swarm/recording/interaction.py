@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.gauge import sampling_gap
 from agents.overlap import successors
 from swarm.errors import InputError, suggest
 from swarm.recording.recording import Recording, Table, as_table, load
@@ -28,7 +29,7 @@ def links(recording: Recording) -> Table:
     for source, target, kind, weight, count, size, waited in zip(*traffic.values(), strict=True):
         carries, mean, peak = _CARRIES.get(kind, kind), None, None
         if sampled := samples.get((source, target, carries)):
-            spans = [1 << max(0, cycle.bit_length() - 5) for cycle, _ in sampled]  # the cycles that each stands for
+            spans = [sampling_gap(cycle) for cycle, _ in sampled]  # the cycles that each stands for
             shifts = [shift for _, shift in sampled]
             mean, peak = np.average(shifts, weights=spans), max(shifts)
         rows.append((source, target, carries, weight, mean, peak, count, size, waited))
