@@ -10,15 +10,22 @@ Cycles count from 1; "after cycle 0" is the start.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from agents.arrays import Cities, Floats2, Ints, Reals, Tour
-from agents.kernels.walk import Gait, Guide, Wear
-from agents.kernels.weights import Field
+from agents.kernels.construction.inputs import ChoiceParameters, Guide, LocalUpdate
+from agents.kernels.pheromone.choice_info import ChoiceInfo
 from agents.settings import Settings
-from transport.actor import Message, State
+from transport.actor import Address, Message, State
 
 RUNNER = "runner"
 QUEEN = "queen"
+
+Snapshot = dict[Address, State]
+"""The state of the runner, of every colony and of the queen after one cycle."""
+
+MEASURES = ("cycle_best", "mean", "deviation", "branching", "entropy", "distinct_tours")
+"""What a measured colony reports of each cycle. docs/recordings.md defines them."""
 
 Heard = tuple[str, str, int, float | None, int, float]
 """A message that a colony took in: its sender, type and cycle, its link's weight, its bytes, and seconds waited."""
@@ -34,7 +41,7 @@ class Proceed(Message):
 
 @dataclass(frozen=True, slots=True)
 class CycleReport(Message):
-    """How `cycle` went."""
+    """A colony's account of `cycle`, for the runner and the queen."""
 
     colony: str
     cycle: int
@@ -43,9 +50,9 @@ class CycleReport(Message):
     best_tour: Tour | None  # only when it has changed
     fingerprint: int | None  # of the trail, whenever the run might end here
     events: tuple[str, ...]
-    measures: Reals | None = None  # `gauge.MEASURES`. This and the rest come only in a measured run.
+    measures: Reals | None = None  # `MEASURES`. This and the rest come only in a measured run.
     heard: tuple[Heard, ...] = ()
-    obeyed: tuple[State, ...] = ()  # orders
+    obeyed: tuple[State, ...] = ()  # the actions of decrees
     influence: dict[str, float] | None = None  # of each link, by "CARRIES:SOURCE", now and then
     sketch: Cities | None = None  # of the trail, now and then
 
@@ -69,29 +76,36 @@ class Saved(Message):
 
 
 @dataclass(frozen=True, slots=True)
-class TrailShared(Message):
-    """A colony's pheromone after `cycle`, sent to each colony that is linked to it."""
+class LinkMessage(Message):
+    """The base of what `colony` sends over a link after `cycle`."""
 
+    carries: ClassVar[str]
     colony: str
     cycle: int
+
+
+@dataclass(frozen=True, slots=True)
+class TrailShared(LinkMessage):
+    """A colony's pheromone after `cycle`, sent to each colony that is linked to it."""
+
+    carries = "trail"
     trail: Floats2
     rule: str
     ceiling: float  # the scale of this rule's trail
 
 
 @dataclass(frozen=True, slots=True)
-class TourShared(Message):
+class TourShared(LinkMessage):
     """A colony's best tour after `cycle`."""
 
-    colony: str
-    cycle: int
+    carries = "tour"
     tour: Tour
     length: float
 
 
 @dataclass(frozen=True, slots=True)
 class LengthsShared(Message):
-    """The lengths of a part's ants, `first` onwards, so that all parts can rank them."""
+    """The lengths of a partition's ants, `first` onwards, so that all partitions can rank them."""
 
     colony: str
     cycle: int
@@ -101,7 +115,7 @@ class LengthsShared(Message):
 
 @dataclass(frozen=True, slots=True)
 class DepositShared(Message):
-    """A part's final lengths, and those of its tours that may deposit."""
+    """A partition's final lengths, and those of its tours that may deposit."""
 
     colony: str
     cycle: int
@@ -114,13 +128,13 @@ class DepositShared(Message):
 
 @dataclass(frozen=True, slots=True)
 class Forage(Message):
-    """Build tours. `field` is lent, not copied: the colony leaves it alone while ants are moving."""
+    """Build tours. `choice_info` is lent, not copied: the colony leaves it alone while ants are moving."""
 
     cycle: int
     settings: Settings
-    field: Field
-    gait: Gait
-    wear: Wear | None
+    choice_info: ChoiceInfo
+    choice: ChoiceParameters
+    local_update: LocalUpdate | None
     guide: Guide | None
     stepwise: bool  # report each move and wait for a Stride
     search: bool
@@ -138,7 +152,7 @@ class Moved(Message):
 
 @dataclass(frozen=True, slots=True)
 class Stride(Message):
-    """Take `step`."""
+    """Tells ants that walk move by move to take `step`."""
 
     cycle: int
     step: int

@@ -3,15 +3,18 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from agents.settings import LK_NEIGHBOURS, Settings
+from agents.search import SEARCHES
+from agents.settings import LK_NEIGHBOURS, NO_SEARCH, Settings
 
 
 @dataclass(frozen=True, slots=True)
 class Preset:
+    """An algorithm: a one-line summary, and the settings that make it."""
+
     summary: str
     values: dict[str, Any]
     searching: dict[str, Any] = field(default_factory=dict)  # what changes with a local search
-    chaining: dict[str, Any] = field(default_factory=dict)  # and further with "lk"
+    by_search: dict[str, dict[str, Any]] = field(default_factory=dict)  # and further with a particular one
 
 
 _MMAS = {"trail_rule": "mmas", "evaporation": 0.02, "p_best": 0.05, "depositor": "schedule"}
@@ -58,7 +61,7 @@ PRESETS = {
         _MMAS | {"choices": "candidates"},
         {"ants": 25, "evaporation": 0.2, "p_best": None},
     ),
-    "acs": Preset("Ant Colony System: greedy ants wear the trail (Dorigo, Gambardella)", _ACS, _ACS_SEARCHING),
+    "acs": Preset("Ant Colony System: greedy ants and a local update (Dorigo, Gambardella)", _ACS, _ACS_SEARCHING),
     "ant-q": Preset(
         "ACS whose local update looks one step ahead (Dorigo, Gambardella)",
         _ACS | {"local_update": "ant-q"},
@@ -78,7 +81,7 @@ PRESETS = {
         "Cunning ants copy a part of their own best tour (Tsutsui)",
         {"castes": {"cunning": 1.0}, "trail_rule": "cas", "evaporation": 0.02, "p_best": 0.005},
         {"ants": 5, "evaporation": 0.5, "p_best": None},
-        {"kicks": 1, "search_edges": "quadrant", "search_neighbours": 12, "lk_depth": 25},  # like the paper's Concorde
+        {"lk": {"kicks": 1, "search_edges": "quadrant", "search_neighbours": 12, "lk_depth": 25}},  # like Concorde
     ),
     "focused": Preset(
         "Ants change a few edges of one tour, and search around them (Skinderowicz)",
@@ -91,11 +94,6 @@ PRESETS = {
 def settle(given: dict[str, Any]) -> Settings:
     """The settings of `given`'s algorithm, with `given` laid over them."""
     preset = PRESETS[given.get("algorithm", "ant-system")]
-    search = (preset.values | given).get("local_search", "none")
-    values = preset.values | ({} if search == "none" else preset.searching)
-    return Settings.model_validate(
-        ({"search_neighbours": LK_NEIGHBOURS} if search == "lk" else {})
-        | values
-        | (preset.chaining if search == "lk" else {})
-        | given
-    )
+    search = (preset.values | given).get("local_search", NO_SEARCH)
+    searching = {} if search == NO_SEARCH else preset.searching | preset.by_search.get(search, {})
+    return Settings.model_validate(SEARCHES[search].defaults | preset.values | searching | given)

@@ -1,4 +1,4 @@
-"""Every parameter of a colony, with its range. `presets` says what each algorithm sets them to."""
+"""Every setting of a colony with its range, grouped by the part that reads it. `presets` gives each algorithm's."""
 
 from typing import Any, Literal
 
@@ -6,20 +6,30 @@ from pydantic import BaseModel, ConfigDict, Field
 
 MOST_ANTS = 100_000
 LK_NEIGHBOURS = 8
+NO_SEARCH = "none"
 Edges = Literal["alpha", "delaunay", "quadrant", "nearest"]
 
 
-class Settings(BaseModel):
-    """One colony's parameters."""
+class _Group(BaseModel):
+    """The base of each group: unknown keys and values of the wrong type are refused."""
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class ColonySettings(_Group):
+    """Read by the colony itself: which ants it has."""
 
     algorithm: str = Field("ant-system", description="The preset that gives the other keys their defaults.")
     ants: int | None = Field(
         None, ge=1, le=MOST_ANTS, description="Unset: one a city, up to 1,000; `focused`: one for 50 cities."
     )
     castes: dict[str, float] = Field({"worker": 1.0}, description="Each caste's share of the ants.")
-    partitions: int = Field(1, ge=1, le=1024, description="Parts into which the ants are split, each an actor.")
+    partitions: int = Field(1, ge=1, le=1024, description="Actors among which the ants are split.")
+    options: dict[str, Any] = Field({}, description="Whatever a part of your own wants to read.")
+
+
+class ChoiceSettings(_Group):
+    """Read when an ant chooses its next city."""
 
     alpha: float = Field(1.0, ge=0, le=1e6, description="The power of the colony's own trail.")
     beta: float = Field(2.0, ge=0, le=1e6, description="The power of closeness, 1 / distance.")
@@ -30,11 +40,32 @@ class Settings(BaseModel):
     )
     greed: float = Field(0.0, ge=0, le=1, description="The chance of taking the heaviest edge outright.")
 
+
+class LocalUpdateSettings(_Group):
+    """Read when an ant has taken an edge: the local pheromone update of ACS."""
+
+    local_update: Literal["none", "initial", "ant-q", "zero"] = Field(
+        "none", description="What an edge's trail moves towards when an ant takes it."
+    )
+    local_decay: float = Field(0.1, ge=0, le=1, description="How far the local update moves it.")
+    discount: float = Field(0.3, ge=0, le=1, description="`ant-q` moves towards discount × best next trail.")
+    order: Literal["lockstep", "sequential"] = Field(
+        "lockstep", description="With a local update: all ants step together, or one tour after another."
+    )
+
+
+class CasteSettings(_Group):
+    """Read by the built-in castes, each by the one that it names."""
+
     tabu_power: float = Field(2.0, ge=0, le=1e6, description="`tabu` ants weigh an edge by uses to minus this power.")
     scout_power: float = Field(0.8, ge=0, le=100, description="`scout` ants: the power r of the path evaluation model.")
     rebuild: float = Field(0.4, ge=0, le=1, description="`cunning` ants: the mean share of a tour that is built anew.")
     focus: int = Field(4, ge=0, le=32, description="`focused` ants: the new edges that each chooses.")
     bridges: int = Field(0, ge=0, le=10, description="`focused` ants: random double bridges that each adds.")
+
+
+class TrailSettings(_Group):
+    """Read by the trail rule."""
 
     trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")
     evaporation: float = Field(0.5, ge=0, le=1, description="The share of pheromone lost each cycle.")
@@ -64,21 +95,21 @@ class Settings(BaseModel):
         1.0, gt=0, le=1, description="`mmas`: how far a restart moves trails towards the upper limit."
     )
 
-    local_update: Literal["none", "initial", "ant-q", "zero"] = Field(
-        "none", description="What an edge's trail moves towards when an ant takes it."
-    )
-    local_decay: float = Field(0.1, ge=0, le=1, description="How far the local update moves it.")
-    discount: float = Field(0.3, ge=0, le=1, description="`ant-q` moves towards discount × best next trail.")
-    order: Literal["lockstep", "sequential"] = Field(
-        "lockstep", description="With a local update: all ants step together, or one tour after another."
-    )
 
-    local_search: str = Field("none", description="What improves tours before they deposit.")
+class SearchSettings(_Group):
+    """Read by the local search."""
+
+    local_search: str = Field(NO_SEARCH, description="What improves tours before they deposit.")
     search_share: float = Field(
         1.0, gt=0, le=1, description="The share of each cycle's tours, best first, that it gets."
     )
     search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries; 8 with `lk`.")
     reversals: bool = Field(True, description="`3-opt`: false gives Dorigo's restricted 3-opt, with 2-opt moves.")
+
+
+class LkSettings(_Group):
+    """Read by Lin–Kernighan, and by the crossover that uses its candidate graph."""
+
     search_edges: Edges = Field("alpha", description="`lk`, `focused` and `crossover`: how neighbours are chosen.")
     lk_step: int = Field(3, ge=2, le=8, description="`lk`: the edges that one step of a chain exchanges.")
     lk_depth: int = Field(8, ge=1, le=50, description="`lk`: the steps of a chain.")
@@ -89,6 +120,11 @@ class Settings(BaseModel):
         le=10**9,
         description="Above 0, a carried tour is not adopted: ours takes up to this many improvements from it.",
     )
+
+
+class AnnealingSettings(_Group):
+    """Read by simulated annealing."""
+
     temperatures: list[float] = Field(
         [500.0, 0.01], min_length=2, max_length=2, description="`annealing`: first and last."
     )
@@ -96,38 +132,40 @@ class Settings(BaseModel):
     chain: int = Field(100, ge=1, le=10**12, description="`annealing`: moves at the first temperature.")
     chain_growth: float = Field(1.1, ge=1, le=10, description="`annealing`: from one chain's length to the next.")
 
-    options: dict[str, Any] = Field({}, description="Whatever a part of your own wants to read.")
+
+class Settings(
+    AnnealingSettings,
+    LkSettings,
+    SearchSettings,
+    TrailSettings,
+    CasteSettings,
+    LocalUpdateSettings,
+    ChoiceSettings,
+    ColonySettings,
+):
+    """All of one colony's settings, under the flat keys of a scenario file. They cannot be changed in place.
+
+    `Settings(beta=3)` takes the keys as arguments and checks their ranges. docs/scenarios.md lists them.
+    """
 
     @property
-    def wears(self) -> bool:
+    def updates_locally(self) -> bool:
         """Whether ants change the trail as they walk."""
         return self.local_update != "none" and self.local_decay > 0
 
     @property
-    def edits(self) -> bool:
-        """Whether its ants edit one tour instead of building their own."""
-        return bool(self.castes.get("focused"))
-
-    @property
-    def meshed(self) -> bool:
-        return self.edits or self.local_search == "lk" or self.crossover > 0
-
-    @property
-    def mesh_slots(self) -> int:
-        return self.search_neighbours if self.edits or self.local_search == "lk" else LK_NEIGHBOURS
+    def searches(self) -> bool:
+        """Whether the colony has a local search."""
+        return self.local_search != NO_SEARCH
 
     @property
     def size(self) -> int:
-        """The number of ants, once `on` has settled it."""
+        """The number of ants. A scenario settles it once it knows the problem."""
         assert self.ants is not None
         return self.ants
 
-    def on(self, cities: int) -> "Settings":
-        """These settings with the number of ants settled for a problem."""
-        usual = max(10, cities // 50) if self.edits else min(cities, 1000)
-        return self.model_copy(update={"ants": self.ants or usual})
-
     def changed(self, changes: dict[str, Any]) -> "Settings":
+        """A checked copy with these keys replaced."""
         return Settings.model_validate(self.model_dump() | changes)
 
     def caste_ranges(self) -> dict[str, range]:

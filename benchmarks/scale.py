@@ -12,7 +12,7 @@ from time import perf_counter
 import numpy as np
 
 import swarm
-from agents.terrain import Terrain
+from agents.domains.tsp.terrain import Terrain
 from benchmarks.common import instance, table
 
 SOLVE = [sys.executable, "-m", "swarm", "solve", "--threads", "1", "--json"]
@@ -68,7 +68,7 @@ def candidates() -> None:
     def missed(name: str, kind: str) -> int:
         problem = swarm.load_problem(instance(name))
         tour = np.array(swarm.read_tour(instance(f"{name}.opt.tour"), problem))
-        near, after = Terrain(problem.metric, problem.data, dense=False).mesh(kind, 8).near, np.roll(tour, -1)
+        near, after = Terrain(problem.metric, problem.data, dense=False).graph(kind, 8).near, np.roll(tour, -1)
         return int((~(near[tour] == after[:, None]).any(1) & ~(near[after] == tour[:, None]).any(1)).sum())
 
     def gap(name: str, kind: str) -> str:

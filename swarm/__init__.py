@@ -6,7 +6,11 @@ Names are imported on first use, so that `import swarm` does not wait for numba.
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from swarm.compat.modules import install
+from swarm.version import VERSION
+
+__version__ = VERSION
+install()
 
 if TYPE_CHECKING:
     from swarm.public import *  # noqa: F403

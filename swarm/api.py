@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from agents.presets import PRESETS
-from swarm.errors import InputError, suggest
-from swarm.placement import cores, place
+from swarm.io.errors import InputError, suggest
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
 from swarm.problems.reading import Reading
-from swarm.recording.resuming import Resumption
-from swarm.result import Result
+from swarm.runner.placement import cores, place
+from swarm.runner.result import Result
+from swarm.runner.resuming import Resumption
+from swarm.runner.simulation import Simulation
 from swarm.scenario.checking import check
 from swarm.scenario.scenario import Scenario, Source
-from swarm.simulation import Simulation
-from swarm.solver import is_tiny, solving_tables
+from swarm.scenario.solver import is_tiny, solving_tables
 
 
 def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:

@@ -6,7 +6,7 @@ import traceback
 from os import PathLike
 from pathlib import Path
 
-from swarm.errors import InputError
+from swarm.io.errors import InputError
 
 LOADED: list[Path] = []
 

@@ -1,30 +1,32 @@
 """Every name that `swarm` offers."""
 
+from agents.ants.castes import CASTES, Caste
+from agents.ants.castes.caste import NO_GUIDE
 from agents.arrays import Tour
-from agents.castes import CASTES, Caste
-from agents.castes.caste import NO_GUIDE
-from agents.kernels.walk import Guide
-from agents.nest import Harvest, Nest
-from agents.queens import QUEENS, Queen, Standing
-from agents.rules import RULES, TrailRule
-from agents.searches import SEARCHES, LocalSearch
+from agents.kernels.construction.inputs import Guide
+from agents.pheromone.nest import Harvest, Nest
+from agents.pheromone.rules import RULES, TrailRule
+from agents.pheromone.trail import Factor
+from agents.queen import QUEENS, Queen, Standing
+from agents.search import SEARCHES, LocalSearch
 from agents.settings import Settings
-from agents.trail import Factor
 from swarm.api import resume, run, solve
+from swarm.compat import attributes
 from swarm.debugger.debugger import Debugger
-from swarm.errors import InputError, RunFailed
-from swarm.output import write_result
+from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import load_plugin
 from swarm.problems import Problem, load_problem, read_tour, write_tour
 from swarm.recording.forking import compare
 from swarm.recording.interaction import measure
-from swarm.recording.recording import Recording, load
-from swarm.result import ColonyResult, Report, Result, WorkerResult
+from swarm.recording.reader import Recording, load
+from swarm.runner.output import write_result
+from swarm.runner.result import ColonyResult, Report, Result, WorkerResult
+from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
-from swarm.simulation import Simulation
 from swarm.study.study import Study
 from swarm.viewer.page import view
 
+attributes.install()
 caste, trail_rule, local_search, queen = CASTES.add, RULES.add, SEARCHES.add, QUEENS.add
 
 __all__ = [

@@ -1,14 +1,18 @@
 """Small problems, colonies and scenarios for tests."""
 
+from pathlib import Path
+
 import numpy as np
 
 import swarm
-from agents.ants import Ants
+from agents.ants.actor import Ants
 from agents.messages import Proceed
 from swarm.problems.arrays import from_matrix
-from swarm.stage import cast, compile_for, survey
+from swarm.runner.host import build_colonies, build_terrain, compile_for
 from transport.actor import Actor
 from transport.runtime import Runtime
+
+ROOT = Path(__file__).parents[1]
 
 
 def one_way(cities, seed=0):
@@ -44,8 +48,8 @@ class Bench:
 
     def __init__(self, scenario, grain="squad"):
         compile_for(scenario, lambda _: None)
-        self.terrain = survey(scenario)
-        actors = cast(scenario, self.terrain, scenario.plan.homes(), grain, 1, {})
+        self.terrain = build_terrain(scenario)
+        actors = build_colonies(scenario, self.terrain, scenario.plan.addresses(), grain, 1, {})
         self.colonies = {actor.address: actor for actor in actors if not isinstance(actor, Ants)}
         self.colony = actors[0]
         self.runner = Listener("runner")

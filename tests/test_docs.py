@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from agents.orders import Order
-from agents.plan import Reign
+from agents.colony.actions import Action
+from agents.colony.plan import QueenSettings
 from agents.presets import PRESETS
 from agents.settings import Settings
 from swarm.scenario import tables
@@ -19,7 +19,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def test_the_reference_names_every_key_and_algorithm():
     text = (ROOT / "docs/scenarios.md").read_text(encoding="utf-8")
-    models = [Settings, tables.ProblemTable, tables.Stop, tables.Group, tables.LinkTable, Reign, Order]
+    models = [Settings, tables.ProblemTable, tables.Stop, tables.Group, tables.LinkTable, QueenSettings, Action]
     names = [*PRESETS, *(key for model in models for key in keys_of(model))]
     assert [name for name in names if f"| `{name}` |" not in text] == []
 

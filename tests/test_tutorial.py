@@ -1,13 +1,12 @@
-"""The tutorial's commands, run on its scenario files, print what it shows."""
+"""The commands of the tutorial and the README, run on their scenario files, print what those pages show."""
 
 import platform
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 
-TUTORIAL = Path(__file__).resolve().parents[1] / "docs/tutorial.md"
+from tests.making import ROOT
 
 
 def comparable(text):
@@ -19,8 +18,9 @@ def comparable(text):
 @pytest.mark.skipif(
     platform.machine().lower() not in {"x86_64", "amd64"}, reason="the tutorial's digests are only known on x86-64"
 )
-def test_the_tutorial_shows_real_output(command, tmp_path):
-    text = TUTORIAL.read_text(encoding="utf-8")
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_page_shows_real_output(page, command, tmp_path):
+    text = (ROOT / page).read_text(encoding="utf-8")
     scenarios = re.findall(r"`(\S+\.toml)`:\n\n```toml\n(.*?)```", text, re.DOTALL)
     examples = [
         example.partition("\n")

@@ -1,12 +1,15 @@
 """What an actor is: an address, a way to take one message, and state that can be saved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 Address = str
 State = dict[str, Any]
 """Plain data: numbers, text, bytes, numpy arrays, and lists and text-keyed dicts of those."""
+T = TypeVar("T")
+Waiting = Generator[str, None, T]
+"""An actor's work that pauses for messages. It yields what it is waiting for, in words."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +33,8 @@ class Actor:
     """Takes one message at a time, to the end, and answers by sending messages.
 
     `receive` never blocks: an actor that needs several messages remembers those that have come.
-    What it sends leaves when `receive` returns, so between two messages it can always be saved.
+    What it sends leaves when `receive` returns. Each kind of actor says when it can be saved:
+    a colony, for example, only between two cycles.
     """
 
     def __init__(self, address: Address) -> None:

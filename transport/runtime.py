@@ -25,7 +25,7 @@ PATIENCE = 64  # short turns in a row after which a thread leaves the queue to t
 _new = tuple.__new__  # a named tuple's own constructor is slow
 
 
-class Link(Protocol):
+class Remote(Protocol):
     """Carries messages to the actors of other processes, and posts theirs to this runtime."""
 
     def send(self, sender: Address, to: list[Address], message: Message) -> None: ...
@@ -39,7 +39,7 @@ class Runtime:
 
     def __init__(self, actors: Iterable[Actor] = (), threads: int = 1, capacity: int = 1024) -> None:
         self.taps: list[Tap] = []
-        self.link: Link | None = None
+        self.remote: Remote | None = None
         self.delivered = 0
         self.computing = 0.0  # seconds during which some actor was taking a turn
         self._boxes = Mailboxes(capacity)
@@ -116,9 +116,9 @@ class Runtime:
                 raise self._failure
             if until():
                 return
-            if self.link is not None:
-                self.link.receive(SLICE if idle else 0.0)
-            await (self._rest(until) if idle and self.link is None else asyncio.sleep(0))
+            if self.remote is not None:
+                self.remote.receive(SLICE if idle else 0.0)
+            await (self._rest(until) if idle and self.remote is None else asyncio.sleep(0))
 
     def close(self) -> None:
         """Start no further turn. Threads end as soon as their present turn does."""
@@ -175,7 +175,7 @@ class Runtime:
                         return
                     short = 0
                 brief = ready[0].next_cost(FREEZING) < long
-                short = short + (self.link is None) if brief else 0  # with a link, the loop is busy listening
+                short = short + (self.remote is None) if brief else 0  # with a link, the loop is busy listening
                 box, envelope = self._begin()
                 if ready and not brief:
                     self._call_thread()
@@ -210,7 +210,7 @@ class Runtime:
             for tap in self.taps:
                 tap(envelope)
             actor.receive(envelope.message)
-            if self.link is not None and not self._closed:
+            if self.remote is not None and not self._closed:
                 self._export_outbox(actor)
         except BaseException as error:
             actor.outbox.clear()
@@ -220,7 +220,7 @@ class Runtime:
         with self._lock:
             for to, message in () if self._closed else actor.outbox:
                 unknown = self._place(actor.address, to, message, box, took)
-                if unknown and self.link is None:
+                if unknown and self.remote is None:
                     self._failure = self._failure or _nobody(actor.address, unknown, message)
             actor.outbox.clear()
             box.busy = False
@@ -251,9 +251,9 @@ class Runtime:
                 self._export(actor.address, abroad, message)
 
     def _export(self, sender: Address, to: list[Address], message: Message) -> None:
-        if self.link is None:
+        if self.remote is None:
             raise _nobody(sender, to, message)
-        self.link.send(sender, to, message)
+        self.remote.send(sender, to, message)
 
 
 def _nobody(sender: Address, to: list[Address], message: Message) -> RunFailed:

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-import swarm
 from swarm.cli import cluster, debugging, listing, running, showing, studying
 from swarm.cli.terminal import complain
-from swarm.errors import InputError, RunFailed
+from swarm.io.errors import InputError, RunFailed
+from swarm.version import VERSION
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.run)
@@ -31,7 +31,7 @@ app.command("list")(listing.show_bundled)
 
 def _version(wanted: bool) -> None:
     if wanted:
-        print(f"swarm {swarm.__version__}")
+        print(f"swarm {VERSION}")
         raise typer.Exit
 
 

@@ -23,7 +23,7 @@ def worker(
     child: Annotated[str | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Join a run, and leave when it ends."""
-    from swarm.cluster.zeromq_worker import work
+    from swarm.runner.cluster.zeromq_worker import work
 
     o.load_plugins(plugin)
     work(address, keys, key, insecure, listen, threads, wait, child, remark)
@@ -34,7 +34,7 @@ def keys(
     names: Annotated[list[str] | None, typer.Argument(help="Default: runner and worker.")] = None,
 ) -> None:
     """Make CURVE keys for a run across machines."""
-    from swarm.cluster.keys import make_keys
+    from swarm.runner.cluster.keys import make_keys
 
     for name in make_keys(folder, names or ["runner", "worker"]):
         out.print(f"Made {folder / name}.key and {name}.key_secret", soft_wrap=True)

@@ -9,7 +9,7 @@ import typer
 
 from swarm.cli import options as o
 from swarm.cli.terminal import complain, out, remark
-from swarm.errors import InputError
+from swarm.io.errors import InputError
 
 if TYPE_CHECKING:
     from swarm.debugger.shell import Shell

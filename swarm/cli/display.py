@@ -9,9 +9,9 @@ from rich.table import Table
 from rich.text import Text
 
 from swarm.cli.terminal import err, number, out
-from swarm.result import Report, Result, gap_percent
+from swarm.runner.result import Report, Result, gap_percent
+from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
-from swarm.simulation import Simulation
 
 _MOST_ROWS = 12
 
@@ -99,5 +99,5 @@ def _table(optimum: float | None, *more: str) -> Table:
 
 def _cells(scenario: Scenario, name: str, length: float) -> list[str]:
     settings, gap = scenario.plan.colonies[name], gap_percent(length, scenario.problem.optimum)
-    algorithm = settings.algorithm + ("" if settings.local_search == "none" else f" + {settings.local_search}")
+    algorithm = settings.algorithm + f" + {settings.local_search}" * settings.searches
     return [name, algorithm, number(length), *([] if gap is None else [f"{max(gap, 0):.2f}%"])]

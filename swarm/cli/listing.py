@@ -10,7 +10,7 @@ from swarm.cli.terminal import out
 def show_bundled() -> None:
     """Show the bundled scenarios, the algorithms and the problems at hand."""
     from agents.presets import PRESETS
-    from swarm.bundled import bundled
+    from swarm.io.bundled import bundled
     from swarm.problems.catalog import catalog
     from swarm.problems.generators import GENERATORS
     from swarm.problems.sources import find_instance

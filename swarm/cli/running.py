@@ -10,11 +10,11 @@ import typer
 
 from swarm.cli import options as o
 from swarm.cli.terminal import remark
-from swarm.errors import RunFailed
-from swarm.files import FIGURE_ENDINGS, check_ending, check_writable
+from swarm.io.errors import RunFailed
+from swarm.io.files import FIGURE_ENDINGS, check_ending, check_writable
 
 if TYPE_CHECKING:
-    from swarm.simulation import Simulation
+    from swarm.runner.simulation import Simulation
 
 _OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot", "show_scenario")
 
@@ -53,7 +53,7 @@ def run(
     as_json: o.Json = False,
 ) -> None:
     """Run a scenario."""
-    from swarm.simulation import Simulation
+    from swarm.runner.simulation import Simulation
 
     o.load_plugins(plugin)
     with first_rank(transport):
@@ -131,7 +131,7 @@ def resume(
     as_json: o.Json = False,
 ) -> None:
     """Continue a killed run, or extend a finished one."""
-    from swarm.recording.resuming import Resumption
+    from swarm.runner.resuming import Resumption
 
     o.load_plugins(plugin)
     with first_rank(transport):
@@ -144,7 +144,7 @@ def first_rank(transport: str | None) -> Iterator[None]:
     if transport != "mpi":
         yield
         return
-    from swarm.cluster import mpi
+    from swarm.runner.cluster import mpi
 
     with mpi.command() as leads:
         if not leads:
@@ -162,7 +162,7 @@ def carry_out(
     simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False, plot: Path | None = None
 ) -> None:
     from swarm.cli.display import summarise, watch
-    from swarm.output import check_output, write_result
+    from swarm.runner.output import check_output, write_result
 
     if output:
         check_output(output, simulation.scenario)

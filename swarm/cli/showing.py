@@ -10,8 +10,8 @@ import typer
 
 from swarm.cli import options as o
 from swarm.cli.terminal import remark
-from swarm.errors import InputError
-from swarm.files import FIGURE_ENDINGS, check_ending, check_writable, write_text
+from swarm.io.errors import InputError
+from swarm.io.files import FIGURE_ENDINGS, check_ending, check_writable, write_text
 
 
 def view(
@@ -78,8 +78,8 @@ def export(
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:
     """Write one table of a recording as CSV."""
+    from swarm.io.spreadsheets import csv_text
     from swarm.recording.interaction import measure
-    from swarm.spreadsheets import csv_text
 
     columns = measure(recording, table)
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)

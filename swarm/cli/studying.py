@@ -12,8 +12,8 @@ import typer
 
 from swarm.cli import options as o
 from swarm.cli.terminal import err, out, remark
-from swarm.errors import InputError
-from swarm.files import check_writable, write_text
+from swarm.io.errors import InputError
+from swarm.io.files import check_writable, write_text
 
 if TYPE_CHECKING:
     from swarm.study.design import Trial
@@ -65,7 +65,7 @@ def _ranks(transport: str) -> "Ranks | None":
         return None
     if transport != "mpi":
         raise InputError(f'--transport: a study runs "local" or on "mpi", not "{transport}"')
-    from swarm.cluster import mpi
+    from swarm.runner.cluster import mpi
     from swarm.study.pools import Ranks
 
     ranks = Ranks()
@@ -80,7 +80,7 @@ def _ranks(transport: str) -> "Ranks | None":
 def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> None:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-    from swarm.placement import cores
+    from swarm.runner.placement import cores
 
     left, taken = {trial.key for trial in work.pending()}, defaultdict[tuple[str, str], list[float]](list)
     for row in work.rows:
@@ -144,7 +144,7 @@ def download(
 
 
 def _instances(name: str) -> list[str]:
-    from swarm.bundled import bundled
+    from swarm.io.bundled import bundled
     from swarm.problems.catalog import catalog
     from swarm.problems.download import instance_named
     from swarm.scenario.checking import check, find_file, read_toml

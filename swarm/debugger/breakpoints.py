@@ -8,10 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from agents import messages
-from agents.gauge import MEASURES
-from agents.messages import QUEEN, RUNNER, CycleReport
-from agents.plan import colony_of
-from swarm.errors import InputError, suggest
+from agents.colony.plan import colony_of
+from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport
+from swarm.io.errors import InputError, suggest
 from swarm.scenario import Scenario
 from transport.actor import Address, Envelope, Message
 
@@ -30,6 +29,8 @@ _SLOTS = {"from": "sender", "to": "receiver", "in": "colony"}
 
 @dataclass
 class Breakpoint:
+    """A parsed `break` command: either a kind of message to stop before, or a condition on a cycle."""
+
     text: str
     kind: str | None = None
     cycle: int | None = None

@@ -6,29 +6,28 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from agents.colony import Colony
-from agents.kernels.chance import step_draws
-from agents.kernels.jit import prepare
-from agents.links import Cargo, Shared, key_of
-from agents.messages import CycleReport
-from agents.plan import Grain
+from agents.colony.colony import Colony
+from agents.colony.plan import Grain
+from agents.exchanges.inbox import key_of
+from agents.exchanges.link import DEFAULT_CARRIES
+from agents.messages import CycleReport, LinkMessage, Snapshot
 from swarm.debugger import breakpoints, why
-from swarm.debugger.exchange import Exchange, try_out
+from swarm.debugger.effect import Effect, try_out
 from swarm.debugger.replay import Replay, Script, departure
-from swarm.errors import InputError, RunFailed, suggest
-from swarm.ledger import Snapshot
-from swarm.placement import place
+from swarm.io.errors import InputError, RunFailed, suggest
+from swarm.recording.creating import check_new, create
 from swarm.recording.forking import copy_until
 from swarm.recording.format import is_recording
-from swarm.recording.recorder import Recorder, check_new, create
-from swarm.recording.recording import Recording, load
-from swarm.recording.resuming import Resumption
-from swarm.result import Result
+from swarm.recording.reader import Recording, load
+from swarm.runner.host import Notify, build_terrain, compile_for
+from swarm.runner.placement import place
+from swarm.runner.recorder import Recorder
+from swarm.runner.result import Result
+from swarm.runner.resuming import Resumption
+from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
-from swarm.scenario.decrees import read_order
+from swarm.scenario.decrees import read_action
 from swarm.scenario.scenario import Source, plain
-from swarm.simulation import Simulation
-from swarm.stage import Notify, compile_for, survey
 from transport.actor import Actor, Address, Envelope
 
 _CHECKPOINT_BYTES = 2**29
@@ -36,10 +35,14 @@ _CHECKPOINT_EVERY = 0.15  # seconds of computing
 
 
 class Debugger:
-    """Stands before one message of a scenario's or a recording's run: `next`, number `message` of `cycle`.
+    """Steps through a run in both directions. It stands before the message `next`, number `message` of `cycle`.
 
-    For a scenario, the options are those of `swarm.run`. With a recording, each cycle is checked against its
-    hashes, and `departure` says where the replay first differs.
+    Args:
+        source: A scenario in any form that `swarm.run` takes, or a recording. Each cycle of a recording is
+            checked against its hashes, and `departure` says where the replay first differs.
+        grain: "squad", "ant" or "move": how finely ants are actors.
+        notify: Is called with remarks meant for a person.
+        options: For a scenario, those of `swarm.run`.
     """
 
     def __init__(
@@ -60,7 +63,7 @@ class Debugger:
         self._known = self.recording.hashes() if self.recording else {}
         self._script: Script = self.recording.script() if self.recording and self.scenario.plan.free else {}
         compile_for(self.scenario, self.notify)
-        self.terrain = survey(self.scenario)
+        self.terrain = build_terrain(self.scenario)
         self.ids = [*self.scenario.problem.ids, "(end)"]  # an open route closes through one more city
         self._checkpoints: dict[int, Snapshot] = {}
         self._sizes: dict[int, int] = {}  # messages in each cycle that has been seen whole
@@ -87,7 +90,7 @@ class Debugger:
 
     @property
     def result(self) -> Result | None:
-        return self.replay.ledger.result() if self.replay.ended else None
+        return self.replay.runner.result() if self.replay.ended else None
 
     def waiting(self) -> list[Envelope]:
         return self.replay.runtime.waiting()
@@ -159,18 +162,17 @@ class Debugger:
             raise InputError(f"{name} has the ants 1 to {settings.size}, not {ant}")
         if not 1 <= move < cities:
             raise InputError(f"an ant chooses in the moves 1 to {cities - 1}, not {move}")
-        prepare([step_draws])
-        one_by_one = settings.wears and settings.order == "sequential"
+        one_by_one = settings.updates_locally and settings.order == "sequential"
         aside = Replay(
             self.scenario, self.terrain, "ant" if one_by_one else "squad", self._start(cycle - 1), self._script
         )
-        home = next(part for part, ants in self.scenario.plan.parts(name).items() if ant - 1 in ants)
-        return why.explain(aside, aside.colonies[home], cycle, ant - 1, move, self.ids)
+        address = next(each for each, ants in self.scenario.plan.partitions(name).items() if ant - 1 in ants)
+        return why.explain(aside, aside.colonies[address], cycle, ant - 1, move, self.ids)
 
-    def exchange(self) -> Exchange:
+    def exchange(self) -> Effect:
         """The listener's trail and choices before and after the next message, a shared trail or tour."""
         coming = self.next
-        if coming is None or not isinstance(coming.message, Shared):
+        if coming is None or not isinstance(coming.message, LinkMessage):
             raise InputError("the next message is no exchange; `break TrailShared` finds one, or name a colony")
         return try_out(self.replay.colonies[coming.to], coming.message)
 
@@ -178,11 +180,11 @@ class Debugger:
         """From this cycle on. Like every intervention, it starts the cycle again."""
         self.intervene([{"do": "retune", "to": name, "set": plain(settings)} for name in self._members(colony)])
 
-    def link(self, source: str, target: str, weight: float, carries: Cargo = "trail") -> None:
+    def link(self, source: str, target: str, weight: float, carries: str = DEFAULT_CARRIES) -> None:
         """Add a link, or change its weight."""
         self.intervene([{"do": "link", "from": source, "to": target, "weight": float(weight), "carries": carries}])
 
-    def cut(self, source: str, target: str, carries: Cargo = "trail") -> None:
+    def cut(self, source: str, target: str, carries: str = DEFAULT_CARRIES) -> None:
         if (source, target, carries) not in self.colony(target).links:
             raise InputError(f'no link carries the {carries} from "{source}" to "{target}"')
         self.intervene([{"do": "cut", "from": source, "to": target, "carries": carries}])
@@ -203,7 +205,7 @@ class Debugger:
             raise InputError("the run has ended; go back to the cycle from which it should differ")
         plan, cycle, message = self.scenario.plan, self.cycle, self.message
         tables = [{"cycle": cycle, "reason": "the debugger"} | table for table in tables]
-        first = min(read_order(t, plan.colonies, self.terrain.cities, t["do"]).cycle for t in tables)
+        first = min(read_action(t, plan.colonies, self.terrain.cities, t["do"]).cycle for t in tables)
         decrees = [*self.scenario.tables.get("decree", []), *tables]
         self.scenario = self.scenario.changed(set={"decree": decrees}).measuring()
         self.forked_at = min(first, self.forked_at or first)
@@ -236,10 +238,10 @@ class Debugger:
         """A free run's past is what its colonies read, so only a replay has it."""
         replay = Replay(self.scenario, self.terrain, "squad", {}, self._script)
         recorder = Recorder(path, self.scenario, self.notify)
-        recorder.follow(replay.ledger, self.terrain.trail_bytes)
+        recorder.follow(replay.runner, self.terrain.trail_bytes)
         while replay.step():
             pass
-        recorder.close(replay.ledger.result())
+        recorder.close(replay.runner.result())
         if recorder.failure:
             raise RunFailed(recorder.failure)
 
@@ -261,7 +263,7 @@ class Debugger:
         return list(self.scenario.plan.colonies) if name == "*" else self.scenario.groups.get(name, [name])
 
     def _next_shared(self) -> dict[str, Any]:
-        if self.next is None or not isinstance(self.next.message, Shared):
+        if self.next is None or not isinstance(self.next.message, LinkMessage):
             raise InputError("only a TrailShared or TourShared can be lost or late; `break TrailShared` finds one")
         source, carries, sent = key_of(self.next.message)
         return {"cycle": sent + 1, "from": source, "to": self.colony(self.next.to).name, "carries": carries}
@@ -287,7 +289,7 @@ class Debugger:
             raise InputError(f"{self.scenario.where}: the snapshot of cycle {cycle} is damaged ({error})") from None
         self.replay.on_cycle, self._stood = self._ended, (0, 0)
         self._before: list[CycleReport] = []
-        self._best = self.replay.ledger.length
+        self._best = self.replay.runner.length
         self._verdict: str | None = None  # of the breakpoints on conditions, on the last cycle
         self._kept_at = self.replay.runtime.computing
 
@@ -298,7 +300,7 @@ class Debugger:
             self.departure = departure(reports, self._known[cycle])
         verdicts = ((k, point.verdict(reports, self._before, self._best)) for k, point in self.breakpoints.items())
         self._verdict = next((f"Breakpoint {k}: in cycle {cycle}, {text}" for k, text in verdicts if text), None)
-        self._before, self._best = reports, self.replay.ledger.length
+        self._before, self._best = reports, self.replay.runner.length
         if self.replay.runtime.computing - self._kept_at > _CHECKPOINT_EVERY:
             self._keep()
 

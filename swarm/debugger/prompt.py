@@ -14,6 +14,8 @@ _REPEATED = ("step", "s", "cycle", "n", "back", "move")  # by an empty line
 
 
 class Words(Completer):
+    """Completes the word under the cursor."""
+
     def __init__(self, shell: Shell) -> None:
         self.shell = shell
 

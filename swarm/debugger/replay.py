@@ -1,21 +1,21 @@
 """A run in this process that moves one message at a time, in an order that depends on nothing but the scenario.
 
-Colonies get leave for one cycle at a time. Between two cycles no message waits, so the actors' states are all
+Colonies are allowed one cycle at a time. Between two cycles no message waits, so the actors' states are all
 there is, and the messages of a cycle are the same whichever snapshot the replay began at.
 """
 
 from collections.abc import Callable
 
-from agents.colony import Colony
-from agents.links import FreeInbox, Key
-from agents.messages import RUNNER, CycleReport, Proceed
-from agents.plan import Grain
-from agents.terrain import Terrain
-from swarm.errors import RunFailed
-from swarm.ledger import Ledger, Snapshot
+from agents.colony.colony import Colony
+from agents.colony.plan import Grain
+from agents.domains.tsp.terrain import Terrain
+from agents.exchanges.inbox import FreeInbox, Key
+from agents.messages import RUNNER, CycleReport, Proceed, Snapshot
+from swarm.io.errors import RunFailed
 from swarm.recording.format import hashes
+from swarm.runner.host import build_colonies, build_queen
+from swarm.runner.runner import Runner
 from swarm.scenario import Scenario
-from swarm.stage import cast, crown
 from transport.actor import Envelope
 from transport.runtime import Runtime
 
@@ -33,8 +33,8 @@ def departure(reports: list[CycleReport], recorded: list[tuple[int, int | None]]
     return None
 
 
-class _SilentLedger(Ledger):
-    """Ends the run as any ledger does, but gives no leave."""
+class _SilentRunner(Runner):
+    """Ends the run as any runner does, but lets no colony go on."""
 
     def grant(self, horizon: int, final: bool) -> None:
         pass
@@ -44,22 +44,24 @@ class _SilentLedger(Ledger):
 
 
 class Replay:
+    """The actors of a run from the snapshot `start` on. `script` says what free colonies read in each cycle."""
+
     def __init__(self, scenario: Scenario, terrain: Terrain, grain: Grain, start: Snapshot, script: Script) -> None:
-        self.scenario, self.ledger = scenario, _SilentLedger(scenario, 1)
+        self.scenario, self.runner = scenario, _SilentRunner(scenario, 1)
         self.reports: list[CycleReport] = []  # of the last cycle that all have ended
         self.on_cycle: Callable[[list[CycleReport], int], None] = lambda *_: None  # also gets the count of messages
         if start:
-            self.ledger.restore(start[RUNNER])
-        self.ledger.listeners.append(lambda reports: setattr(self, "reports", reports))
-        actors = cast(scenario, terrain, scenario.plan.homes(), grain, 1, start)
-        self._courts = crown(scenario, terrain, start)
+            self.runner.restore(start[RUNNER])
+        self.runner.listeners.append(lambda reports: setattr(self, "reports", reports))
+        actors = build_colonies(scenario, terrain, scenario.plan.addresses(), grain, 1, start)
+        self._queens = build_queen(scenario, terrain, start)
         self.colonies = {actor.address: actor for actor in actors if isinstance(actor, Colony)}
         for colony in self.colonies.values():
-            if isinstance(colony.inbox, FreeInbox):
-                colony.inbox.follow(script.get(colony.name, []))
-        self.runtime = Runtime([self.ledger, *self._courts, *actors])
-        self.cycle, self.delivered = self.ledger.cycle + 1, 0  # the cycle under way, and its messages so far
-        self.runtime.post(RUNNER, [RUNNER, *(court.address for court in self._courts)], Proceed(0))
+            if isinstance(colony.ends.inbox, FreeInbox):
+                colony.ends.inbox.follow(script.get(colony.name, []))
+        self.runtime = Runtime([self.runner, *self._queens, *actors])
+        self.cycle, self.delivered = self.runner.cycle + 1, 0  # the cycle under way, and its messages so far
+        self.runtime.post(RUNNER, [RUNNER, *(queen_actor.address for queen_actor in self._queens)], Proceed(0))
         while self.runtime.step():
             pass
         self._open()
@@ -76,30 +78,30 @@ class Replay:
         if (envelope := self.runtime.step()) is None:
             return None
         self.delivered += 1
-        if self.runtime.idle and self.ledger.cycle >= self.cycle:
+        if self.runtime.idle and self.runner.cycle >= self.cycle:
             self.cycle, self.delivered, messages = self.cycle + 1, 0, self.delivered
             self._open()
             self.on_cycle(self.reports, messages)
-        elif self.runtime.idle and not self.ledger.stopped_by:
+        elif self.runtime.idle and not self.runner.stopped_by:
             self._let_ahead()
         return envelope
 
     def save(self) -> Snapshot:
         """Only before a cycle's first message, and not with sync = "free"."""
         speakers = [self.colonies[name] for name in self.scenario.plan.colonies]
-        return {actor.address: actor.save() for actor in (self.ledger, *self._courts, *speakers)}
+        return {actor.address: actor.save() for actor in (self.runner, *self._queens, *speakers)}
 
     def _open(self) -> None:
-        if not self.ledger.stopped_by:
+        if not self.runner.stopped_by:
             self.runtime.post(RUNNER, self.colonies, Proceed(self.cycle))
 
     def _let_ahead(self) -> None:
         """A free colony read what a faster one shared in a later cycle. Let that one run ahead again."""
         stuck = [colony for colony in self.colonies.values() if colony.nest.cycle <= self.cycle]
         for colony in stuck:  # grows as it goes
-            for source, _, sent in colony.inbox.missing():
+            for source, _, sent in colony.ends.inbox.missing():
                 if self.colonies[source].until <= sent:
-                    self.runtime.post(RUNNER, self.scenario.plan.parts(source), Proceed(sent + 1))
+                    self.runtime.post(RUNNER, self.scenario.plan.partitions(source), Proceed(sent + 1))
                 elif self.colonies[source] not in stuck:
                     stuck.append(self.colonies[source])
         if self.runtime.idle:

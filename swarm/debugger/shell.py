@@ -6,14 +6,14 @@ import shlex
 import tempfile
 from pathlib import Path
 
-from agents.links import Cargo
+from agents.exchanges.link import DEFAULT_CARRIES
 from swarm.debugger import views
 from swarm.debugger.breakpoints import EVENTS, KINDS, QUANTITIES
 from swarm.debugger.debugger import Debugger
 from swarm.debugger.views import Lines
-from swarm.errors import InputError, suggest
+from swarm.io.errors import InputError, suggest
 from swarm.recording.forking import compare
-from swarm.recording.recording import Recording, load
+from swarm.recording.reader import Recording, load
 from swarm.scenario.overrides import parse_assignment
 
 _SHORT = {"s": "step", "n": "cycle", "c": "continue", "b": "break", "q": "quit", "exit": "quit", "p": "payload"}
@@ -21,6 +21,8 @@ _SHORT |= {"h": "help", "?": "help", "w": "where", "next": "cycle"}
 
 
 class Shell:
+    """Carries out command lines on a `Debugger`, and gives the lines to print."""
+
     def __init__(self, debugger: Debugger) -> None:
         self.debugger, self.original = debugger, debugger.scenario
         self.commands = {name[3:]: getattr(self, name) for name in vars(Shell) if name.startswith("do_")}
@@ -166,7 +168,7 @@ class Shell:
         self.debugger.delay(_whole(cycles))
         return self._forked()
 
-    def do_weight(self, source: str, target: str, weight: str, carries: Cargo = "trail") -> Lines:
+    def do_weight(self, source: str, target: str, weight: str, carries: str = DEFAULT_CARRIES) -> Lines:
         """weight FROM TO WEIGHT [tour]: change a link's weight, or add the link"""
         try:
             number = float(weight)
@@ -175,7 +177,7 @@ class Shell:
         self.debugger.link(source, target, number, carries)
         return self._forked()
 
-    def do_cut(self, source: str, target: str, carries: Cargo = "trail") -> Lines:
+    def do_cut(self, source: str, target: str, carries: str = DEFAULT_CARRIES) -> Lines:
         """cut FROM TO [tour]: remove a link"""
         self.debugger.cut(source, target, carries)
         return self._forked()
@@ -233,7 +235,7 @@ class Shell:
 
     def _forked(self) -> Lines:
         self.unsaved = True
-        yield f"The run is forked from cycle {self.debugger.forked_at}: {self.debugger.scenario.plan.orders[-1]}."
+        yield f"The run is forked from cycle {self.debugger.forked_at}: {self.debugger.scenario.plan.actions[-1]}."
         yield from self.do_where()
 
 

@@ -10,11 +10,11 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
-from agents.ants import Ants
+from agents.ants.actor import Ants
 from agents.arrays import Floats2
-from agents.colony import Colony
+from agents.colony.colony import Colony
 from agents.messages import TourShared, TrailShared
-from agents.queens.court import Court
+from agents.queen.actor import QueenActor
 from swarm.debugger.debugger import Debugger
 from swarm.debugger.why import Choice
 from swarm.recording.forking import Comparison
@@ -56,10 +56,10 @@ def summary(actor: Actor) -> str:
         nest = actor.nest
         return f"{nest.settings.algorithm}, at cycle {nest.cycle}, best {nest.best_length + nest.terrain.surplus:.8g}"
     if isinstance(actor, Ants):
-        return f"{actor.caste}, ants {actor.ants.start + 1} to {actor.ants.stop}" + ", under way" * bool(actor.orders)
-    if isinstance(actor, Court):
-        return f"{actor.reign.kind}, has seen cycle {actor.queen.cycle}"
-    return "hears reports and gives leave"
+        return f"{actor.caste}, ants {actor.ants.start + 1} to {actor.ants.stop}" + ", under way" * bool(actor.request)
+    if isinstance(actor, QueenActor):
+        return f"{actor.settings.kind}, has seen cycle {actor.queen.cycle}"
+    return "gathers reports, and says how far colonies may go"
 
 
 def details(actor: Actor) -> Lines:
@@ -69,7 +69,7 @@ def details(actor: Actor) -> Lines:
         settings = actor.nest.settings.model_dump(exclude_defaults=True)
         yield "settings: " + ", ".join(f"{key} = {value}" for key, value in settings.items())
         yield f"branching factor {actor.nest.trail.branching():.4g}"
-    links = actor.links if isinstance(actor, Colony) else actor.queen.links if isinstance(actor, Court) else {}
+    links = actor.links if isinstance(actor, Colony) else actor.queen.links if isinstance(actor, QueenActor) else {}
     if links:
         rows = [(*link.key, link.weight, link.every, link.lag) for link in links.values()]
         yield table(["from", "to", "carries", "weight", "every", "lag"], rows)
@@ -99,13 +99,13 @@ def _brief(value: Any) -> str:
 def trail(debugger: Debugger, colony: Colony) -> Lines:
     values = colony.nest.trail.values
     yield f"The trail of {colony.name}, at cycle {colony.nest.cycle}: its strongest edges"
-    yield _edges(debugger, {"trail": values} | {k: f.values for k, f in colony.influences().items()}, values)
+    yield _edges(debugger, {"trail": values} | {link.source: f.values for link, f in colony.ends.factors()}, values)
 
 
 def exchange(debugger: Debugger) -> Lines:
     seen, coming = debugger.exchange(), debugger.next
     assert coming is not None
-    yield f"{letter(coming)}: where it changes most, alone, once it takes effect"
+    yield f"{letter(coming)}: the edges whose chances this one message changes most"
     columns = {"trail before": seen.trail_before, "trail after": seen.trail_after}
     if not isinstance(coming.message, TourShared):
         columns = {"own trail": seen.trail_before, "shared": seen.shared}

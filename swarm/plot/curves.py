@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from agents.exchanges.link import describe_link
 from swarm.plot.style import axis, focus, legend, line, logarithmic
-from swarm.recording.recording import Recording, load
+from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
 
 _LABELS = {"best": "best length so far", "branching": "branching factor", "entropy": "trail entropy, bits"}
@@ -45,7 +46,7 @@ def influence(source: Recording | Source, ax: Axes | None = None) -> Axes:
     """How far each link shifts its receiver's choices."""
     ax, curves, named = axis(ax), defaultdict[str, list[tuple[int, float]]](list), dict[str, Any]()
     for cycle, sender, target, carries, shift in zip(*load(source).influences.values(), strict=True):
-        curves[f"{sender} → {target}" + " (tour)" * (carries == "tour")].append((cycle, 100 * shift))
+        curves[describe_link(sender, target, carries)].append((cycle, 100 * shift))
     for k, (name, points) in enumerate(curves.items()):
         (named[name],) = ax.plot(*zip(*points, strict=True), marker="." * (len(points) < 10), **line(k))
     if not curves:

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from agents.arrays import Tour
-from agents.colony import Colony
+from agents.colony.colony import Colony
+from agents.domains.tsp.overlap import successors
 from agents.messages import Stride
-from agents.overlap import successors
 from swarm.debugger.debugger import Debugger
 from swarm.plot.style import axis, legend, line, typed
-from swarm.recording.recording import Recording, load
+from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
 
 _FAMILIES = ("best edges", "testable edges", "uninteresting edges")
@@ -25,13 +25,13 @@ def edge_families(
 ) -> Axes:
     """Mean trail × closeness of the edges of the last best tour, of the two best before it, and of the rest.
 
-    Where ants wear the trail it goes move by move through `cycle`, as in the paper; else over 200 cycles up to it.
+    With a local update it goes move by move through `cycle`, as in the paper; else over 200 cycles up to it.
     """
     ax, recording = axis(ax), load(source)
     debugger, name = Debugger(recording), colony or recording.colonies[0]
-    wears, tours = debugger.colony(name).nest.settings.wears, recording.tours(name)
-    cycle = min(cycle or (max(tours, default=1) + 1 if wears else _MOST_CYCLES), recording.last_cycle)
-    first, points = max(2, cycle if wears else cycle - _MOST_CYCLES), []
+    updates_locally, tours = debugger.colony(name).nest.settings.updates_locally, recording.tours(name)
+    cycle = min(cycle or (max(tours, default=1) + 1 if updates_locally else _MOST_CYCLES), recording.last_cycle)
+    first, points = max(2, cycle if updates_locally else cycle - _MOST_CYCLES), []
     for now in range(first, cycle + 1):
         debugger.goto(now)
         recent = deque(
@@ -43,11 +43,15 @@ def edge_families(
             3,
         )
         families = _families(debugger.colony(name), list(recent))
-        points += [_levels(each, families) for each in (_moves(debugger, name) if wears else [debugger.colony(name)])]
-    steps, named = np.arange(len(points)) + (0 if wears else first), dict[str, Any]()
+        points += [
+            _levels(each, families) for each in (_moves(debugger, name) if updates_locally else [debugger.colony(name)])
+        ]
+    steps, named = np.arange(len(points)) + (0 if updates_locally else first), dict[str, Any]()
     for k, levels in enumerate(np.array(points).T):
         (named[_FAMILIES[k]],) = ax.plot(steps, levels, **line(k))
-    ax.set(yscale="log", xlabel=f"move of cycle {cycle:,}" if wears else "cycle", ylabel="mean trail × closeness")
+    ax.set(
+        yscale="log", xlabel=f"move of cycle {cycle:,}" if updates_locally else "cycle", ylabel="mean trail × closeness"
+    )
     ax.set_title(typed(name), fontsize="medium")
     legend(ax, named)
     return ax

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
-from swarm.errors import InputError
+from swarm.io.errors import InputError
 from swarm.plot.style import COLOURS, axis, typed
 from swarm.problems import Problem
-from swarm.recording.recording import Recording, load
-from swarm.result import Result
+from swarm.recording.reader import Recording, load
+from swarm.runner.result import Result
 from swarm.scenario.scenario import Source
 
 _MOST_LABELLED = 40

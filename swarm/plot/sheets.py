@@ -11,13 +11,13 @@ import numpy as np
 from matplotlib.figure import Figure, SubFigure
 from PIL import Image
 
-from swarm.errors import InputError, suggest
-from swarm.files import FIGURE_ENDINGS, check_ending, write_bytes
+from swarm.io.errors import InputError, suggest
+from swarm.io.files import FIGURE_ENDINGS, check_ending, write_bytes
 from swarm.plot import curves, maps, studies
 from swarm.plot.families import edge_families
 from swarm.plot.style import MOST_NAMED, typed
 from swarm.recording.format import is_recording
-from swarm.recording.recording import Recording, load
+from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
 from swarm.study.study import Study
 

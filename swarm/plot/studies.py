@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from swarm.errors import InputError, suggest
+from swarm.io.errors import InputError, suggest
 from swarm.plot.style import COLOURS, axis, focus, legend, line, logarithmic, typed
-from swarm.recording.recording import Recording, load
+from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
 from swarm.study.sheet import COLUMNS, HISTORY, Row, read_rows
 from swarm.study.study import Study

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Reals2
-from swarm.errors import InputError
-from swarm.limits import LARGEST, check_cities
+from swarm.io.errors import InputError
+from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.cells import Grid, Row, cell_of
 from swarm.problems.problem import CityId, Problem
 from swarm.problems.reading import Reading

@@ -11,6 +11,8 @@ from swarm.problems.problem import Problem
 
 @dataclass(frozen=True, slots=True)
 class Instance:
+    """What the catalogue knows of one TSPLIB instance."""
+
     file: str
     cities: int
     metric: str

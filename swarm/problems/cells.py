@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
-from swarm.errors import InputError
-from swarm.limits import MOST_BYTES, MOST_CITIES
+from swarm.io.errors import InputError
+from swarm.io.limits import MOST_BYTES, MOST_CITIES
 from swarm.problems.numbers import Exact, is_number
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
@@ -19,6 +19,8 @@ _MOST_CELLS = 50_000_000  # of a workbook
 
 
 class Row(NamedTuple):
+    """One line of a table, cut into cells."""
+
     line: int
     cells: list[str]
 

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from agents.arrays import Reals2
-from swarm.limits import LARGEST
+from swarm.io.limits import LARGEST
+from swarm.io.spreadsheets import unmarked
 from swarm.problems.cells import Grid, Row
 from swarm.problems.numbers import decimal_mark, is_number, value_of
 from swarm.problems.problem import CityId
 from swarm.problems.reading import Reading
-from swarm.spreadsheets import unmarked
 
 NO_ROAD = ("", "-", "–", "—")
 

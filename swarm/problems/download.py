@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pooch
 
-from swarm.errors import InputError, RunFailed, suggest
+from swarm.io.errors import InputError, RunFailed, suggest
 from swarm.problems.catalog import Instance, catalog
 from swarm.problems.sources import download_folder
 

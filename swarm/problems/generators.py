@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from agents.arrays import Reals2
-from swarm.errors import InputError
-from swarm.limits import MOST_CITIES
+from swarm.io.errors import InputError
+from swarm.io.limits import MOST_CITIES
 from swarm.problems.problem import Problem
 
 GENERATORS = {

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from swarm.limits import check_cities
+from swarm.io.limits import check_cities
 from swarm.problems.cells import Grid, Row
 from swarm.problems.columns import NO_ROAD, folded, ids_of, is_total, numbers_of
 from swarm.problems.numbers import is_number, value_of

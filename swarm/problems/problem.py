@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from agents import metrics
 from agents.arrays import Ints, Reals, Reals2, Tour
-from agents.route import Route
-from swarm.errors import InputError, suggest
+from agents.domains.tsp import metrics
+from agents.domains.tsp.route import Route
+from swarm.io.errors import InputError, suggest
 from transport.actor import State
 
 CityId = int | str
@@ -21,7 +21,15 @@ CityId = int | str
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Cities are indexed from 0 in the order given; `ids` holds what the input calls them."""
+    """A travelling salesman problem. Cities are indexed from 0 in the order given.
+
+    Attributes:
+        ids: What the input calls each city.
+        points: float64 (cities, 2 or 3); latitude and longitude for a metric on the globe.
+        matrix: float64 (cities, cities). Row i, column j is the cost from i to j.
+        fixed_edges, start, end, initial: What the route must respect, as city indices.
+        optimum: The shortest length, where it is known.
+    """
 
     name: str
     metric: str  # "EXPLICIT", or how to measure between points

@@ -6,6 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 
 class Reading(BaseModel):
+    """The options that say how a problem's file is to be read."""
+
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
     layout: Literal["points", "matrix"] | None = Field(None, description="What a table holds.")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from agents.route import chains
-from swarm.errors import InputError
+from agents.domains.tsp.route import chains
+from swarm.io.errors import InputError
 from swarm.problems.problem import CityId, Problem
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import platformdirs
 
-from swarm.errors import InputError, suggest
-from swarm.files import decode, read_bytes
+from swarm.io.errors import InputError, suggest
+from swarm.io.files import decode, read_bytes
 from swarm.problems import cells
 from swarm.problems.catalog import catalog, identify
 from swarm.problems.generators import generate

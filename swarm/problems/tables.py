@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarm.errors import suggest
-from swarm.limits import check_cities
+from swarm.io.errors import suggest
+from swarm.io.limits import check_cities
 from swarm.problems.cells import Grid, Row
 from swarm.problems.columns import folded, ids_of, is_total, numbers_of
 from swarm.problems.matrices import find_matrix, labelled

@@ -9,11 +9,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from swarm.errors import InputError
-from swarm.files import read_text, write_text
+from swarm.io.errors import InputError
+from swarm.io.files import read_text, write_text
+from swarm.io.spreadsheets import unmarked
 from swarm.problems.problem import Problem
 from swarm.problems.tsplib import Sheet
-from swarm.spreadsheets import unmarked
 
 
 def node_numbers(problem: Problem) -> list[int]:

@@ -7,10 +7,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from agents import metrics
 from agents.arrays import Reals, Reals2
-from swarm.errors import InputError, suggest
-from swarm.limits import LARGEST, check_cities
+from agents.domains.tsp import metrics
+from swarm.io.errors import InputError, suggest
+from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.problem import Problem
 
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\b\s*[:=]?\s*(.*)")

@@ -5,9 +5,9 @@ import sqlite3
 from dataclasses import dataclass
 from pathlib import Path
 
-from swarm.errors import InputError
+from swarm.io.errors import InputError
 from swarm.recording.format import BY_CYCLE, connect
-from swarm.recording.recording import Recording
+from swarm.recording.reader import Recording
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from agents.messages import CycleReport
-from swarm.errors import InputError
-from transport.packing import pack, unpack
+from swarm.io.errors import InputError
+from transport.wires.packing import pack, unpack
 
 VERSION = 1
 APPLICATION = 0x5357524D  # "SWRM"
@@ -36,6 +36,7 @@ CREATE TABLE tours (cycle INTEGER, colony TEXT, length REAL, data BLOB);
 CREATE TABLE sketches (cycle INTEGER, colony TEXT, data BLOB);
 CREATE TABLE snapshots (cycle INTEGER, actor TEXT, data BLOB, PRIMARY KEY (cycle, actor));
 """
+CARRIES = {"TrailShared": "trail", "TourShared": "tour"}  # by the kind of a logged message
 BY_CYCLE = ("cycles", "messages", "decrees", "influences", "tours", "sketches", "snapshots")
 
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from agents.gauge import sampling_gap
-from agents.overlap import successors
-from swarm.errors import InputError, suggest
-from swarm.recording.recording import Recording, Table, as_table, load
+from agents.colony.measures import sampling_gap
+from agents.domains.tsp.overlap import successors
+from swarm.io.errors import InputError, suggest
+from swarm.recording.format import CARRIES
+from swarm.recording.reader import Recording, Table, as_table, load
 
 STAGNANT, LASTING = 1.1, 10  # a branching factor, and for how many cycles it stays below
-_CARRIES = {"TrailShared": "trail", "TourShared": "tour"}
 
 
 def links(recording: Recording) -> Table:
@@ -27,7 +27,7 @@ def links(recording: Recording) -> Table:
     )
     rows = []
     for source, target, kind, weight, count, size, waited in zip(*traffic.values(), strict=True):
-        carries, mean, peak = _CARRIES.get(kind, kind), None, None
+        carries, mean, peak = CARRIES.get(kind, kind), None, None
         if sampled := samples.get((source, target, carries)):
             spans = [sampling_gap(cycle) for cycle, _ in sampled]  # the cycles that each stands for
             shifts = [shift for _, shift in sampled]

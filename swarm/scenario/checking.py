@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from swarm.errors import InputError, suggest
-from swarm.files import read_text
+from swarm.io.errors import InputError, suggest
+from swarm.io.files import read_text
 
 M = TypeVar("M", bound=BaseModel)
 

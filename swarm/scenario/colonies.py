@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from agents.castes import CASTES
+from agents.ants.castes import CASTES
+from agents.colony.algorithm import objection_to
 from agents.messages import QUEEN, RUNNER
-from agents.part import Part
+from agents.pheromone.rules import RULES
 from agents.presets import PRESETS, settle
-from agents.rules import RULES
-from agents.searches import SEARCHES
+from agents.search import SEARCHES
 from agents.settings import Settings
-from swarm.errors import InputError, suggest
+from swarm.io.errors import InputError, suggest
 from swarm.scenario.checking import check, keys_of
 from swarm.scenario.tables import MOST_COLONIES, Group
 
@@ -67,16 +67,10 @@ def check_settings(table: dict[str, Any], place: str, also: list[str] | None = N
         raise InputError(f"{place}: castes must be shares from 0 to 1 that add up to 1, not to {sum(shares):g}")
 
 
-def parts_of(settings: Settings) -> list[type[Part]]:
-    castes = [CASTES[name] for name, share in settings.castes.items() if share]
-    return [RULES[settings.trail_rule], SEARCHES[settings.local_search], *castes]
-
-
 def check_mix(settings: Settings, place: str) -> None:
     """Refuse parts that do not go together."""
-    for part in parts_of(settings):
-        if objection := part.objection(settings):
-            raise InputError(f"{place}: {objection}")
+    if objection := objection_to(settings):
+        raise InputError(f"{place}: {objection}")
 
 
 def _check_names(names: list[str], taken: dict[str, list[str]], place: str) -> None:

@@ -2,39 +2,41 @@
 
 from typing import Any
 
-from agents.orders import Order
-from agents.plan import Reign
-from agents.queens import QUEENS
+from agents.colony.actions import Action
+from agents.colony.plan import QueenSettings
+from agents.queen import QUEENS
 from agents.settings import Settings
-from swarm.errors import InputError, suggest
+from swarm.io.errors import InputError, suggest
 from swarm.scenario.checking import check
 from swarm.scenario.colonies import check_mix, check_settings
+from swarm.scenario.links import check_carries
 
 
-def read_queen(table: dict[str, Any] | None, where: str) -> Reign | None:
-    reign = None if table is None else check(Reign, table, f"{where}: queen")
-    if reign and reign.kind not in QUEENS:
-        hint = suggest(reign.kind, QUEENS)
+def read_queen(table: dict[str, Any] | None, where: str) -> QueenSettings | None:
+    settings = None if table is None else check(QueenSettings, table, f"{where}: queen")
+    if settings and settings.kind not in QUEENS:
+        hint = suggest(settings.kind, QUEENS)
         hint += "" if hint.endswith("?") else "; or load your own with --plugin FILE"
-        raise InputError(f'{where}: queen: no kind "{reign.kind}"; {hint}')
-    return reign
+        raise InputError(f'{where}: queen: no kind "{settings.kind}"; {hint}')
+    return settings
 
 
-def read_orders(
+def read_actions(
     tables: list[dict[str, Any]], colonies: dict[str, Settings], cities: int, where: str
-) -> tuple[Order, ...]:
-    return tuple(read_order(table, colonies, cities, f"{where}: decree {k}") for k, table in enumerate(tables, 1))
+) -> tuple[Action, ...]:
+    return tuple(read_action(table, colonies, cities, f"{where}: decree {k}") for k, table in enumerate(tables, 1))
 
 
-def read_order(table: dict[str, Any], colonies: dict[str, Settings], cities: int, place: str) -> Order:
-    order = check(Order, table, place)
-    for name in (order.to, order.source or order.to):
+def read_action(table: dict[str, Any], colonies: dict[str, Settings], cities: int, place: str) -> Action:
+    action = check(Action, table, place)
+    for name in (action.to, action.source or action.to):
         if name not in colonies:
             raise InputError(f'{place}: no colony "{name}"; {suggest(name, colonies)}')
-    check_settings(order.set, place)
+    check_carries(action.carries, place)
+    check_settings(action.set, place)
     try:
-        order.check(colonies, cities)
+        action.check(colonies, cities)
     except ValueError as error:
         raise InputError(f"{place}: {error}") from None
-    check_mix(colonies[order.to].changed(order.set), place)
-    return order
+    check_mix(colonies[action.to].changed(action.set), place)
+    return action

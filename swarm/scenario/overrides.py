@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from agents.plan import Reign
+from agents.colony.plan import QueenSettings
 from agents.settings import Settings
-from swarm.errors import InputError, suggest
+from swarm.io.errors import InputError, suggest
 from swarm.scenario.checking import check, keys_of
 from swarm.scenario.colonies import check_settings
 from swarm.scenario.tables import Document, Group, LinkTable, ProblemTable, Stop
 
-_TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": Reign}
+_TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": QueenSettings}
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

@@ -11,18 +11,20 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from agents.plan import Plan
-from swarm.bundled import bundled
-from swarm.errors import InputError, suggest
+from agents.ants.constructions.construction import with_ants
+from agents.colony.algorithm import parts_of
+from agents.colony.plan import Plan
+from swarm.io.bundled import bundled
+from swarm.io.errors import InputError, suggest
 from swarm.problems import Problem, load_problem, read_tour
 from swarm.problems.reading import Reading
 from swarm.problems.routes import routed
 from swarm.scenario.checking import check, find_file, read_toml
-from swarm.scenario.colonies import parts_of, read_colonies
-from swarm.scenario.decrees import read_orders, read_queen
+from swarm.scenario.colonies import read_colonies
+from swarm.scenario.decrees import read_actions, read_queen
+from swarm.scenario.links import read_links
 from swarm.scenario.overrides import assign
 from swarm.scenario.tables import Document, ProblemTable, Stop
-from swarm.scenario.wiring import read_links
 
 Source = str | PathLike[str]
 DEFAULT_CYCLES = 1000
@@ -30,12 +32,15 @@ OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", *Readi
 
 
 class Scenario:
-    """Made from a file with `load`, or from a dict of the same tables. It never changes.
+    """A checked scenario. It never changes. Raises `InputError` for anything wrong.
 
-    The options are those of the command line. `set` maps keys to values, as `--set` does,
-    and those in `OF_PROBLEM` set keys of [problem].
-    Raises `InputError` for anything wrong; `where` is how errors call the tables, and paths in
-    them are relative to `folder`.
+    Args:
+        tables: The tables of a scenario file, as a dict. `load` reads a file instead.
+        problem, seed, cycles, seconds, target: Replace the scenario's own, as on the command line.
+        set: Keys and values, as `--set` takes them.
+        where: What errors call the tables.
+        folder: What paths in the tables are relative to.
+        of_problem: Keys of [problem]: those in `OF_PROBLEM`.
     """
 
     def __init__(
@@ -72,11 +77,11 @@ class Scenario:
         self._read()
         self.problem = self._find_problem(problem)
         self.target = self._target()
-        colonies = {name: settings.on(self.problem.cities) for name, settings in self._colonies.items()}
+        colonies = {name: with_ants(settings, self.problem.cities) for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
-        orders = read_orders(self.tables.get("decree", []), colonies, self.problem.stops, self.where)
-        self.plan = Plan(self.seed, colonies, self._links, goal, self._free, self._queen, orders, bool(self._queen))
+        actions = read_actions(self.tables.get("decree", []), colonies, self.problem.stops, self.where)
+        self.plan = Plan(self.seed, colonies, self._links, goal, self._free, self._queen, actions, bool(self._queen))
         self._check_fit()
 
     @classmethod
@@ -142,7 +147,7 @@ class Scenario:
 
     def _check_fit(self) -> None:
         listeners = {link.target for link in self._links} | {
-            order.to for order in self.plan.orders if order.do == "link"
+            action.to for action in self.plan.actions if action.do == "link"
         }
         for name, settings in self.plan.colonies.items():
             place = f'{self.where}: colony "{name}"'

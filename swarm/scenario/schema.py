@@ -4,10 +4,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from agents.orders import Order
-from agents.plan import Reign
+from agents.colony.actions import Action
+from agents.colony.plan import QueenSettings
 from agents.presets import PRESETS
-from agents.searches import SEARCHES
+from agents.search import SEARCHES
 from agents.settings import Settings
 from swarm.scenario.tables import Document, Group, LinkTable, ProblemTable, Stop
 
@@ -21,9 +21,9 @@ def json_schema() -> dict[str, Any]:
         "problem": _of(ProblemTable),
         "stop": _of(Stop),
         "defaults": settings,
-        "queen": _of(Reign),
+        "queen": _of(QueenSettings),
     }
-    for key, table in {"colony": colony, "link": _of(LinkTable), "decree": _of(Order)}.items():
+    for key, table in {"colony": colony, "link": _of(LinkTable), "decree": _of(Action)}.items():
         document["properties"][key] = {"type": "array", "items": table}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | document | {"title": "swarm scenario"}
 

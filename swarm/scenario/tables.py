@@ -4,16 +4,21 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from agents.exchanges.link import DEFAULT_CARRIES
 from swarm.problems.reading import Reading
 
 MOST_COLONIES = 10_000
 
 
 class Table(BaseModel):
+    """The base of a checked table: unknown keys and values of the wrong type are refused."""
+
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
 
 class ProblemTable(Reading):
+    """The keys of [problem]."""
+
     source: str = Field(min_length=1, description="A path relative to this file, `-`, a TSPLIB name, or a generator.")
     metric: str | None = Field(
         None, description="Replaces the file's own; `euclidean` and `great-circle` are unrounded."
@@ -28,6 +33,8 @@ class ProblemTable(Reading):
 
 
 class Stop(Table):
+    """The keys of [stop]. The first limit that is reached ends the run."""
+
     cycles: int | None = Field(None, ge=1, lt=2**53, description="Cycles of each colony.")
     tours: int | None = Field(None, ge=1, lt=2**53, description="Tours of all colonies, rounded up to a cycle.")
     seconds: float | None = Field(None, gt=0, description="Of searching, without start-up and compilation.")
@@ -36,11 +43,15 @@ class Stop(Table):
 
 
 class Group(Table):
+    """The keys of a [[colony]] table that are not settings."""
+
     name: str = Field(min_length=1, max_length=100, description="Links and `--set` refer to it.")
     count: int | None = Field(None, ge=1, le=MOST_COLONIES, description="Makes name-1 … name-count.")
 
 
 class LinkTable(Table):
+    """The keys of a [[link]] table."""
+
     source: str | list[str] = Field(alias="from", description="Who shares: a colony, a group, or a list.")
     target: str | list[str] = Field(alias="to", description="Who listens.")
     pattern: Literal["all", "ring", "chain", "torus", "hypercube", "random", "rotation"] = Field(
@@ -49,7 +60,7 @@ class LinkTable(Table):
     weight: float | None = Field(
         None, ge=-1e6, le=1e6, description="Positive attracts, negative repels. For tours, 1 unless given."
     )
-    carries: Literal["trail", "tour"] = Field("trail", description="The pheromone, or the best tour so far.")
+    carries: str = Field(DEFAULT_CARRIES, description="The exchange: what is sent, and what the receiver does with it.")
     every: int = Field(1, ge=1, lt=2**53, description="Cycles from one message to the next.")
     lag: int = Field(0, ge=0, le=10_000, description="Cycles by which a message is late.")
     loss: float = Field(0.0, ge=0, le=1, description="The chance that a message is lost; seeded.")
@@ -57,6 +68,8 @@ class LinkTable(Table):
 
 
 class Document(Table):
+    """The top level of a scenario file."""
+
     title: str = Field("", description="Shown while it runs.")
     seed: int = Field(1, ge=0, lt=2**63, description="With the scenario, decides the whole run.")
     sync: Literal["step", "free"] = Field(

@@ -9,9 +9,9 @@ from typing import Any
 
 from pydantic import Field
 
-from agents.nest import stream_key
-from swarm.bundled import bundled
-from swarm.errors import InputError, suggest
+from agents.seeds import stream_key
+from swarm.io.bundled import bundled
+from swarm.io.errors import InputError, suggest
 from swarm.problems.sources import MissingInstance
 from swarm.scenario import Scenario
 from swarm.scenario.checking import check, find_file, read_toml, show
@@ -22,6 +22,8 @@ Figures = dict[str, float | list[float]]
 
 
 class Variant(Table):
+    """One of the things that a study compares: changes to its scenario, and any published results."""
+
     name: str = Field(min_length=1)
     set: dict[str, Any] = {}
     published: Figures = {}  # by "problem" or "problem/colony": a mean, or [mean, deviation]
@@ -30,6 +32,8 @@ class Variant(Table):
 
 
 class Subject(Table):
+    """One entry of a study's `problems`."""
+
     source: str
     name: str | None = None
     set: dict[str, Any] = {}
@@ -38,12 +42,16 @@ class Subject(Table):
 
 
 class Quick(Table):
+    """The keys of [quick], which shorten a study."""
+
     trials: int = Field(3, ge=1, le=10**6)
     budget: float = Field(1.0, gt=0, le=1)  # the share of each limit on cycles, tours and seconds
     problems: list[str] | None = None
 
 
 class StudyFile(Table):
+    """The top level of a study file."""
+
     title: str = ""
     seed: int = Field(1, ge=0, lt=2**63)
     trials: int = Field(10, ge=1, le=10**6)
@@ -71,6 +79,8 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class Trial:
+    """One run of a cell, with its seed."""
+
     cell: Cell
     number: int
     seed: int
@@ -81,6 +91,8 @@ class Trial:
 
 
 class Design:
+    """A checked study file, with a cell for each variant on each problem."""
+
     def __init__(
         self, source: Source, quick: bool = False, trials: int | None = None, only: list[str] | None = None
     ) -> None:

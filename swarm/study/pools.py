@@ -11,13 +11,15 @@ from dataclasses import dataclass
 from swarm.plugins import LOADED
 from swarm.study.trial import receive, run_job, send
 from transport.actor import State
-from transport.wire import Control
+from transport.wires.wire import Control
 
 Outcomes = Generator[tuple[int, State], None, None]
 """Each job's number and outcome, as they end."""
 
 
 class _Child:
+    """A local process that runs one job at a time."""
+
     def __init__(self) -> None:
         line = [sys.executable, "-P", "-m", "swarm.study.trial", *map(str, LOADED)]
         self.process = subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
@@ -58,7 +60,7 @@ def on_cores(jobs: Iterator[tuple[int, State]], count: int) -> Outcomes:
 
 
 @dataclass(frozen=True, slots=True)
-class Errand(Control):
+class Job(Control):
     """A job on its way to a rank, or its outcome on the way back. With no number, the rank may leave."""
 
     number: int | None
@@ -66,13 +68,13 @@ class Errand(Control):
 
 
 class Ranks:
-    """All ranks make one. Rank 0 deals jobs, and runs its own beside that; the others `serve`."""
+    """The MPI ranks of a study. Rank 0 deals jobs and runs its own beside that; the others `serve`."""
 
     def __init__(self) -> None:
-        from swarm.cluster import mpi
+        from swarm.runner.cluster import mpi
 
         self.wire = mpi.join()
-        self.wire.codec.register([Errand])
+        self.wire.codec.register([Job])
         self._others = [f"rank-{rank}" for rank in range(1, self.wire.size)]
 
     def serve(self) -> None:
@@ -80,17 +82,17 @@ class Ranks:
             while True:
                 self.wire.receive(0.05)
                 while self.wire.controls:
-                    errand = self.wire.controls.popleft()[1]
-                    if not isinstance(errand, Errand) or errand.number is None:
+                    message = self.wire.controls.popleft()[1]
+                    if not isinstance(message, Job) or message.number is None:
                         return self.wire.close()
-                    outcome = thread.submit(run_job, errand.data).result()
-                    self.wire.tell("rank-0", Errand(errand.number, outcome))
+                    outcome = thread.submit(run_job, message.data).result()
+                    self.wire.tell("rank-0", Job(message.number, outcome))
 
     def deal(self, jobs: Iterator[tuple[int, State]]) -> Outcomes:
         own, free, busy = _Child(), [*self._others, self.wire.name], 0
 
         def run_here(number: int, job: State) -> None:
-            self.wire.controls.append((self.wire.name, Errand(number, own.run(job))))
+            self.wire.controls.append((self.wire.name, Job(number, own.run(job))))
 
         with ThreadPoolExecutor(1) as thread:
             try:
@@ -100,19 +102,19 @@ class Ranks:
                         if rank == self.wire.name:
                             thread.submit(run_here, *job)
                         else:
-                            self.wire.tell(rank, Errand(*job))
+                            self.wire.tell(rank, Job(*job))
                     if not busy:
                         return
                     self.wire.receive(0.01)
                     while self.wire.controls:
-                        rank, errand = self.wire.controls.popleft()
-                        if isinstance(errand, Errand) and errand.number is not None:
+                        rank, message = self.wire.controls.popleft()
+                        if isinstance(message, Job) and message.number is not None:
                             free, busy = [*free, rank], busy - 1
-                            yield errand.number, errand.data
+                            yield message.number, message.data
             finally:
                 own.stop()
 
     def dismiss(self) -> None:
         for rank in self._others:
-            self.wire.tell(rank, Errand(None, {}))
+            self.wire.tell(rank, Job(None, {}))
         self.wire.close()

@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from swarm.errors import InputError
-from swarm.files import read_text, write_text
-from swarm.spreadsheets import csv_text, unmarked
+from swarm.io.errors import InputError
+from swarm.io.files import read_text, write_text
+from swarm.io.spreadsheets import csv_text, unmarked
 
 Row = dict[str, Any]
 HISTORY = "history"
@@ -51,6 +51,8 @@ def _cell(key: str, text: str) -> Any:
 
 
 class Sheet:
+    """A study's CSV file, and the rows that it holds."""
+
     def __init__(self, path: Path, grid_keys: list[str]) -> None:
         header, self.rows = read_rows(path) if path.is_file() and path.stat().st_size else ([], [])
         self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *grid_keys, HISTORY]))

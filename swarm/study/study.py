@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
-from swarm.errors import InputError, RunFailed
-from swarm.files import check_writable
-from swarm.placement import cores
+from swarm.io.errors import InputError, RunFailed
+from swarm.io.files import check_writable
+from swarm.runner.host import Notify, compile_for
+from swarm.runner.placement import cores
 from swarm.scenario.scenario import Source
-from swarm.stage import Notify, compile_for
 from swarm.study.design import Design, Trial
 from swarm.study.pools import Ranks, on_cores
 from swarm.study.sheet import Row, Sheet
@@ -17,7 +17,15 @@ from transport.actor import State
 
 
 class Study:
-    """A study file, or a bundled one, with its CSV. Trials that the CSV already has do not run again."""
+    """Many seeded runs of several variants, with a CSV of their results. Trials in the CSV do not run again.
+
+    Args:
+        source: A study file, or the name of a bundled one.
+        output: The CSV; by default the study's name with ".csv".
+        quick: Use the shorter limits of the study's [quick] table.
+        trials: Replaces the number of trials of each variant on each problem.
+        only: The names of the problems or variants to keep.
+    """
 
     def __init__(
         self,

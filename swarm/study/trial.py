@@ -7,15 +7,15 @@ import sys
 import threading
 from typing import IO, Any
 
-from swarm.errors import InputError, RunFailed
+from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import load_plugin
 from swarm.problems import Problem
-from swarm.result import gap_percent
+from swarm.runner.result import gap_percent
+from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
-from swarm.simulation import Simulation
 from transport.actor import State
-from transport.codec import FRAME_LIMIT
-from transport.packing import pack, unpack
+from transport.wires.codec import FRAME_LIMIT
+from transport.wires.packing import pack, unpack
 
 
 def run_job(job: State) -> State:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from agents.gauge import SKETCHED
-from swarm.errors import InputError
+from agents.colony.measures import SKETCHED
+from swarm.io.errors import InputError
 from swarm.recording import interaction
 from swarm.recording.forking import compare
-from swarm.recording.recording import Recording, Table
+from swarm.recording.reader import Recording, Table
 
 SERIES = ("best", "cycle_best", "mean", "branching", "entropy", "distinct_tours", "shared_edges")
 # Budgets, shared among the recordings of a page.

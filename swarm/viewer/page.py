@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
 
-from swarm.files import write_text
-from swarm.recording.recording import Recording, load
+from swarm.io.files import write_text
+from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
 from swarm.viewer.content import content
 
@@ -17,7 +17,7 @@ _SCRIPTS = ("dom", "model", "maps", "graph", "curves", "sequence", "tables", "ti
 
 @dataclass(frozen=True, slots=True)
 class Page:
-    """A notebook shows it inline."""
+    """The HTML of a replay page. A notebook shows it inline."""
 
     html: str = field(repr=False)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import swarm
-from agents.rules.ant_system import AntSystem
+from agents.pheromone.rules.ant_system import AntSystem
 from tests.making import scenario
 
 

@@ -16,8 +16,9 @@ function linkShape(link, a, b, radius, labelled) {
     return end.map((v, axis) => v + (bend[axis] - v) * reach);
   });
   const repels = link.weight < 0, ink = `var(--${repels ? "repels" : link.weight ? "attracts" : "trail"})`;
-  const text = signed(link.weight) + (link.carries === "tour" ? " tour" : "") + (link.since ? "*" : "");
-  const t = link.carries === "tour" ? 0.6 : 0.36;
+  const named = link.carries !== "trail"; // the default goes without saying
+  const text = signed(link.weight) + (named ? ` ${link.carries}` : "") + (link.since ? "*" : "");
+  const t = named ? 0.6 : 0.36;
   const [x, y] = from.map((v, axis) => (1 - t) ** 2 * v + 2 * t * (1 - t) * bend[axis] + t * t * to[axis]);
   const stroke = { stroke: ink, "stroke-width": 1 + 2 * Math.min(1, Math.abs(link.weight)), "stroke-dasharray": repels ? "5 3" : "" };
   return [

@@ -1,7 +1,6 @@
 import re
 import shlex
 import sqlite3
-from pathlib import Path
 
 import pytest
 from prompt_toolkit.document import Document
@@ -9,7 +8,7 @@ from prompt_toolkit.document import Document
 import swarm
 from swarm.debugger.prompt import Words
 from swarm.debugger.shell import Shell
-from tests.making import linked
+from tests.making import ROOT, linked
 
 QUEEN = {"queen.every": 2, "queen.options.patience": 2}
 
@@ -112,7 +111,7 @@ def test_the_prompt_completes_commands_and_names():
 
 
 def test_the_tutorial_runs_as_written(command):
-    text = (Path(__file__).parents[3] / "docs/debugging.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/debugging.md").read_text(encoding="utf-8")
     record, debug = (shlex.split(line) for line in re.findall(r"^\$ swarm (.*)", text, re.MULTILINE)[:2])
     assert command(*record).returncode == 0
     blocks = "".join(re.findall(r"```text\n(.*?)```", text, re.DOTALL))

@@ -1,12 +1,11 @@
 """`why` against the kernel: each draw falls in the sector of the city that the ant took, and sectors are its odds."""
 
 import math
-from pathlib import Path
 
 import pytest
 
 import swarm
-from tests.making import linked, one_way
+from tests.making import ROOT, linked, one_way
 
 MIXES = [{"castes": {caste: 1.0}} for caste in ("worker", "tabu", "scout", "cunning", "homebody")] + [
     {"candidates": 0, "insensitivity": 0.01, "alpha": 1.5},
@@ -18,7 +17,7 @@ MIXES = [{"castes": {caste: 1.0}} for caste in ("worker", "tabu", "scout", "cunn
 
 @pytest.mark.parametrize("mix", MIXES, ids=lambda mix: str(mix)[:50])
 def test_why_gives_the_probabilities_that_the_kernel_uses(mix):
-    swarm.load_plugin(Path(__file__).parents[3] / "examples/parts.py")
+    swarm.load_plugin(ROOT / "examples/parts.py")
     debugger, spins = swarm.Debugger(linked(**{"problem": "uniform:20"} | mix)), 0
     debugger.goto(5)
     for ant in range(1, 7):
@@ -37,7 +36,7 @@ def test_why_gives_the_probabilities_that_the_kernel_uses(mix):
             sizes = [option.sector[1] - option.sector[0] for option in wheel]
             assert sizes == pytest.approx([product / sum(products) for product in products], rel=2e-3, abs=1e-7)
             if choice.rule.endswith("it spins the roulette"):
-                assert sizes == pytest.approx([option.probability for option in wheel], abs=1e-9)
+                assert sizes == pytest.approx([option.probability for option in wheel], abs=1e-6)  # a draw has 24 bits
     assert spins > 2
 
 

@@ -1,0 +1,32 @@
+"""The interface of an ant actor. One actor stands for a range of ants, and needs nothing from one cycle in the next."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from agents.arrays import Tour
+from agents.domains.tsp.terrain import Terrain
+from agents.messages import Forage
+from transport.actor import Actor, Address, Message
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """A move that an ant is about to make, which the debugger can repeat with other random numbers."""
+
+    path: Tour  # the cities so far
+    weights: dict[int, float]  # of the open cities that the kernel weighs
+    draw: int  # the ant's own random bits
+    repeat: Callable[[int], tuple[int, int]]  # from such bits to the chosen city, and a branch of `probe`
+
+
+class Ants(Actor):
+    """Some `ants` of one `caste`. They always live in their colony's process."""
+
+    def __init__(self, address: Address, colony: Address, caste: str, ants: range, terrain: Terrain) -> None:
+        super().__init__(address)
+        self.colony, self.caste, self.ants, self.terrain = colony, caste, ants, terrain
+        self.request: Forage | None = None  # while they are under way
+
+    def move_for(self, message: Message, ant: int, step: int) -> Move | None:
+        """The move `step` of `ant`, if receiving `message` would make it. Raises ValueError if it has no such move."""
+        raise NotImplementedError

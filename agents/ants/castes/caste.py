@@ -1,0 +1,56 @@
+"""The interface of a caste: the hooks by which some ants differ from the common one."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from agents.kernels.construction.inputs import Guide
+from agents.parts import Part, Registry
+from agents.pheromone.nest import Harvest, Nest
+from agents.pheromone.trail import Factor
+
+NO_GUIDE = Guide(np.empty((0, 0), np.uint32), np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
+CASTES: Registry["Caste"] = Registry()
+
+
+@CASTES.add("worker")
+class Caste(Part):
+    """The base of castes, and the common ant, which chooses each city by trail and closeness.
+
+    One object stands for all the ants of a caste. It lives in the colony, which asks it for a
+    bias and a guide before the ants build their tours, and shows it those tours afterwards.
+
+    Args:
+        nest: The colony's state.
+        ants: Which of the colony's ants, counted from 0, belong to this caste.
+    """
+
+    biased: ClassVar[bool] = False
+    """Whether `bias` is used. Such a caste gets a weight table of its own."""
+
+    guided: ClassVar[bool] = False
+    """Whether `guide` is used."""
+
+    learns: ClassVar[bool] = False
+    """Whether `learn` is used."""
+
+    construction: ClassVar[str] = "walk"
+    """How its ants get a tour. All castes of a colony must agree."""
+
+    bias_name: ClassVar[str | None] = None
+    """What the debugger calls its bias."""
+
+    def __init__(self, nest: Nest, ants: range) -> None:
+        self.nest = nest
+        self.ants = ants
+
+    def bias(self) -> Factor:
+        """A further factor on every edge's weight, for this cycle."""
+        raise NotImplementedError
+
+    def guide(self) -> Guide:
+        """Cities to copy or a tour to follow, for this cycle. Rows count from this caste's first ant."""
+        return NO_GUIDE
+
+    def learn(self, harvest: Harvest) -> None:
+        """See the whole colony's tours before they deposit. Rows may be replaced."""

@@ -1,0 +1,36 @@
+"""Tsutsui's cunning ants."""
+
+import numpy as np
+
+from agents.ants.castes.caste import CASTES, NO_GUIDE, Caste
+from agents.kernels.construction.cunning import borrow
+from agents.kernels.construction.inputs import Guide
+from agents.pheromone.nest import Harvest, Nest
+
+
+@CASTES.add("cunning")
+class Cunning(Caste):
+    """Each ant is a unit that keeps its best tour, copies a part of it, and deposits with it."""
+
+    guided = learns = True
+    kernels = (borrow,)
+    provides = ("units",)
+    remembers = ("tours", "lengths")
+
+    def __init__(self, nest: Nest, ants: range) -> None:
+        super().__init__(nest, ants)
+        random, terrain = nest.random("units"), nest.terrain
+        pairs = ([random.permutation(terrain.cities).astype(np.uint32) for _ in range(2)] for _ in ants)
+        self.tours = np.array([min(pair, key=terrain.length) for pair in pairs])
+        self.lengths = np.array([terrain.length(tour) for tour in self.tours])
+
+    def guide(self) -> Guide:
+        nest, head, copied = self.nest, np.empty_like(self.tours), np.empty(len(self.ants), np.int64)
+        borrow(self.tours, nest.key, nest.cycle, self.ants.start, float(nest.settings.rebuild), head, copied)
+        return Guide(head, copied, NO_GUIDE.follow, NO_GUIDE.leave)
+
+    def learn(self, harvest: Harvest) -> None:
+        own = slice(self.ants.start, self.ants.stop)
+        better = harvest.lengths[own] < self.lengths
+        self.tours[better], self.lengths[better] = harvest.tours[own][better], harvest.lengths[own][better]
+        harvest.tours[own], harvest.lengths[own] = self.tours, self.lengths

@@ -1,0 +1,33 @@
+"""Kaji's tabu ants."""
+
+import numpy as np
+
+from agents.ants.castes.caste import CASTES, Caste
+from agents.kernels.pheromone.update import deposit
+from agents.pheromone.nest import Harvest, Nest
+from agents.pheromone.trail import Factor
+from transport.actor import State
+
+
+@CASTES.add("tabu")
+class Tabu(Caste):
+    """Shuns the edges that the colony has used most: equation 5. Its constant C cancels out."""
+
+    biased = learns = True
+    bias_name = "tabu memory"
+    remembers = ("uses",)
+
+    def __init__(self, nest: Nest, ants: range) -> None:
+        super().__init__(nest, ants)
+        self.uses = np.ones((nest.terrain.cities, nest.terrain.columns), np.float32)
+
+    def restore(self, state: State) -> None:
+        self.uses[...] = state["uses"]  # raises if it has another shape
+
+    def bias(self) -> Factor:
+        return Factor(self.uses, -self.nest.settings.tabu_power)
+
+    def learn(self, harvest: Harvest) -> None:
+        terrain = self.nest.terrain  # an edge counts whichever way it was taken
+        distance_data = terrain.distance_data._replace(symmetric=True)
+        deposit(distance_data, self.uses, terrain.dense, harvest.tours, np.ones(len(harvest.tours)))

@@ -1,0 +1,58 @@
+"""Turns a plan into the actors of one process."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+from agents.ants.actor import Ants
+from agents.ants.constructions import construction_of
+from agents.ants.dispatch import Squad
+from agents.colony.algorithm import kernels_for
+from agents.colony.colony import Colony
+from agents.colony.plan import Grain, Plan, colony_of
+from agents.domains.tsp import terrain as terrains
+from agents.domains.tsp.terrain import Terrain
+from agents.kernels.pheromone.measures import measure, shift, sketch
+from agents.pheromone import trail
+from agents.settings import Settings
+from transport.actor import Actor, Address
+
+_WORTH_A_THREAD = 50_000  # steps in a cycle
+
+
+def kernels_of(plan: Plan) -> list[Any]:
+    """Every kernel that the plan will call."""
+    of_colonies = (kernel for settings in plan.colonies.values() for kernel in kernels_for(settings))
+    measuring = [measure, shift, sketch] if plan.measured else []
+    return list(dict.fromkeys([*terrains.KERNELS, *trail.KERNELS, *of_colonies, *measuring]))
+
+
+def build_actors(plan: Plan, terrain: Terrain, addresses: Iterable[Address], grain: Grain, threads: int) -> list[Actor]:
+    """The colonies at `addresses`, each followed by its ants."""
+    addresses = list(addresses)
+    actors: list[Actor] = []
+    for address in addresses:
+        name = colony_of(address)
+        own, spare_threads = plan.partitions(name)[address], -(-threads // len(addresses))
+        ants = _build_ants(address, own, plan.colonies[name], terrain, grain, spare_threads)
+        actors += [Colony(address, plan, terrain, [Squad(actor) for actor in ants], grain == "move"), *ants]
+    return actors
+
+
+def _build_ants(
+    colony: Address, own: range, settings: Settings, terrain: Terrain, grain: Grain, threads: int
+) -> list[Ants]:
+    """One actor for each ant, or one for each caste; a caste is split among threads that would idle."""
+    actors: list[Ants] = []
+    construction = construction_of(settings)
+    for caste, everywhere in settings.caste_ranges().items():
+        ants = range(max(own.start, everywhere.start), min(own.stop, everywhere.stop))
+        steps = len(ants) * construction.steps_per_ant(settings, terrain.cities)
+        pieces = 1 if settings.updates_locally or steps < _WORTH_A_THREAD else min(threads, len(ants))
+        if grain != "squad":
+            pieces = len(ants)
+        cuts = [ants.start + len(ants) * piece // pieces for piece in range(pieces + 1)] if ants else []
+        for piece, (low, high) in enumerate(pairwise(cuts), 1):
+            name = f"ant-{high}" if grain != "squad" else caste if pieces == 1 else f"{caste}-{piece}"
+            actors.append(construction.actor(f"{colony}/{name}", colony, caste, range(low, high), terrain))
+    return actors

@@ -1,0 +1,1 @@
+"""The colony actor, and the plan of a run that it follows."""

@@ -1,0 +1,143 @@
+"""What an actor does between its cycles: wait for the runner, save, obey decrees, and send over its links."""
+
+from collections.abc import Callable
+
+from agents.colony.actions import ON_LINKS, Action
+from agents.colony.plan import Plan, colony_of
+from agents.exchanges import Exchange
+from agents.exchanges.ends import LinkEnds
+from agents.exchanges.inbox import FreeInbox, Inbox
+from agents.exchanges.link import Link, Links
+from agents.messages import QUEEN, RUNNER, Decree, LinkMessage, Proceed, Saved
+from transport.actor import Actor, Address, Message, State, Waiting
+
+
+class CycleActor(Actor):
+    """The base of actors that run numbered cycles, as far as the runner's `Proceed` allows, and that have links.
+
+    Its work is one generator, which each message moves on. It can be saved only between two cycles.
+    """
+
+    ends: LinkEnds
+    until: int  # the last cycle that the runner has allowed
+    _work: Waiting[None]
+
+    def __init__(self, address: Address, plan: Plan) -> None:
+        super().__init__(address)
+        self.name, self.plan = colony_of(address), plan
+        self.speaks = address == self.name  # of a colony's partitions, only the first reports, saves and offers
+
+    @property
+    def cycle(self) -> int:
+        """The cycle under way, or else the last that ended."""
+        raise NotImplementedError
+
+    @property
+    def links(self) -> Links:
+        return self.ends.links
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, LinkMessage):
+            self.ends.inbox.put(message)
+        elif isinstance(message, Proceed):
+            self.until = max(self.until, message.cycle)
+            if message.save and self.speaks:
+                self._saves.add(message.cycle)
+        elif isinstance(message, Decree):
+            self._decrees[message.effective] = message
+        else:
+            self._store(message)
+        self._waiting = next(self._work)
+
+    def waits_for(self) -> list[str]:
+        return [self._waiting]
+
+    def save(self) -> State:
+        if not self._resting:
+            raise RuntimeError(f"{self.address} is in the middle of cycle {self.cycle}")
+        return self._save_own() | self.ends.save(self.cycle)
+
+    def restore(self, state: State) -> None:
+        self._restore_own(state)
+        self.ends.restore(state, self.cycle)
+        self._start()
+
+    def _run_cycle(self) -> Waiting[None]:
+        raise NotImplementedError
+
+    def _store(self, message: Message) -> None:
+        """Keep a message of another kind until the cycle needs it."""
+        raise TypeError(f"{self.address} takes no such message")
+
+    def _note_decree(self, decree: Decree) -> None:
+        """The queen's decree is about to take effect."""
+
+    def _carry_out(self, action: Action, giver: Address) -> None:
+        """Do what an action asks of this actor. A change to a link has been made already."""
+
+    def _save_own(self) -> State:
+        raise NotImplementedError
+
+    def _restore_own(self, state: State) -> None:
+        raise NotImplementedError
+
+    def _open_links(self, make: Callable[[Link], Exchange], free: bool) -> None:
+        inbox = (FreeInbox if free else Inbox)(self.plan.seed)
+        self.ends = LinkEnds(self.name, self.plan.links_of(self.name), inbox, make)
+
+    def _start(self) -> None:
+        self.until = self.cycle
+        self._saves: set[int] = set()
+        self._decrees: dict[int, Decree] = {}  # after a restore, the queen sends hers again
+        self._work = self._run()
+        self._waiting = next(self._work)
+
+    def _run(self) -> Waiting[None]:
+        while True:
+            yield from self._rest()
+            if self.plan.queen or self.plan.actions:
+                yield from self._obey(self.cycle + 1)
+            yield from self._run_cycle()
+
+    def _rest(self) -> Waiting[None]:
+        """Between two cycles: save if asked to, and wait until the runner allows the next."""
+        self._resting = True
+        while True:
+            cycle = self.cycle
+            if cycle in self._saves:
+                while lagging := self.ends.inbox.under_way(cycle):
+                    yield "{}'s {} of cycle {}, to save it".format(*lagging[0])
+                self._saves.remove(cycle)
+                self.send(RUNNER, Saved(self.address, cycle, self.save()))
+            if cycle < self.until:
+                self._resting = False
+                return
+            yield "the runner"
+
+    def _obey(self, cycle: int) -> Waiting[None]:
+        """Carry out the actions that take effect in `cycle`: the scenario's, then the queen's."""
+        actions = [(RUNNER, action) for action in self.plan.actions_by_cycle.get(cycle, ())]
+        if self.plan.queen and (decided := self.plan.queen.decided_after(cycle)):
+            while cycle not in self._decrees:
+                yield f"the queen's decree of cycle {decided}"
+            decree = self._decrees.pop(cycle)
+            actions += [(QUEEN, Action.model_validate(table)) for table in decree.orders]
+            self._note_decree(decree)
+        for giver, action in actions:
+            if action.do in ON_LINKS and self.name in (action.source, action.to):
+                action.rewire(self.ends.links)
+                self.ends.connect(self.cycle)
+            if action.to == self.name:
+                self._carry_out(action, giver)
+
+    def _send_offers(self) -> None:
+        if self.speaks:
+            for targets, message in self.ends.offers(self.cycle):
+                self.send_all(tuple(each for target in targets for each in self.plan.partitions(target)), message)
+
+    def _await_messages(self) -> Waiting[None]:
+        """Wait for every link message that takes effect in this cycle."""
+        inbox = self.ends.inbox
+        for owed in inbox.owed(self.cycle):
+            while owed not in inbox:
+                yield "{}'s {} of cycle {}".format(*owed)

@@ -1,0 +1,124 @@
+"""What a colony measures of itself, for a recording or a queen. None of it changes the run."""
+
+import dataclasses
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from agents.arrays import Floats2
+from agents.domains.tsp.terrain import Terrain
+from agents.exchanges.ends import LinkEnds
+from agents.exchanges.inbox import key_of
+from agents.exchanges.link import Link, LinkKey
+from agents.kernels.pheromone.measures import measure, shift, sketch
+from agents.messages import MEASURES, DepositShared, Heard, LengthsShared, LinkMessage, TrailShared
+from agents.pheromone.nest import Harvest, Nest
+from agents.pheromone.trail import Trail
+from transport.actor import Address, Message, State
+
+SKETCHED = 4  # edges of each city
+
+
+def sampling_gap(cycle: int) -> int:
+    """The dearer measures are taken in all cycles up to 32, then in 16 for each doubling."""
+    return 1 << max(0, cycle.bit_length() - 5)
+
+
+def is_sampled(cycle: int) -> bool:
+    return cycle % sampling_gap(cycle) == 0
+
+
+class Measures:
+    """Collects, during a cycle, what a measured colony adds to its report."""
+
+    def __init__(self, terrain: Terrain, ants: int, partitions: dict[Address, range]) -> None:
+        self.terrain = terrain
+        self.obeyed: list[State] = []
+        self._heard: list[Heard] = []
+        self._influence: dict[str, float] = {}
+        self._watched: set[LinkKey] = set()  # the links that have been weighed since the last sampled cycle
+        self._partitions = {own.start: address for address, own in partitions.items()}
+        self._seen = np.empty(2 << ants.bit_length(), np.int64)
+        self._rows = np.empty((2, 0), np.float32)
+        self._real: Floats2 | None = None
+
+    def hear(self, sender: Address, message: Any, weight: float | None = None, waited: float = 0.0) -> None:
+        size = message.trail.nbytes if type(message) is TrailShared else _payload(message)
+        self._heard.append((sender, type(message).__name__, message.cycle, weight, size, waited))
+
+    def weigh_links(self, nest: Nest, ends: LinkEnds) -> None:
+        """In a sampled cycle, note how far each link's factor shifts the ants' choices."""
+        if not is_sampled(nest.cycle):
+            return
+        self._watched.clear()
+        info = nest.trail.weighed()
+        near, rows = info.near, np.empty((1, info.weights.shape[2]), np.float32)
+        cities = near if near.size else self.terrain.ends
+        for link, (values, power, scale, offset) in ends.factors():
+            values = np.take_along_axis(values, near, 1) if near.size and self.terrain.dense else values
+            moved = shift(info.weights[0], cities, values, power, scale, offset, rows)
+            self._influence[f"{link.carries}:{link.source}"] = moved
+
+    @contextmanager
+    def taking(self, nest: Nest, ends: LinkEnds, link: Link, message: LinkMessage) -> Iterator[None]:
+        """Log a message, and note how far accepting it meanwhile shifts the ants' choices."""
+        self.hear(link.source, message, link.weight, ends.inbox.waited.get(key_of(message), 0.0))
+        watched = not ends.exchanges[link.key].biased and link.key not in self._watched
+        before = self._chances(nest.trail) if watched else None
+        yield
+        if before is not None:
+            self._watched.add(link.key)
+            self._influence[f"{link.carries}:{link.source}"] = _shift(before, self._chances(nest.trail))
+
+    def read(
+        self, nest: Nest, harvest: Harvest, swapped: list[LengthsShared | DepositShared]
+    ) -> tuple[int, tuple[Any, ...]]:
+        """The trail's fingerprint, and the last fields of this cycle's report."""
+        terrain, trail, distance_data, out = (
+            self.terrain,
+            nest.trail,
+            self.terrain.distance_data,
+            np.empty(len(MEASURES)),
+        )
+        if not self._rows.size:
+            self._rows = np.zeros((2, trail.choice_info.weights.shape[2]), np.float32)
+        layout = (
+            trail.values,
+            distance_data.near,
+            trail.choice_info.near,
+            terrain.dense,
+            terrain.symmetric,
+            trail.watched,
+        )
+        mark = measure(*layout, harvest.tours, harvest.lengths, self._rows, self._seen, distance_data.gil_flag, out)
+        out[:2] += terrain.surplus
+        for message in swapped:
+            self.hear(self._partitions[message.first], message)
+        drawn = np.empty((terrain.cities, SKETCHED), np.uint32) if is_sampled(nest.cycle) else None
+        if drawn is not None:
+            sketch(trail.values, terrain.ends, np.empty(SKETCHED), drawn)
+        fields = out, tuple(self._heard), tuple(self.obeyed), self._influence or None, drawn
+        self._heard, self.obeyed, self._influence = [], [], {}
+        return mark, fields
+
+    def _chances(self, trail: Trail) -> Floats2:
+        """Of each option of the first caste, with no city visited; not yet divided by their sum."""
+        field = trail.weighed()
+        if self._real is None:
+            ends = field.near if field.near.size else self.terrain.ends
+            self._real = (ends != np.arange(len(ends))[:, None]).astype(np.float32)
+        chances = field.weights[0] * self._real
+        return chances / np.maximum(chances.max(1, keepdims=True), np.float32(1e-37))
+
+
+def _shift(ours: Floats2, theirs: Floats2) -> float:
+    """The total variation distance between two tables' rows, averaged."""
+    a, b = (table / np.maximum(table.sum(1, keepdims=True), np.float32(1e-37)) for table in (ours, theirs))
+    return float(np.abs(a - b).sum() / (2 * len(a)))
+
+
+def _payload(message: Message) -> int:
+    values = (getattr(message, field.name) for field in dataclasses.fields(message))
+    return sum(value.nbytes for value in values if isinstance(value, np.ndarray))

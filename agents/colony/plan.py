@@ -1,0 +1,98 @@
+"""Everything that decides a run, apart from the problem and when to stop."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from agents.ants.constructions import construction_of
+from agents.colony.actions import Action
+from agents.domains.tsp.terrain import DENSE_LIMIT
+from agents.exchanges.link import Link
+from agents.settings import Edges, Settings
+from transport.actor import Address
+
+Grain = Literal["squad", "ant", "move"]
+
+
+class QueenSettings(BaseModel):
+    """The keys of a scenario's [queen] table."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    kind: str = Field("organiser", description="Which queen: the default, or one from a plugin.")
+    every: int = Field(10, ge=1, lt=2**53, description="Cycles from one decree to the next.")
+    delay: int = Field(1, ge=0, le=10_000, description="Cycles that colonies run on before a decree takes effect.")
+    options: dict[str, Any] = Field({}, description="Whatever a queen of your own wants to read.")
+
+    def decided_after(self, cycle: int) -> int | None:
+        """The cycle after which she decrees what takes effect in `cycle`, if she does."""
+        seen = cycle - 1 - self.delay
+        return seen if seen > 0 and seen % self.every == 0 else None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run's colonies with their settings, its links, its queen, and the actions of its scheduled decrees."""
+
+    seed: int
+    colonies: dict[str, Settings]
+    links: tuple[Link, ...] = ()
+    target: float | None = None  # colonies fingerprint their trails wherever this might end the run
+    free: bool = False  # colonies take the newest that they have, and wait for nothing
+    queen: QueenSettings | None = None
+    actions: tuple[Action, ...] = ()
+    measured: bool = False  # colonies report their measures; this changes no result
+
+    def partitions(self, colony: str) -> dict[Address, range]:
+        """The address and the ants of each partition of a colony. The first has the colony's name and speaks for it."""
+        return self._partitions[colony]
+
+    def addresses(self) -> list[Address]:
+        """Every partition of every colony: what can be placed in a process of its own."""
+        return [address for partitions in self._partitions.values() for address in partitions]
+
+    def links_of(self, name: str) -> list[Link]:
+        """The links to and from a colony, at the start."""
+        return self._links.get(name, [])
+
+    @functools.cached_property
+    def actions_by_cycle(self) -> dict[int, list[Action]]:
+        found: dict[int, list[Action]] = {}
+        for action in self.actions:
+            found.setdefault(action.cycle, []).append(action)
+        return found
+
+    def neighbours(self) -> int:
+        """How many neighbours of each city the terrain must know."""
+        return max(max(s.candidates or 20, s.search_neighbours if s.searches else 0) for s in self.colonies.values())
+
+    def dense(self, cities: int) -> bool:
+        """Whether trails cover every edge. All colonies agree, so that any two can be linked."""
+        return (cities <= DENSE_LIMIT and not self.edges()) or any(s.candidates == 0 for s in self.colonies.values())
+
+    def edges(self) -> Edges | None:
+        """The candidate edges on which all trails lie, if every construction allows that: the first colony's."""
+        everyone = list(self.colonies.values())
+        return everyone[0].search_edges if all(construction_of(s).trail_on_graph for s in everyone) else None
+
+    @functools.cached_property
+    def _partitions(self) -> dict[str, dict[Address, range]]:
+        def split(colony: str, ants: int, count: int) -> dict[Address, range]:
+            names = [colony, *(f"{colony}#{k + 1}" for k in range(1, count))]
+            return {name: range(ants * k // count, ants * (k + 1) // count) for k, name in enumerate(names)}
+
+        return {name: split(name, settings.size, settings.partitions) for name, settings in self.colonies.items()}
+
+    @functools.cached_property
+    def _links(self) -> dict[str, list[Link]]:
+        found: dict[str, list[Link]] = {}
+        for link in self.links:
+            found.setdefault(link.source, []).append(link)
+            found.setdefault(link.target, []).append(link)
+        return found
+
+
+def colony_of(address: Address) -> str:
+    return address.partition("/")[0].partition("#")[0]

@@ -1,0 +1,63 @@
+"""Lays a problem out for the kernels: as a matrix, or as points with distances on demand."""
+
+import math
+
+import numpy as np
+
+from agents.arrays import Reals2
+from agents.domains.tsp import metrics
+from agents.domains.tsp.route import Pricing, Route, marked, priced
+from agents.kernels.tsp import distances as kernels
+from agents.kernels.tsp.distances import Distances
+
+_CACHED_PLANE = 350  # beyond this, a square root is faster than a matrix that outgrows the cache
+CACHED_OTHER = 3000  # the same for dearer metrics; and the most cities whose pairs are all compared
+_ON_DEMAND = {
+    "EUC_2D": kernels.PLANE,
+    "euclidean": kernels.PLANE,
+    "CEIL_2D": kernels.CEIL,
+    "ATT": kernels.ATT,
+    "EUC_3D": kernels.SPACE,
+    "MAN_2D": kernels.MANHATTAN,
+    "MAN_3D": kernels.MANHATTAN,
+    "MAX_2D": kernels.MAXIMUM,
+    "MAX_3D": kernels.MAXIMUM,
+    "GEO": kernels.GEO,
+    "great-circle": kernels.GLOBE,
+}
+
+
+def build_distances(metric: str, data: Reals2, route: Route, slots: int) -> tuple[Distances, Pricing]:
+    """The neighbour lists are left to be filled."""
+    cities, nothing, pricing = len(data) + route.open, np.empty((0, 0)), Pricing()
+    code = _ON_DEMAND.get(metric, kernels.MATRIX)
+    if code == kernels.PLANE and data.shape[1] > 2:
+        code = kernels.SPACE
+    if code == kernels.MATRIX or cities <= (_CACHED_PLANE if code <= kernels.CEIL else CACHED_OTHER):
+        costs = np.array(data) if metric == "EXPLICIT" else metrics.distances(metric, data[:, None], data)
+        np.fill_diagonal(costs, 0.0)
+        symmetric = bool((costs == costs.T).all())
+        costs, pricing = priced(costs, route, symmetric)
+        longest = cities * float(costs.max()) + len(route.ties) * pricing.rebate
+        quantum = _quantum(longest, whole=bool((costs == np.rint(costs)).all()))
+        code, points, matrix = kernels.MATRIX, nothing, np.ascontiguousarray(np.floor(costs / quantum + 0.5) * quantum)
+    else:
+        points = metrics.geo_radians(data) if metric == "GEO" else metrics.embedded(metric, data)
+        widest = (
+            20_040.0
+            if metric in metrics.ON_THE_GLOBE
+            else float(np.ptp(data, axis=0).sum()) + (metric in metrics.TSPLIB)
+        )
+        if route.open or route.ties:
+            code, (points, pricing) = code + kernels.ROUTED, marked(points, route, widest)
+        quantum = _quantum(cities * widest + len(route.ties) * pricing.rebate, whole=metric in metrics.TSPLIB)
+        matrix, points, symmetric = nothing, np.ascontiguousarray(points), True
+    near = np.repeat(np.arange(cities, dtype=np.uint32)[:, None], slots, axis=1)
+    known, gil_flag, halt = np.full(near.shape, np.inf), np.zeros(8, np.int64), np.zeros(8, np.int64)
+    return Distances(code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, gil_flag, halt), pricing
+
+
+def _quantum(longest_tour: float, whole: bool) -> float:
+    """The finest power of two in which such a tour can still be added up exactly."""
+    finest = 2.0 ** max(math.frexp(longest_tour)[1] - 51, -1000)
+    return max(finest, 1.0) if whole else finest

@@ -1,0 +1,32 @@
+"""A problem's cities and the distances between them."""
+
+import numpy as np
+
+from agents.arrays import Cities, Reals, Reals2
+from agents.domains.tsp import metrics
+from agents.domains.tsp.distances import build_distances
+from agents.domains.tsp.route import Route
+from agents.kernels.tsp import distances as kernels
+
+
+class Geometry:
+    """The distances of a problem, with its route turned into a closed tour.
+
+    `data` holds points, or the costs themselves if `metric` is "EXPLICIT". `slots` is the width of neighbour lists.
+    """
+
+    def __init__(self, metric: str, data: Reals2, route: Route, slots: int) -> None:
+        self.route = route
+        self.cities = len(data) + route.open
+        self.space = None if metric == "EXPLICIT" else metrics.embedded(metric, data)
+        self.distance_data, pricing = build_distances(metric, data, route, slots)
+        self.symmetric = self.distance_data.symmetric
+        self.surplus = pricing.surplus  # added to a length, it gives the user's own
+        self._rebates = pricing.rebate * len(route.ties)
+
+    def lengths(self, starts: Cities, ends: Cities) -> Reals:
+        """The length of each edge; the two arrays of cities broadcast against each other."""
+        a, b = (np.array(side, np.uint32, order="C") for side in np.broadcast_arrays(starts, ends))
+        out = np.empty(a.shape)
+        kernels.edge_lengths(self.distance_data, a.ravel(), b.ravel(), out.ravel())
+        return out

@@ -1,0 +1,155 @@
+"""A problem's distances, neighbour lists and candidate graphs, and the layout of tables over its edges."""
+
+import functools
+
+import numpy as np
+
+from agents.arrays import Cities, Floats2, Ints, Ints2, Reals, Reals2, Tour
+from agents.domains.tsp.candidate_graph import GraphBuilder
+from agents.domains.tsp.distances import CACHED_OTHER
+from agents.domains.tsp.geometry import Geometry
+from agents.domains.tsp.route import Route, chains
+from agents.kernels.core.simd import NARROW, WIDE
+from agents.kernels.search.candidate_graph import CandidateGraph
+from agents.kernels.tsp import distances as kernels
+from agents.kernels.tsp.fixed_edges import insert_fixed_edges
+from agents.settings import Edges
+
+DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
+KERNELS = (kernels.tour_length, kernels.edge_lengths, kernels.find_neighbours, kernels.nearest_neighbour_tour)
+
+
+def padded(count: int, multiple: int) -> int:
+    return -(-count // multiple) * multiple
+
+
+class Terrain(Geometry):
+    """The problem as colonies see it. All colonies of a process share one, and it never changes.
+
+    A table over edges, such as a trail, has the shape `(cities, columns)`: row i, column c is the
+    edge from city i to city `ends[i, c]`. If `dense`, a table has every edge, and column c leads to city c.
+    Otherwise it has only the edges to each city's `neighbours`. Rows are padded for SIMD.
+    """
+
+    def __init__(
+        self,
+        metric: str,
+        data: Reals2,
+        neighbours: int = 20,
+        dense: bool = True,
+        edges: Edges | None = None,
+        route: Route | None = None,
+    ) -> None:
+        """With `edges`, the neighbours are not the nearest, but those that Lin–Kernighan would choose."""
+        route = route or Route()
+        self.dense = dense
+        self.neighbours = min(len(data) + route.open - 1, padded(neighbours, NARROW))
+        super().__init__(metric, data, route, padded(max(self.neighbours, 1), NARROW))
+        self.columns = padded(self.cities, WIDE) if dense else self.distance_data.near.shape[1]
+        self.trail_bytes = 4 * self.cities * self.columns
+        self._builders: dict[Edges, GraphBuilder] = {}
+        self._graphs: dict[tuple[Edges, int], CandidateGraph] = {}
+        if edges and self.cities > 2:
+            self._take_neighbours(self.graph(edges, self.distance_data.near.shape[1]))
+        elif self.distance_data.metric == kernels.MATRIX or self.cities <= CACHED_OTHER:
+            kernels.find_neighbours(self.distance_data, max(self.neighbours, 1))
+        else:
+            self._find_neighbours_by_tree(metric)
+        known = self.distance_data.near_distance[np.isfinite(self.distance_data.near_distance)]
+        self.shortest = float(known[known > 0].min()) if (known > 0).any() else 1.0
+
+    def graph_builder(self, edges: Edges) -> GraphBuilder:
+        if edges not in self._builders:
+            self._builders[edges] = GraphBuilder(self, edges)
+        return self._builders[edges]
+
+    def graph(self, edges: Edges, slots: int) -> CandidateGraph:
+        if (edges, slots) not in self._graphs:
+            self._graphs[edges, slots] = self.graph_builder(edges).graph(slots)
+        return self._graphs[edges, slots]
+
+    def length(self, tour: Tour) -> float:
+        return kernels.tour_length(self.distance_data, tour) + self._rebates
+
+    def insert_fixed_edges(self, tours: Cities, lengths: Reals) -> None:
+        """Give each tour the fixed edges, and keep its length true."""
+        if self.route.ties:
+            insert_fixed_edges(self.distance_data, *self._chains, tours, lengths, np.empty((2, self.cities), np.uint32))
+            lengths += self._rebates
+
+    @functools.cached_property
+    def _chains(self) -> tuple[Tour, Ints2]:
+        """Every city is in one, if only by itself."""
+        tied = chains(self.route.ties, self.cities, self.symmetric)
+        members = np.concatenate([*tied, np.setdiff1d(np.arange(self.cities), np.concatenate(tied))]).astype(np.uint32)
+        sizes = np.array([*map(len, tied), *[1] * (self.cities - sum(map(len, tied)))])
+        ends, spans = sizes.cumsum().repeat(sizes), np.empty((self.cities, 3), np.int64)
+        spans[members] = np.c_[ends - sizes.repeat(sizes), np.arange(self.cities), ends]
+        return members, spans
+
+    def check(self, tour: Tour) -> None:
+        """Raise unless `tour` visits every city once. Kernels index with it unchecked."""
+        fits = tour.dtype == np.uint32 and tour.shape == (self.cities,) and tour.max() < self.cities
+        if not fits or not np.bincount(tour, minlength=self.cities).all():
+            raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
+
+    @functools.cached_property
+    def ends(self) -> Cities:
+        """The city that each column leads to. Padding leads to the row's own city."""
+        if not self.dense:
+            return self.distance_data.near
+        ends = np.tile(np.arange(self.columns, dtype=np.uint32), (self.cities, 1))
+        ends[:, self.cities :] = np.arange(self.cities)[:, None]
+        return ends
+
+    @functools.cached_property
+    def distances(self) -> Floats2:
+        """Each column's length, as closeness sees it.
+
+        An edge of length zero counts as a tenth of the shortest other, and padding as the longest.
+        """
+        own = np.arange(self.cities, dtype=np.uint32)[:, None]
+        lengths = (self.lengths(own, self.ends) / self.shortest).clip(0.1, 1e30)
+        return np.where(self.ends == own, lengths.max(), lengths).astype(np.float32)
+
+    @functools.cached_property
+    def first_tour(self) -> Tour:
+        """The nearest-neighbour tour from city 0, from which trail rules take their scale."""
+        tour = np.arange(self.cities, dtype=np.uint32)
+        kernels.nearest_neighbour_tour(self.distance_data, tour, tour.copy())
+        self.insert_fixed_edges(tour[None], np.empty(1))
+        return tour
+
+    def locate(self, starts: Tour, ends: Tour) -> tuple[Ints, Ints]:
+        """Which of these edges a table keeps (as indices into `starts`), and in which columns."""
+        if self.dense:
+            return np.arange(len(starts)), ends.astype(np.int64)
+        edges, columns = np.nonzero(self.distance_data.near[starts] == ends[:, None])
+        return edges, columns
+
+    def candidates(self, count: int) -> Cities:
+        """Each city's first `count` neighbours, padded with the city itself."""
+        count = min(count, self.neighbours)
+        near = self.distance_data.near[:, : padded(count, NARROW)].copy()
+        near[:, count:] = np.arange(self.cities)[:, None]
+        return near
+
+    def _take_neighbours(self, graph: CandidateGraph) -> None:
+        self._set_neighbours(
+            graph.near[: self.cities].astype(np.uint32) % self.cities, self.distance_data.near.shape[1]
+        )
+
+    def _set_neighbours(self, found: Cities, count: int) -> None:
+        own = np.arange(self.cities, dtype=np.uint32)[:, None]
+        lengths = np.where(found == own, np.inf, self.lengths(own, found))
+        order = np.lexsort((found, lengths))[:, :count]
+        self.distance_data.near[:, :count] = np.take_along_axis(found, order, 1)
+        self.distance_data.near_distance[:, :count] = np.take_along_axis(lengths, order, 1)
+
+    def _find_neighbours_by_tree(self, metric: str) -> None:
+        from scipy.spatial import KDTree
+
+        norm = {"MAN": 1, "MAX": np.inf}.get(metric[:3], 2)
+        found = KDTree(self.space).query(self.space, self.neighbours + 1, p=norm)[1]
+        found = np.vstack([found, found[: self.route.open]])  # to the extra city, any are as near
+        self._set_neighbours(np.asarray(found, np.uint32), self.neighbours)

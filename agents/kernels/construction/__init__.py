@@ -1,0 +1,1 @@
+"""Kernels with which ants choose their cities."""

@@ -1,0 +1,322 @@
+"""Advance a range of ants through a range of steps. One kernel serves every grain.
+
+Step 0 places an ant, steps 1 to n − 1 each choose a city, and step n leads home.
+"""
+
+import numpy as np
+
+from agents.arrays import Cities, Floats, Floats2, Ints, Pointer, Reals
+from agents.kernels.construction.choice import (
+    MARKABLE,
+    add_up_candidates,
+    add_up_cities,
+    any_open,
+    best_candidate,
+    best_city,
+    close_greedy,
+    close_narrow,
+    close_wide,
+    land_on_candidate,
+    land_on_city,
+    line_up_candidates,
+    nearest_city,
+    spin_shorter,
+)
+from agents.kernels.construction.inputs import BATCH, NEAREST, RULE, AntState, ChoiceParameters, Guide, LocalUpdate
+from agents.kernels.construction.probe import (
+    BEYOND_GREEDY,
+    BEYOND_NEAREST,
+    BEYOND_ROULETTE,
+    COPIED,
+    FOLLOWED,
+    GREEDY,
+    LEFT,
+    ROULETTE,
+    draw_or_probe,
+    note,
+)
+from agents.kernels.core.gil import await_gil, release_gil
+from agents.kernels.core.jit import as_int, inline, kernel, paste, routine
+from agents.kernels.core.random import ant_key, start_order, unit_float
+from agents.kernels.core.simd import WIDE, pointer
+from agents.kernels.pheromone.choice_info import ChoiceInfo, set_edge, weigh
+from agents.kernels.pheromone.update import FAINTEST, STRONGEST
+from agents.kernels.tsp.distances import Distances, tour_length
+
+
+@routine
+def _choose_further(
+    distances: Distances,
+    info: ChoiceInfo,
+    choice: ChoiceParameters,
+    state: AntState,
+    probe: Ints | None,
+    ant: int,
+    here: int,
+    step: int,
+) -> int:
+    """The choice when a first try hit a visited city: the candidates are used up, or rounding erred."""
+    slots, width, cities = info.near.shape[1], state.free.shape[1], len(info.near)
+    free, wheel = pointer(state.free, ant * width), pointer(state.wheels, 0)
+    weights = pointer(info.weights, (choice.table * cities + here) * info.weights.shape[2])
+    if slots == 0:
+        city = best_city(weights, width, free)
+    else:
+        near, top, city = pointer(info.near, here * slots), np.float32(0.0), here
+        for slot in range(slots if any_open(near, slots, free) else 0):
+            if weights[slot] * free[near[slot]] > top:
+                top, city = weights[slot], as_int(near[slot])
+    if not free[city] and slots and info.dense and choice.beyond != NEAREST:
+        row, bits = pointer(state.wheels, state.wheels.shape[1]), draw_or_probe(state.keys[ant], step, probe)
+        factors = pointer(info.factors, (choice.table * cities + here) * width)
+        weigh(info, pointer(info.trail, here * width), factors, width, pointer(row, WIDE))
+        if choice.beyond == RULE and unit_float(bits, as_int(1)) >= choice.greed:
+            add_up_cities(pointer(row, WIDE), width, free, wheel)
+            close_wide(wheel)
+            city = land_on_city(wheel, width, unit_float(bits, as_int(0)))
+            note(probe, as_int(BEYOND_ROULETTE))
+        else:
+            note(probe, as_int(BEYOND_GREEDY))
+        if not free[city]:
+            city = best_city(pointer(row, WIDE), width, free)
+    if free[city]:
+        return city
+    note(probe, as_int(BEYOND_NEAREST))
+    return nearest_city(distances, state.free[ant], here)
+
+
+@inline
+def _guided(
+    distances: Distances,
+    info: ChoiceInfo,
+    choice: ChoiceParameters,
+    guide: Guide,
+    state: AntState,
+    probe: Ints | None,
+    ant: int,
+    here: int,
+    step: int,
+) -> int:
+    """The city that the guide leads to, or −1 if it leaves the choice to the ant."""
+    if len(guide.copied) and step < guide.copied[ant]:
+        note(probe, as_int(COPIED))
+        return as_int(guide.head[ant, step])
+    if not len(guide.follow) or not state.free[ant, guide.follow[here]]:
+        return -1
+    bits, city = draw_or_probe(state.keys[ant], step, probe), as_int(guide.follow[here])
+    note(probe, as_int(FOLLOWED))
+    if unit_float(bits, as_int(1)) >= guide.leave[here]:
+        return city
+    weights, spin = info.weights[choice.table], unit_float(bits, as_int(0))
+    shorter = spin_shorter(distances, info, weights, state.free[ant], here, city, spin)
+    note(probe, as_int(FOLLOWED if shorter == city else LEFT))
+    return shorter
+
+
+@inline
+def _apply_guide(
+    distances: Distances,
+    info: ChoiceInfo,
+    choice: ChoiceParameters,
+    guide: Guide | None,
+    state: AntState,
+    probe: Ints | None,
+    low: int,
+    count: int,
+    step: int,
+    spinners: int,
+) -> int:
+    """Let the guide overrule the ants that it leads. Returns how many are left to spin a wheel."""
+    if guide is None:
+        return spinners
+    at, to, spinning = state.picks[0], state.picks[1], state.picks[2]
+    turn = left = 0
+    for k in range(count):
+        city, spins = _guided(distances, info, choice, guide, state, probe, low + k, at[k], step), spinning[turn] == k
+        spins = spins and turn < spinners
+        turn += spins
+        if city >= 0:
+            to[k] = city
+        elif spins:
+            spinning[left], state.wheels[left, 0] = k, state.wheels[turn - 1, 0]
+            left += 1
+    return left
+
+
+@inline
+def _mark(marks: Pointer, city: int) -> None:
+    marks[city & 7] |= 0x80000000 >> ((city >> 3) & 31)
+
+
+@paste
+def _step(
+    distances: Distances,
+    info: ChoiceInfo,
+    choice: ChoiceParameters,
+    guide: Guide | None,
+    state: AntState,
+    probe: Ints | None,
+    tours: Cities,
+    low: int,
+    count: int,
+    step: int,
+) -> None:
+    """`count` ants from `low` on each choose a city. Short, plain loops overlap better than a long one."""
+    (cities, slots), width, size = info.near.shape, state.free.shape[1], state.wheels.shape[1]
+    weights, near = pointer(info.weights, choice.table * cities * info.weights.shape[2]), pointer(info.near, 0)
+    free, keys, wheels = pointer(state.free, low * width), pointer(state.keys, low), pointer(state.wheels, 0)
+    small, marks = cities <= MARKABLE, pointer(state.marks, low * 8)
+    at = pointer(state.picks, 0)  # where each ant stands,
+    to, spinning = pointer(at, BATCH), pointer(at, 2 * BATCH)  # where it goes, and who spins a wheel
+    path, spinners, greed = pointer(tours, low * cities + step), 0, as_int(np.ceil(choice.greed * 2**24))
+    for k in range(count):
+        bits = draw_or_probe(keys[k], step, probe)
+        at[k] = to[k] = path[k * cities - 1]
+        spinning[spinners], wheels[spinners * size] = k, unit_float(bits, as_int(0))
+        spinners += (bits >> 24) & 0xFFFFFF >= greed
+    note(probe, as_int(ROULETTE if spinners else GREEDY))
+    if greed and slots:
+        for k in range(count):
+            row, wheel = at[k] * slots, pointer(wheels, k * size)
+            visits = small, pointer(marks, k * 8), pointer(free, k * width)
+            line_up_candidates(pointer(weights, row), pointer(near, row), slots, visits, wheel)
+        for k in range(count):
+            close_greedy(pointer(wheels, k * size))
+        for k in range(count):
+            row, wheel = at[k] * slots, pointer(wheels, k * size)
+            slot = best_candidate(pointer(weights, row), pointer(near, row), slots, pointer(free, k * width), wheel)
+            to[k] = near[row + slot]
+    spinners = _apply_guide(distances, info, choice, guide, state, probe, low, count, step, as_int(spinners))
+    if slots:
+        for turn in range(spinners):
+            k, wheel = spinning[turn], pointer(wheels, turn * size)
+            row, visits = at[k] * slots, (small, pointer(marks, k * 8), pointer(free, k * width))
+            add_up_candidates(pointer(weights, row), pointer(near, row), slots, visits, wheel)
+        for turn in range(spinners):
+            close_narrow(pointer(wheels, turn * size))
+        for turn in range(spinners):
+            k, wheel = spinning[turn], pointer(wheels, turn * size)
+            to[k] = near[at[k] * slots + land_on_candidate(wheel, slots, wheel[0])]
+    else:
+        for turn in range(spinners):
+            k, wheel = spinning[turn], pointer(wheels, turn * size)
+            add_up_cities(pointer(weights, at[k] * width), width, pointer(free, k * width), wheel)
+        for turn in range(spinners):
+            close_wide(pointer(wheels, turn * size))
+        for turn in range(spinners):
+            wheel = pointer(wheels, turn * size)
+            to[spinning[turn]] = land_on_city(wheel, width, wheel[0])
+    for k in range(count):
+        if not free[k * width + to[k]]:
+            to[k] = _choose_further(distances, info, choice, state, probe, low + k, at[k], step)
+        city = to[k]
+        path[k * cities], free[k * width + city] = city, 0
+        _mark(pointer(marks, k * 8), city)
+
+
+@routine
+def _best_next_trail(distances: Distances, info: ChoiceInfo, free: Floats, here: int) -> float:
+    best = 0.0
+    for column in range(info.trail.shape[1]):
+        city = column if info.dense else as_int(distances.near[here, column])
+        best = max(best, info.trail[here, column] * free[city])
+    return best
+
+
+@inline
+def _update_step(
+    distances: Distances,
+    info: ChoiceInfo,
+    local_update: LocalUpdate,
+    tours: Cities,
+    free: Floats2,
+    low: int,
+    high: int,
+    step: int,
+) -> None:
+    cities, bounds = tours.shape[1], (np.float32(FAINTEST), np.float32(STRONGEST))
+    starts, ends = pointer(tours, step - 1), pointer(tours, step if step < cities else 0)
+    keep, extra = np.float32(1.0 - local_update.decay), np.float32(local_update.decay * local_update.level)
+    for ant in range(low, high):
+        a, b = as_int(starts[ant * cities]), as_int(ends[ant * cities])
+        if local_update.discount:
+            extra = np.float32(
+                local_update.decay * local_update.discount * _best_next_trail(distances, info, free[ant], b)
+            )
+        set_edge(distances.near, info, distances.symmetric, a, b, (keep, extra, bounds[0], bounds[1]))
+
+
+@inline
+def _place(free: Floats, cities: int, start: int) -> None:
+    for city in range(len(free)):
+        free[city] = city < cities
+    free[start] = 0
+
+
+@kernel
+def walk(
+    distances: Distances,
+    info: ChoiceInfo,
+    choice: ChoiceParameters,
+    local_update: LocalUpdate | None,
+    guide: Guide | None,
+    state: AntState,
+    probe: Ints | None,
+    cycle: int,
+    begin: int,
+    end: int,
+    tours: Cities,
+    lengths: Reals,
+) -> None:
+    """Take steps `begin` to `end` − 1. tours: (ants, cities). Step n also fills `lengths`.
+
+    What is None is not compiled in.
+    """
+    release_gil(distances.gil_flag)
+    ants, cities = tours.shape
+    together = BATCH
+    if local_update is not None:
+        together = BATCH if local_update.decay == 0 else 1 if local_update.sequential else ants
+    offset, stride = start_order(choice.key, cycle, cities)
+    for low in range(0, ants, together):
+        high = min(low + together, ants)
+        for ant in range(low, high if begin == 0 else low):
+            state.keys[ant] = ant_key(choice.key, cycle, state.first + ant)
+            tours[ant, 0] = (offset + (state.first + ant) * stride) % cities
+            if guide is not None and len(guide.copied) and guide.copied[ant]:
+                tours[ant, 0] = guide.head[ant, 0]
+            _place(state.free[ant], cities, as_int(tours[ant, 0]))
+            for word in range(8):
+                state.marks[ant, word] = 0
+            _mark(pointer(state.marks, ant * 8), as_int(tours[ant, 0]))
+        for step in range(max(begin, 1), end):
+            for some in range(low, high if step < cities else low, BATCH):
+                _step(distances, info, choice, guide, state, probe, tours, some, min(BATCH, high - some), step)
+            if local_update is not None and local_update.decay:
+                _update_step(distances, info, local_update, tours, state.free, low, high, step)
+        for ant in range(low, high if end > cities else low):
+            lengths[ant] = tour_length(distances, tours[ant])
+    await_gil(distances.gil_flag)
+
+
+@kernel
+def apply_local_updates(
+    distances: Distances,
+    info: ChoiceInfo,
+    local_update: LocalUpdate,
+    tours: Cities,
+    free: Floats2,
+    begin: int,
+    end: int,
+) -> None:
+    """Apply the local updates of steps `begin` to `end` − 1 to the trail, exactly as `walk` would."""
+    ants, cities = tours.shape
+    together = 1 if local_update.sequential else ants
+    for low in range(0, ants, together):
+        for step in range(begin, end):
+            for ant in range(low, low + together):
+                if step == 0:
+                    _place(free[ant], cities, as_int(tours[ant, 0]))
+                free[ant, tours[ant, step % cities]] = 0
+            if step:
+                _update_step(distances, info, local_update, tours, free, low, low + together, step)

@@ -1,0 +1,1 @@
+"""Kernels over trails: evaporation and deposit, choice information, and measures."""

@@ -1,0 +1,103 @@
+"""Laying and removing pheromone. A trail is (cities, columns); see `ChoiceInfo` for columns."""
+
+import numpy as np
+
+from agents.arrays import Cities, Floats2, Reals, Scalar, Tour
+from agents.kernels.core.jit import as_int, inline, kernel
+from agents.kernels.core.simd import float_bits, pointer
+from agents.kernels.pheromone.choice_info import ChoiceInfo, column_of, set_edge, strongest
+from agents.kernels.tsp.distances import Distances
+
+F = np.float32
+FAINTEST = 1e-35  # no trail falls below this: denormal numbers are slow, and zero has no logarithm
+STRONGEST = 1e35
+
+
+@kernel
+def blend(trail: Floats2, keep: float, extra: float, low: float, high: float) -> None:
+    """τ ← keep · τ + extra on every edge, held within [low, high]."""
+    floor, ceiling = F(max(low, FAINTEST)), F(min(high, STRONGEST))
+    for city in range(len(trail)):
+        row = trail[city]
+        for column in range(len(row)):
+            row[column] = min(max(row[column] * F(keep) + F(extra), floor), ceiling)
+
+
+@inline
+def _lay(trail: Floats2, near: Cities, dense: bool, a: int, b: int, amount: Scalar) -> None:
+    column = column_of(near, dense, a, b)
+    if column >= 0:
+        at = np.uint64(a), np.uint64(column)
+        trail[at] = min(trail[at] + amount, F(STRONGEST))
+
+
+@inline
+def _deposit_mirrored(trail: Floats2, tours: Cities, amounts: Reals) -> None:
+    """For many tours it is cheaper to fill one triangle, and copy it to the other."""
+    cities, columns, cells = len(trail), trail.shape[1], pointer(trail, 0)
+    for ant in range(len(tours)):
+        tour, amount = pointer(tours, ant * cities), F(amounts[ant])
+        here = as_int(tour[cities - 1])
+        for step in range(cities):
+            city = as_int(tour[step])
+            cells[min(here, city) * columns + max(here, city)] += amount
+            here = city
+    for city in range(cities):
+        for other in range(city + 1):
+            cells[city * columns + other] = cells[other * columns + city] = min(
+                cells[other * columns + city], F(STRONGEST)
+            )
+
+
+@kernel
+def deposit(distances: Distances, trail: Floats2, dense: bool, tours: Cities, amounts: Reals) -> None:
+    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3)."""
+    if dense and distances.symmetric and 4 * len(tours) > len(trail):
+        _deposit_mirrored(trail, tours, amounts)
+        return
+    for ant in range(len(tours)):
+        tour, amount = tours[ant], F(amounts[ant])
+        here = as_int(tour[len(tour) - 1])
+        for step in range(len(tour)):
+            city = as_int(tour[step])
+            _lay(trail, distances.near, dense, here, city, amount)
+            if distances.symmetric:
+                _lay(trail, distances.near, dense, city, here, amount)
+            here = city
+
+
+@kernel
+def blend_along(
+    distances: Distances, info: ChoiceInfo, tour: Tour, keep: float, amount: float, low: float, high: float
+) -> None:
+    """τ ← keep · τ + amount on one tour's edges (Dorigo's equation 4). Keeps the weights current."""
+    change = F(keep), F(amount), F(max(low, FAINTEST)), F(min(high, STRONGEST))
+    for step in range(len(tour)):
+        set_edge(distances.near, info, distances.symmetric, as_int(tour[step - 1]), as_int(tour[step]), change)
+
+
+@kernel
+def branching(trail: Floats2, near: Cities, dense: bool, slots: int, cut: float) -> float:
+    """How many of its first `slots` neighbours a city has, on average, above λ = `cut` of its range."""
+    count = 0
+    for city in range(len(trail)):
+        low = F(np.inf)
+        for slot in range(slots):
+            low = min(low, trail[city, as_int(near[city, slot]) if dense else slot])
+        level = low + F(cut) * (strongest(trail, city) - low)
+        for slot in range(slots):
+            count += trail[city, as_int(near[city, slot]) if dense else slot] >= level
+    return count / len(trail)
+
+
+@kernel
+def fingerprint(trail: Floats2) -> int:
+    """A 64-bit hash of every bit of a trail, cheap enough to take each cycle."""
+    state = np.uint64(0)
+    for city in range(len(trail)):
+        row, total = trail[city], np.uint32(0)
+        for column in range(len(row)):
+            mixed = np.uint32(np.uint32(float_bits(row[column]) + column * 0x632BE5AB) * np.uint32(0x85EBCA6B))
+            total = np.uint32(total + np.uint32(np.uint32(mixed ^ (mixed >> np.uint32(15))) * 0x27D4EB2F))
+        state = (state ^ (state >> np.uint64(29)) ^ np.uint64(total)) * np.uint64(0xBF58476D1CE4E5B9)
+    return as_int(state)

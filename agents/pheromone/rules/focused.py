@@ -1,0 +1,40 @@
+"""The trail of focused ants."""
+
+import numpy as np
+
+from agents.arrays import Ints, Reals, Tour
+from agents.pheromone.nest import Harvest
+from agents.pheromone.rules.max_min import bounded
+from agents.pheromone.rules.rule import RULES, TrailRule
+from agents.settings import Settings
+
+
+@RULES.add("focused")
+class FocusedTrail(TrailRule):
+    """The cycle's best tour draws its edges towards 1, and the others fall to `floor`.
+
+    MMAS's lower limit shrinks as 1 / n, so that an ant would walk most of the tour before it left it.
+    """
+
+    provides = ("updates from one tour",)
+
+    def update(self, harvest: Harvest) -> None:
+        rate = self.nest.settings.evaporation
+        self.nest.trail.renew(rate, harvest.best()[0][None], np.array([rate]), *self.limits())
+
+    def lay(self, tour: Tour, length: float, weight: float) -> None:
+        self.nest.trail.deposit(tour[None], np.array([weight * self.nest.settings.evaporation]))
+        self.nest.trail.blend(1.0, 0.0, *self.limits())
+
+    def needs(self, lengths: Reals) -> Ints:
+        return lengths.argmin(0, keepdims=True)
+
+    def ceiling(self) -> float:
+        return 1.0
+
+    def limits(self) -> tuple[float, float]:
+        return self.nest.settings.floor, 1.0
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        return bounded(settings) or super().objection(settings)

@@ -1,0 +1,75 @@
+"""The interface of a trail rule, which updates the pheromone after each cycle."""
+
+import math
+
+from agents.arrays import Ints, Reals, Tour
+from agents.parts import Part, Registry
+from agents.pheromone.nest import Harvest, Nest
+from agents.settings import Settings
+
+RULES: Registry["TrailRule"] = Registry()
+
+
+class TrailRule(Part):
+    """The base of trail rules: the pheromone update. Only `update` has to be written.
+
+    Args:
+        nest: The colony's state. The rule changes `nest.trail`.
+    """
+
+    def __init__(self, nest: Nest) -> None:
+        self.nest = nest
+
+    def update(self, harvest: Harvest) -> None:
+        """Change `nest.trail`. The nest's best tour already counts this harvest."""
+        raise NotImplementedError
+
+    def ceiling(self) -> float:
+        """Roughly the most that an edge will hold. Weights, and links from other rules, scale by it."""
+        return self.settled(self.nest.settings.size * self.nest.first_share)
+
+    def start(self) -> float:
+        """The first level of every edge, unless the scenario gives `initial_trail`."""
+        return self.ceiling()
+
+    def limits(self) -> tuple[float, float]:
+        """The bounds that a tour from another colony has to respect."""
+        return 0.0, math.inf
+
+    def needs(self, lengths: Reals) -> Ints | None:
+        """The ants whose tours `update` may read, beside the best; None for all. Saves traffic."""
+        return None
+
+    def welcome(self, tour: Tour, length: float, weight: float) -> None:
+        """Take in a tour that a link carried."""
+        self.lay(tour, length, weight)
+        if weight > 0:
+            self.nest.offer(tour, length)
+
+    def lay(self, tour: Tour, length: float, weight: float) -> None:
+        """Lay `weight` shares on a tour, or take them off."""
+        self.nest.trail.blend_along(tour, 1.0, weight * self.nest.share(length), *self.limits())
+
+    def restart(self) -> None:
+        """Forget the trail, but not the best tour."""
+        self.nest.trail.fill(self.initial())
+        self.nest.events.append("restart")
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        if settings.depositor == "schedule":
+            return f'depositor = "schedule" needs the restarts of "mmas", and the trail rule is "{settings.trail_rule}"'
+        return None
+
+    def initial(self) -> float:
+        return self.nest.settings.initial_trail or self.start()
+
+    def settled(self, amount: float) -> float:
+        """The level at which a deposit of `amount` each cycle balances evaporation."""
+        return amount / max(self.nest.settings.evaporation, 1e-4)
+
+    def favourite(self, harvest: Harvest) -> tuple[Tour, float]:
+        """The tour that the `depositor` setting names."""
+        if self.nest.settings.depositor == "cycle-best" or self.nest.best_tour is None:
+            return harvest.best()
+        return self.nest.best_tour, self.nest.best_length

@@ -1,0 +1,98 @@
+"""The queen's actor. It takes in whole cycles, in order, so that what she decrees never depends on timing."""
+
+import math
+
+from agents.colony.plan import Plan
+from agents.domains.tsp.terrain import Terrain
+from agents.exchanges.link import as_state, restore_links
+from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport, Decree, Proceed, Saved
+from agents.queen.queen import QUEENS, Standing
+from transport.actor import Actor, Message, State
+
+
+class QueenActor(Actor):
+    """Gathers the colonies' reports into whole cycles, calls the queen, and sends her decrees."""
+
+    def __init__(self, plan: Plan, terrain: Terrain) -> None:
+        super().__init__(QUEEN)
+        assert plan.queen is not None
+        self.plan, self.settings, self._addresses = plan, plan.queen, tuple(plan.addresses())
+        self.queen = QUEENS[self.settings.kind](plan, terrain)
+        self._facts: dict[str, State] = {name: {"restarted": 0, "recent_best": math.inf} for name in plan.colonies}
+        self._pending: dict[int, dict[str, CycleReport]] = {}
+        self._outstanding: list[Decree] = []  # not yet in effect
+        self._unsent: list[Decree] = []
+        self._saves: set[int] = set()
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, CycleReport):
+            self._pending.setdefault(message.cycle, {})[message.colony] = message
+        elif isinstance(message, Proceed):
+            self._saves |= {message.cycle} if message.save else set()
+        else:
+            raise TypeError("the queen takes no such message")
+        self._save_if_asked()
+        while len(self._pending.get(self.queen.cycle + 1, ())) == len(self._facts):
+            self._enter(self._pending.pop(self.queen.cycle + 1))
+            self._save_if_asked()
+        while self._unsent:
+            self.send_all(self._addresses, self._unsent.pop(0))
+
+    def waits_for(self) -> list[str]:
+        cycle = self.queen.cycle + 1
+        return [f"{name}'s report of cycle {cycle}" for name in self._facts if name not in self._pending.get(cycle, ())]
+
+    def save(self) -> State:
+        return {
+            "cycle": self.queen.cycle,
+            "facts": [dict(facts) for facts in self._facts.values()],
+            "links": [as_state(link) for link in self.queen.links.values()],
+            "outstanding": [[d.cycle, d.effective, list(d.orders)] for d in self._outstanding],
+            "queen": self.queen.save(),
+        }
+
+    def restore(self, state: State) -> None:
+        self.queen.cycle, self.queen.links = state["cycle"], restore_links(state["links"])
+        self.queen.restore(state["queen"])
+        self._facts = {name: dict(facts) for name, facts in zip(self.plan.colonies, state["facts"], strict=True)}
+        for number, facts in enumerate(self._facts.values()):
+            if "tour" in facts:
+                self.queen.overlaps.put(number, facts["tour"])
+        self._outstanding = [Decree(cycle, due, tuple(orders)) for cycle, due, orders in state["outstanding"]]
+        self._unsent, self._pending, self._saves = list(self._outstanding), {}, set()
+
+    def _save_if_asked(self) -> None:
+        if self.queen.cycle in self._saves:
+            self._saves.remove(self.queen.cycle)
+            self.send(RUNNER, Saved(QUEEN, self.queen.cycle, self.save()))
+
+    def _enter(self, reports: dict[str, CycleReport]) -> None:
+        queen = self.queen
+        queen.cycle += 1
+        for number, name in enumerate(self._facts):
+            self._note(number, reports[name])
+        for action in self.plan.actions_by_cycle.get(queen.cycle, ()):
+            action.rewire(queen.links)
+        self._outstanding = [decree for decree in self._outstanding if decree.effective > queen.cycle]
+        if queen.cycle % self.settings.every == 0:
+            queen.colonies = {name: self._standing(reports[name]) for name in self._facts}
+            queen.rule()
+            orders, queen.orders = tuple(action.table() for action in queen.orders), []
+            self._outstanding.append(Decree(queen.cycle, queen.cycle + 1 + self.settings.delay, orders))
+            self._unsent.append(self._outstanding[-1])
+
+    def _note(self, number: int, report: CycleReport) -> None:
+        facts = self._facts[report.colony]
+        assert report.measures is not None
+        if report.best_tour is not None:
+            facts.update(length=report.best_length, tour=report.best_tour, found_at=report.cycle)
+            self.queen.overlaps.put(number, report.best_tour)
+        if "restart" in report.events:
+            facts.update(restarted=report.cycle, recent_best=math.inf, improved=report.cycle)
+        elif report.measures[0] < facts["recent_best"]:
+            facts.update(recent_best=float(report.measures[0]), improved=report.cycle)
+
+    def _standing(self, report: CycleReport) -> Standing:
+        assert report.measures is not None
+        measures = dict(zip(MEASURES, report.measures.tolist(), strict=True))
+        return Standing(report.colony, **self._facts[report.colony], **measures)

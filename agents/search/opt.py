@@ -1,0 +1,58 @@
+"""The local searches that replace two or three edges at a time."""
+
+from agents.arrays import Cities, Ints, Reals
+from agents.domains.tsp.terrain import Terrain
+from agents.kernels.search.array_tour import new_workspace
+from agents.kernels.search.three_opt import or_opt, three_opt
+from agents.kernels.search.two_opt import two_opt
+from agents.search.local_search import K_OPT_MOVES, SEARCHES, LocalSearch
+from agents.settings import Settings
+
+
+class NeighbourListSearch(LocalSearch):
+    """The base of searches that try each city's `search_neighbours` nearest cities."""
+
+    def __init__(self, terrain: Terrain, settings: Settings) -> None:
+        super().__init__(terrain, settings)
+        self.work = new_workspace(terrain.cities)
+        self.slots = min(settings.search_neighbours, terrain.neighbours)
+
+
+@SEARCHES.add("2-opt")
+class TwoOpt(NeighbourListSearch):
+    """Reverses a piece of the tour wherever that shortens it."""
+
+    kernels = (two_opt,)
+    provides = (K_OPT_MOVES,)
+
+    @classmethod
+    def k_opt_moves(cls, settings: Settings) -> tuple[int, int]:
+        return 2, 1
+
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        two_opt(self.terrain.distance_data, tours, lengths, keys, self.work, self.slots)
+
+
+@SEARCHES.add("or-opt")
+class OrOpt(NeighbourListSearch):
+    """Moves one, two or three successive cities elsewhere."""
+
+    kernels = (or_opt,)
+
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        or_opt(self.terrain.distance_data, tours, lengths, keys, self.work, self.slots)
+
+
+@SEARCHES.add("3-opt")
+class ThreeOpt(NeighbourListSearch):
+    """Replaces up to three edges."""
+
+    kernels = (three_opt,)
+    provides = (K_OPT_MOVES,)
+
+    @classmethod
+    def k_opt_moves(cls, settings: Settings) -> tuple[int, int]:
+        return 3, 1
+
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        three_opt(self.terrain.distance_data, tours, lengths, keys, self.work, self.slots, self.settings.reversals)

@@ -1,0 +1,42 @@
+"""The former names of attributes, on the objects that parts and the debugger's users are handed."""
+
+from operator import attrgetter
+from typing import Any
+
+from agents.ants.constructions.construction import construction_of, with_ants
+from agents.colony.colony import Colony
+from agents.colony.plan import Plan
+from agents.domains.tsp.terrain import Terrain
+from agents.messages import Forage
+from agents.pheromone.trail import Trail
+from agents.settings import LK_NEIGHBOURS, Settings
+
+_RENAMED: dict[type, dict[str, str]] = {
+    Colony: {"rule": "algorithm.rule", "castes": "algorithm.castes", "adopt": "algorithm.construction.adopt"},
+    Forage: {"field": "choice_info", "gait": "choice", "wear": "local_update"},
+    Plan: {"homes": "addresses", "orders": "actions", "parts": "partitions"},
+    Settings: {"wears": "updates_locally"},
+    Terrain: {"ground": "distance_data", "mesh": "graph", "mesher": "graph_builder", "tie_up": "insert_fixed_edges"},
+    Trail: {"field": "choice_info", "set_pull": "set_factors"},
+}
+_REPLACED: dict[type, dict[str, Any]] = {
+    Colony: {
+        "influences": lambda colony: {link.source: factor for link, factor in colony.ends.factors()},
+        "welcome": lambda colony, shared, weight: colony.nest.take_tour(shared.tour, shared.length, weight),
+    },
+    Settings: {
+        "on": lambda self, cities: with_ants(self, cities),
+        "edits": property(lambda settings: not construction_of(settings).whole_tours),
+        "meshed": property(lambda settings: construction_of(settings).graph_slots(settings) > 0),
+        "mesh_slots": property(lambda settings: construction_of(settings).graph_slots(settings) or LK_NEIGHBOURS),
+    },
+}
+
+
+def install() -> None:
+    for owner, names in _RENAMED.items():
+        for former, today in names.items():
+            setattr(owner, former, property(attrgetter(today)))
+    for owner, members in _REPLACED.items():
+        for former, member in members.items():
+            setattr(owner, former, member)

@@ -1,0 +1,49 @@
+"""What one shared trail or tour does to its listener, worked out on a copy of that colony."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from agents.arrays import Floats2
+from agents.colony.colony import Colony
+from agents.exchanges.inbox import key_of
+from agents.messages import LinkMessage, TrailShared
+from swarm.io.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """What a message changes, as tables over edges. A chance is that of an ant that has visited no other city."""
+
+    trail_before: Floats2
+    trail_after: Floats2  # only a tour changes it
+    shared: Floats2  # the trail that came; for a tour, what it added
+    chances_before: Floats2
+    chances_after: Floats2
+
+
+def try_out(listener: Colony, message: LinkMessage) -> Effect:
+    source, carries, _ = key_of(message)
+    link = listener.links.get((source, listener.name, carries))
+    if link is None:
+        raise InputError(f"{listener.name} does not listen to {source} yet; step on until it has had its orders")
+    copy = listener.copy_without_ants()
+    trail, before = copy.nest.trail.values.copy(), _chances(copy)
+    copy.ends.accept(link, message)
+    after = copy.nest.trail.values
+    return Effect(
+        trail, after, message.trail if isinstance(message, TrailShared) else after - trail, before, _chances(copy)
+    )
+
+
+def _chances(colony: Colony) -> Floats2:
+    terrain, trail = colony.terrain, colony.nest.trail
+    trail.set_factors(0, [factor for _, factor in colony.ends.factors()])
+    choice_info, own = trail.weighed(), np.arange(terrain.cities)[:, None]
+    chances = np.zeros_like(trail.values)
+    if choice_info.near.size and terrain.dense:
+        chances[own, choice_info.near] = choice_info.weights[0]
+    else:
+        chances[:, : choice_info.weights.shape[2]] = choice_info.weights[0]
+    chances[terrain.ends == own] = 0
+    return chances / np.maximum(chances.sum(1, keepdims=True), np.float32(1e-37))

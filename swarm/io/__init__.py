@@ -1,0 +1,1 @@
+"""Files, spreadsheets, errors and limits."""

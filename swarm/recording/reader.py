@@ -1,0 +1,169 @@
+"""Reads a recording. Nothing here runs a colony."""
+
+import functools
+import json
+import tomllib
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.arrays import Cities, Tour
+from agents.exchanges.inbox import Key
+from agents.messages import RUNNER, Snapshot
+from swarm.io.errors import InputError, suggest
+from swarm.problems import Problem
+from swarm.recording.format import CARRIES, reading, unseal
+from swarm.scenario import Scenario
+
+Table = dict[str, NDArray[Any]]
+"""Columns by name, as `pandas.DataFrame` takes them."""
+
+_TEXT = {"colony", "events", "receiver", "sender", "kind", "giver", "action", "source", "target", "carries"}
+_TEXT |= {"summary", "reason", "from", "to"}
+_WHOLE = {"cycle", "sent", "bytes", "distinct_tours", "lengths_hash", "trail_hash", "messages", "later"}
+
+
+def as_table(names: list[str], rows: list[tuple[Any, ...]]) -> Table:
+    columns = list(zip(*rows, strict=True)) or [()] * len(names)
+    kinds = [object if name in _TEXT else np.int64 if name in _WHOLE else np.float64 for name in names]
+    return {name: np.array(column, kind) for name, column, kind in zip(names, columns, kinds, strict=True)}
+
+
+class Recording:
+    """A recorded run, as far as it had been written when it was opened. Tables are read on first use."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path)
+        with reading(self.path) as database:
+            if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+                raise ValueError(verdict.splitlines()[-1])
+            self.meta = meta = dict(database.execute("SELECT key, value FROM meta"))
+            self.layout = layout = json.loads(meta["layout"])
+            self.title: str = layout["title"]
+            self.colonies: list[str] = list(layout["colonies"])
+            self.problem = Problem.restore(unseal(meta["problem"]))
+            self.versions: dict[str, str] = json.loads(meta["versions"])
+            self.result: dict[str, Any] | None = json.loads(meta.get("result") or "null")
+            """What `--json` printed; None if the run was killed, or is still going."""
+            self.scenario_text: str = meta["scenario"]
+            self._tables = tomllib.loads(self.scenario_text)
+            last, rows = database.execute("SELECT coalesce(max(cycle), 0), count(*) FROM cycles").fetchone()
+            self.last_cycle: int = last
+            if rows != last * len(self.colonies):
+                raise ValueError("cycles are missing")
+            self.snapshot_cycles = [at for (at,) in database.execute("SELECT DISTINCT cycle FROM snapshots ORDER BY 1")]
+
+    def __repr__(self) -> str:
+        return f"<Recording {self.path}: {self.problem.name}, {len(self.colonies)} colonies, {self.last_cycle} cycles>"
+
+    @functools.cached_property
+    def scenario(self) -> Scenario:
+        """Needs the plugins that the run had."""
+        return Scenario(self._tables, problem=self.problem, where=str(self.path))
+
+    @functools.cached_property
+    def cycles(self) -> Table:
+        """A row for each cycle and colony."""
+        return self.select("SELECT * FROM cycles WHERE cycle <= :last")
+
+    @functools.cached_property
+    def messages(self) -> Table:
+        """A row for each message between colonies, their parts and the queen, by the cycle in which it took effect."""
+        return self.select("SELECT * FROM messages WHERE cycle <= :last")
+
+    @functools.cached_property
+    def decrees(self) -> Table:
+        return self.select("SELECT * FROM decrees WHERE cycle <= :last")
+
+    @functools.cached_property
+    def influences(self) -> Table:
+        return self.select("SELECT * FROM influences WHERE cycle <= :last")
+
+    @functools.cached_property
+    def improvements(self) -> Table:
+        """A row for each new best tour of a colony."""
+        return self.select("SELECT cycle, colony, length FROM tours WHERE cycle <= :last")
+
+    @functools.cached_property
+    def sketched_cycles(self) -> list[int]:
+        return self.select("SELECT DISTINCT cycle FROM sketches WHERE cycle <= :last ORDER BY 1")["cycle"].tolist()
+
+    def select(self, query: str, **values: Any) -> Table:
+        """The answer to an SQL query. `:last` stands for `last_cycle`."""
+        with reading(self.path) as database:
+            cursor = database.execute(query, {"last": self.last_cycle} | values)
+            return as_table([column[0] for column in cursor.description], cursor.fetchall())
+
+    def series(self, measure: str) -> NDArray[Any]:
+        """One column of `cycles`, with a row for each cycle and a column for each colony."""
+        if measure not in self.cycles:
+            raise InputError(f'no measure "{measure}"; {suggest(measure, self.cycles)}')
+        return self.cycles[measure].reshape(self.last_cycle, len(self.colonies))
+
+    def tours(self, colony: str, cycles: list[int] | None = None) -> dict[int, Tour]:
+        """The colony's best tours as city indices, by the cycle of their finding; or those that it held at `cycles`."""
+        tours = self._arrays("tours", colony, cycles)
+        everyone = np.arange(self.problem.stops)
+        if not all(tour.ndim == 1 and np.array_equal(np.sort(tour), everyone) for tour in tours.values()):
+            raise InputError(f"{self.path}: the recording is damaged (a tour of {colony} is no tour)")
+        return {cycle: self.problem.arrange(tour) for cycle, tour in tours.items()}
+
+    def tour(self, colony: str | None = None, cycle: int | None = None) -> Tour:
+        """The best tour of a colony, or of all, after `cycle` or at the end."""
+        cycle = self.last_cycle if cycle is None else min(cycle, self.last_cycle)
+        if cycle < 1:
+            raise InputError(f"{self.path}: there is no tour before the first cycle has ended")
+        colony = colony or self.colonies[int(self.series("best")[cycle - 1].argmin())]
+        return next(iter(self.tours(colony, [cycle]).values()))
+
+    def sketches(self, colony: str, cycles: list[int] | None = None) -> dict[int, Cities]:
+        """Each city's strongest edges, as 256 × the other city + a level up to 255, by cycle."""
+        cities, found = self.problem.cities, self._arrays("sketches", colony, cycles)
+        return {cycle: np.where(cells // 256 < cities, cells, 0)[:cities] for cycle, cells in found.items()}
+
+    def snapshot(self, cycle: int) -> Snapshot:
+        """The last one taken after `cycle` or before; empty if there is none."""
+        at = max((at for at in self.snapshot_cycles if at <= cycle), default=0)
+        with reading(self.path) as database:
+            rows = database.execute("SELECT actor, data FROM snapshots WHERE cycle = ?", (at,)).fetchall()
+            snapshot = {actor: unseal(data) for actor, data in rows}
+            if snapshot and not snapshot.keys() >= {RUNNER, *self.colonies}:
+                raise ValueError(f"the snapshot of cycle {at} lacks a colony")
+            return snapshot
+
+    def hashes(self, after: int = 0) -> dict[int, list[tuple[int, int | None]]]:
+        """For each later cycle, each colony's hashes of its tour lengths and of its trail."""
+        known: dict[int, list[tuple[int, int | None]]] = {}
+        table = self.select("SELECT cycle, lengths_hash, trail_hash FROM cycles WHERE cycle > :after", after=after)
+        for cycle, lengths, trail in zip(*(column.tolist() for column in table.values()), strict=True):
+            known.setdefault(cycle, []).append((lengths, trail))
+        return known
+
+    def script(self) -> dict[str, list[list[Key]]]:
+        """What each colony took in from the others, cycle by cycle."""
+        script: dict[str, list[list[Key]]] = {name: [[] for _ in range(self.last_cycle)] for name in self.colonies}
+        columns = (self.messages[name].tolist() for name in ("cycle", "receiver", "sender", "kind", "sent"))
+        for cycle, receiver, sender, kind, sent in zip(*columns, strict=True):
+            if kind in CARRIES:
+                script[receiver][cycle - 1].append((sender, CARRIES[kind], sent))
+        return script
+
+    def _arrays(self, table: str, colony: str, cycles: list[int] | None) -> dict[int, Any]:
+        if colony not in self.colonies:
+            raise InputError(f'{self.path}: no colony "{colony}"; {suggest(colony, self.colonies)}')
+        with reading(self.path) as database:
+            query = f"SELECT cycle, rowid FROM {table} WHERE colony = ? AND cycle <= ? ORDER BY cycle"
+            rows = database.execute(query, (colony, self.last_cycle)).fetchall()
+            if cycles is not None:
+                places = np.searchsorted([cycle for cycle, _ in rows], cycles, "right") - 1
+                rows = [rows[place] for place in np.unique(places[places >= 0])]
+            query = f"SELECT data FROM {table} WHERE rowid = ?"
+            return {cycle: unseal(database.execute(query, (row,)).fetchone()[0]) for cycle, row in rows}
+
+
+def load(path: "str | PathLike[str] | Recording") -> Recording:
+    """Open a recording. Raises `InputError` if the file is damaged, foreign or of a newer format."""
+    return path if isinstance(path, Recording) else Recording(path)

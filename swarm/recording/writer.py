@@ -1,0 +1,119 @@
+"""The thread that writes a recording. Each commit holds whole cycles, so a crash loses only the last moments."""
+
+import itertools
+import secrets
+import sqlite3
+import threading
+from collections import defaultdict, deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from agents.messages import Snapshot
+from swarm.recording.format import BY_CYCLE, connect, seal
+
+Rows = dict[str, list[tuple[Any, ...]]]  # by table
+
+_PERIOD = 0.25  # seconds between commits
+_BATCH = 64  # rows in one statement: each statement has to win the GIL back
+_SNAPSHOT_BYTES = 32_000_000  # older snapshots are thinned out to this, but at least `_FEWEST` stay
+_FEWEST, _MOST = 4, 100
+
+
+class Writer:
+    """Appends to a recording, from any thread. After a failure, `failure` says why and nothing more is written."""
+
+    def __init__(self, path: Path, failed: Callable[[str], None]) -> None:
+        self.failure: str | None = None
+        self._failed, self._database, self._token = failed, connect(path), secrets.token_hex(8)
+        self._database.execute("PRAGMA synchronous = NORMAL")
+        self._sizes = dict(self._database.execute("SELECT cycle, sum(length(data)) FROM snapshots GROUP BY cycle"))
+        with self._database:
+            self._note("writer", self._token)
+        self._work: deque[tuple[str, Any]] = deque()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._serve, name="recording", daemon=True)
+        self._thread.start()
+
+    def add(self, rows: Rows) -> None:
+        self._hand("rows", rows)
+
+    def keep(self, cycle: int, snapshot: Snapshot) -> None:
+        self._hand("snapshot", (cycle, snapshot))
+
+    def cut(self, cycle: int) -> None:
+        """Forget everything after `cycle`."""
+        self._hand("cut", cycle)
+
+    def note(self, key: str, value: Any) -> None:
+        self._hand("note", (key, value))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    def _hand(self, kind: str, what: Any) -> None:
+        if not self.failure:
+            self._work.append((kind, what))
+
+    def _serve(self) -> None:
+        try:
+            while not self._closing.wait(_PERIOD):
+                self._commit()
+            self._commit()
+        except (sqlite3.Error, OSError, TypeError, OverflowError) as error:
+            self.failure = str(error)
+            self._work.clear()
+            self._failed(self.failure)
+        finally:
+            self._database.close()
+
+    def _commit(self) -> None:
+        work = [self._work.popleft() for _ in range(len(self._work))]
+        snapshots = [what for kind, what in work if kind == "snapshot"]
+        if not work:
+            return
+        with self._database as database:
+            database.execute("BEGIN IMMEDIATE")
+            if database.execute("SELECT value FROM meta WHERE key = 'writer'").fetchone() != (self._token,):
+                raise OSError("another process has resumed it")
+            for kind, group in itertools.groupby(work, lambda item: item[0]):
+                items = [what for _, what in group]
+                if kind == "rows":
+                    self._insert(items)
+                elif kind == "cut":
+                    self._cut(min(items))
+                elif kind == "note":
+                    for key, value in items:
+                        self._note(key, value)
+                elif items[-1] is snapshots[-1] or len(snapshots) < 3:  # a slow disk gets only the newest
+                    self._store(*items[-1])
+
+    def _insert(self, cycles: list[Rows]) -> None:
+        tables: Rows = defaultdict(list)
+        for rows in cycles:
+            for table, some in rows.items():
+                tables[table] += some
+        for table, every in tables.items():
+            for first in range(0, len(every), _BATCH):
+                batch = every[first : first + _BATCH]
+                marks = ",".join([f"({','.join('?' * len(batch[0]))})"] * len(batch))
+                self._database.execute(f"INSERT INTO {table} VALUES {marks}", list(itertools.chain(*batch)))
+
+    def _store(self, cycle: int, snapshot: Snapshot) -> None:
+        rows = [(cycle, actor, seal(state)) for actor, state in snapshot.items()]
+        self._sizes[cycle] = sum(len(data) for _, _, data in rows)
+        while len(self._sizes) > (_FEWEST if sum(self._sizes.values()) > _SNAPSHOT_BYTES else _MOST):
+            kept = [0, *sorted(self._sizes)]
+            _, victim = min((after - before, at) for before, at, after in zip(kept, kept[1:], kept[2:], strict=False))
+            self._database.execute("DELETE FROM snapshots WHERE cycle = ?", (victim,))
+            del self._sizes[victim]
+        self._database.executemany("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", rows)
+
+    def _cut(self, cycle: int) -> None:
+        for table in BY_CYCLE:
+            self._database.execute(f"DELETE FROM {table} WHERE cycle > ?", (cycle,))
+        self._sizes = {at: size for at, size in self._sizes.items() if at <= cycle}
+
+    def _note(self, key: str, value: Any) -> None:
+        self._database.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))

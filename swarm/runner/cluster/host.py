@@ -1,0 +1,175 @@
+"""The runner's side of a distributed run, on either transport.
+
+Each attempt at the run is an epoch. When a worker is lost, the runner deals the colonies out again
+and everyone goes back to the last snapshot, since the lost worker's messages are lost with it.
+"""
+
+import functools
+import secrets
+import time
+from collections import Counter
+from collections.abc import Callable
+from time import monotonic
+
+from agents.colony.plan import Plan, colony_of
+from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
+from agents.validation import validate
+from swarm.io.errors import RunFailed
+from swarm.runner.cluster.control import Assign, Dismiss, Failed, Status
+from swarm.runner.cluster.meter import Meter
+from swarm.runner.host import Host
+from swarm.runner.result import WorkerResult
+from transport.actor import Address
+from transport.wires.wire import Control, Wire
+
+
+def deal(plan: Plan, processes: list[str]) -> dict[Address, str]:
+    """Neighbours stay together, which keeps a ring's traffic at home; the partitions of a colony go apart."""
+    homes, count = plan.addresses(), len(processes)
+    if len(homes) > len(plan.colonies):
+        return {home: processes[k % count] for k, home in enumerate(homes)}
+    return {home: processes[k * min(count, len(homes)) // len(homes)] for k, home in enumerate(homes)}
+
+
+class ClusterHost(Host):
+    """Holds the runner of a distributed run, and assigns the colonies to processes. A subclass adds the transport."""
+
+    wire: Wire
+    workers: list[str]  # the other processes, as long as they live
+    _failure: str | None = None
+    _broken = False  # the epoch has to be given up, even if the caller pauses first
+    farewell = 1.0  # seconds to wait for their last status
+
+    def connect(self, cancelled: Callable[[], bool]) -> None:
+        """Set `wire` and `workers`."""
+        raise NotImplementedError
+
+    def hosts(self) -> list[str]:
+        """The processes that get colonies."""
+        raise NotImplementedError
+
+    def threads(self) -> int | None:
+        return self.placement.threads
+
+    def peers(self) -> dict[str, tuple[str, str | None]]:
+        return {}
+
+    def hear(self, process: str, control: Control) -> None:
+        if process in self.workers and isinstance(control, Status):
+            if process not in self.statuses or not self.statuses[process].last:  # a heartbeat may trail behind it
+                self.statuses[process] = control
+        elif process in self.workers and isinstance(control, Failed):
+            self._failure = self._failure or control.cause
+
+    def troubled(self) -> bool:
+        """Whether the epoch has to be given up. Lost workers leave `workers`."""
+        return False
+
+    def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
+        self.statuses: dict[str, Status] = {}
+        self.homes: dict[Address, str] = {}
+        if snapshot:
+            self.runner.restore(snapshot[RUNNER])
+        self.snapshot = snapshot or {RUNNER: self.runner.save()}
+        self.connect(cancelled)
+        self.meter = Meter(self.wire)
+        if not self._begin_epoch(cancelled):
+            raise KeyboardInterrupt
+
+    async def run(self, until: Callable[[], object]) -> None:
+        def watch() -> object:
+            self.listen(None)
+            self._broken = self._broken or self.troubled()
+            if self._broken and self.runner.stopped_by:
+                self.runner.forgo_saving()
+            return self._broken or until()
+
+        while True:
+            await self.runtime.run(watch)
+            if not self._broken or until():
+                return
+            self.meter.end_epoch()
+            while not self.runtime.idle:
+                time.sleep(0.001)
+            self._before, self._broken = self.runner.save(), False
+            self.notify(f"Going on from cycle {self.snapshot[RUNNER]['cycle']:,} on {', '.join(self.hosts())}.")
+            self.runner.rewind(self.snapshot[RUNNER])
+            if not self._begin_epoch(lambda: bool(self.runner.stopping and self._before["bests"])):
+                self.runner.rewind(self._before)
+                self.runner.abandon()
+                return
+
+    def listen(self, timeout: float | None) -> None:
+        if timeout is not None:
+            self.wire.receive(timeout)
+        while self.wire.controls:
+            self.hear(*self.wire.controls.popleft())
+        if self._failure:
+            raise RunFailed(self._failure)
+
+    def close(self) -> list[WorkerResult]:
+        super().close()
+        if not hasattr(self, "wire"):
+            return []
+        stopped_by, deadline = self.runner.stopped_by, monotonic() + self.farewell
+        control = Dismiss(stopped_by, self.runner.save(), None if stopped_by else self._failure or "the runner gave up")
+        for worker in self.workers:
+            self.wire.tell(worker, control)
+        while monotonic() < deadline and not all(w in self.statuses and self.statuses[w].last for w in self.workers):
+            self._failure = None
+            self.wire.receive(0.01)
+            while self.wire.controls:
+                ClusterHost.hear(self, *self.wire.controls.popleft())
+        self.disconnect()
+        return self._results() if stopped_by else []
+
+    def disconnect(self) -> None:
+        self.wire.close()
+
+    def _begin_epoch(self, cancelled: Callable[[], bool]) -> bool:
+        """Deal out the colonies, wait until all are set up, and start them. False if cancelled."""
+        while not cancelled():
+            epoch, here = 1 + secrets.randbits(62), self.wire.name
+            self.homes = deal(self.scenario.plan, self.hosts())
+            routes = self.homes | {RUNNER: here, QUEEN: here}
+            for worker in self.workers:
+                self.wire.tell(worker, self._assignment(epoch, routes, worker))
+            self._build_runtime(
+                [home for home in self.homes if self.homes[home] == here], self.snapshot, self.threads() or 1
+            )
+            while not cancelled():
+                self.listen(0.02)
+                if self.troubled():
+                    break
+                if all(w in self.statuses and self.statuses[w].epoch == epoch for w in self.workers):
+                    self.wire.attach(
+                        self.runtime, epoch, routes, functools.partial(validate, self.scenario.plan, self.terrain)
+                    )
+                    self.runtime.post(RUNNER, [RUNNER], Proceed(0))
+                    return True
+        return False
+
+    def _assignment(self, epoch: int, routes: dict[Address, str], worker: str) -> Assign:
+        scenario, theirs = self.scenario, {colony_of(home) for home in self.homes if self.homes[home] == worker}
+        states = {name: state for name, state in self.snapshot.items() if name in theirs}
+        problem, grain = scenario.problem.save(), self.placement.grain
+        return Assign(
+            epoch, scenario.tables, problem, routes, self.peers(), grain, self.threads(), states, scenario.plan.measured
+        )
+
+    def _results(self) -> list[WorkerResult]:
+        results, colonies = [], Counter(self.homes.values())
+        for name, status in ({self.wire.name: self.meter.status()} | dict(sorted(self.statuses.items()))).items():
+            traffic = {key: status.traffic.get(key, 0) for key in ("sent", "received", "bytes_sent", "bytes_received")}
+            waiting = max(0.0, self.runner.seconds - status.computing)
+            results.append(
+                WorkerResult(
+                    name,
+                    colonies[name],
+                    computing=status.computing,
+                    waiting=waiting,
+                    peak_memory=status.peak_memory,
+                    **traffic,
+                )
+            )
+        return results

@@ -1,0 +1,115 @@
+"""Runs over MPI. Rank 0 leads and has colonies too. A failure ends every rank."""
+
+import asyncio
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
+
+from agents.validation import TRAVELLING
+from swarm.io.errors import InputError, RunFailed
+from swarm.runner.cluster.control import CONTROLS, Dismiss
+from swarm.runner.cluster.host import ClusterHost
+from swarm.runner.cluster.worker import Worker
+from swarm.runner.result import Result
+from swarm.runner.runner import Runner
+from transport.wires.codec import Codec
+
+if TYPE_CHECKING:
+    from transport.wires.mpi import MpiWire
+
+_LAUNCHERS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_REMEDY = 'pip install ".[mpi]" in swarm\'s folder; where the machine has no MPI, also pip install mpich'
+
+
+def library() -> Any:
+    """mpi4py's MPI module, once it is known to match the launcher."""
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError, OSError) as error:
+        cause = (str(error).splitlines() or [""])[0]
+        raise InputError(f"--transport mpi needs mpi4py and an MPI library ({cause}): {_REMEDY}") from None
+    started = next((name for name in _LAUNCHERS if os.environ.get(name, "1") != "1"), None)
+    if started and MPI.COMM_WORLD.Get_size() == 1:
+        ours = " ".join(MPI.Get_library_version().splitlines()[0].split())
+        raise InputError(
+            f"{started} says that {os.environ[started]} ranks were started, but each is alone: the launcher is from "
+            f"another MPI than mpi4py's ({ours}). Use that MPI's mpiexec, or reinstall mpi4py for the launcher's."
+        )
+    return MPI
+
+
+def rank() -> int:
+    return int(library().COMM_WORLD.Get_rank())
+
+
+def join() -> "MpiWire":
+    library()
+    from transport.wires.mpi import MpiWire
+
+    return MpiWire(Codec([*CONTROLS, *TRAVELLING]))
+
+
+@contextmanager
+def or_abort() -> Iterator[None]:
+    """An exception that the other ranks know nothing of would leave them waiting for ever."""
+    try:
+        yield
+    except BaseException:
+        traceback.print_exc()
+        sys.stderr.flush()
+        library().COMM_WORLD.Abort(1)
+
+
+def follow() -> Result:
+    """Serve rank 0 for one run, and return its result."""
+    with or_abort():
+        wire = join()
+        worker = Worker(wire, "rank-0", None, lambda _: None)
+        control = asyncio.run(worker.serve())
+        wire.close()
+    if control.failure or worker.setting is None:
+        raise RunFailed(control.failure)
+    runner = Runner(worker.setting[0], 1)
+    runner.restore(control.ledger)
+    runner.stopped_by = control.stopped_by
+    return runner.result()
+
+
+@contextmanager
+def command() -> Iterator[bool]:
+    """For the command line: True on rank 0. The others have served it when they get False."""
+    mpi = library()
+    try:
+        if rank():
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # rank 0 hears it too, and ends the run
+            with suppress(RunFailed):  # rank 0 says why
+                follow()
+        yield not rank()
+    finally:
+        if not rank() and not MpiHost.joined:  # bad input: let the others go
+            wire = join()
+            for other in range(1, wire.size):
+                wire.tell(f"rank-{other}", Dismiss(None, {}, "no run"))
+            wire.close()
+        mpi.Finalize()
+
+
+class MpiHost(ClusterHost):
+    """The host on MPI rank 0."""
+
+    joined = False
+
+    def connect(self, cancelled: Callable[[], bool]) -> None:
+        MpiHost.joined = True
+        self.wire = wire = join()
+        self.workers = [f"rank-{other}" for other in range(1, wire.size)]
+
+    def hosts(self) -> list[str]:
+        return [self.wire.name, *self.workers]
+
+    def threads(self) -> int:
+        return self.placement.threads or 1

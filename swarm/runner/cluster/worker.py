@@ -1,0 +1,98 @@
+"""A worker's side of a run, on either transport."""
+
+import asyncio
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from swarm.io.errors import RunFailed
+from swarm.runner.cluster.control import Assign, Beat, Dismiss, Failed
+from swarm.runner.cluster.meter import Meter
+from transport.runtime import Runtime
+from transport.wires.wire import Wire
+
+if TYPE_CHECKING:
+    from agents.domains.tsp.terrain import Terrain
+    from swarm.scenario import Scenario
+
+
+class Worker:
+    """Runs what the process called `runner` assigns, until it is dismissed."""
+
+    def __init__(self, wire: Wire, runner: str, threads: int | None, notify: Callable[[str], None]) -> None:
+        self.wire, self.runner, self.threads, self.notify = wire, runner, threads, notify
+        self.meter = Meter(wire)
+        self.setting: tuple[Scenario, Terrain] | None = None
+        self.timeout: float | None = None  # the runner's, once it has spoken
+
+    def check(self) -> None:
+        """Called often; raises `RunFailed` if the runner is gone."""
+
+    def meet(self, control: Assign) -> None:
+        """Get ready to talk to the other workers."""
+
+    async def serve(self) -> Dismiss:
+        while True:
+            await self._until_told()
+            process, control = self.wire.controls.popleft()
+            if process != self.runner:
+                self.wire.refuse(f"{type(control).__name__} from {process[:40]!r}")
+            elif isinstance(control, Beat):
+                self.timeout = control.timeout
+            elif isinstance(control, Assign):
+                self.meter.end_epoch()
+                try:
+                    self._take_on(control)
+                except Exception as error:
+                    self.wire.tell(self.runner, Failed(f"{self.wire.name}: {error}"))
+                self.wire.tell(self.runner, self.meter.status())
+            elif isinstance(control, Dismiss):
+                self.meter.end_epoch()
+                if self.setting:
+                    self.setting[1].distance_data.halt[0] = 1
+                self.wire.tell(self.runner, self.meter.status(last=True))
+                return control
+
+    async def _until_told(self) -> None:
+        wire = self.wire
+        while not wire.controls:
+            if wire.router is None:
+                wire.receive(0.05)
+                await asyncio.sleep(0)
+            else:
+                try:
+                    await wire.router.runtime.run(lambda: wire.controls or self._lost())
+                except RunFailed as failure:
+                    self.meter.end_epoch()
+                    wire.tell(self.runner, Failed(f"{failure} (on {wire.name})"))
+            wire.receive(0.0)
+            self.check()
+
+    def _lost(self) -> bool:
+        try:
+            self.check()
+        except RunFailed:
+            return True
+        return False
+
+    def _take_on(self, control: Assign) -> None:
+        # Imported late, so that a worker reports to its runner before it waits for numba.
+        from agents.validation import TRAVELLING, validate
+        from swarm.problems import Problem
+        from swarm.runner.host import build_colonies, build_terrain, compile_for
+        from swarm.runner.placement import cores, place
+        from swarm.scenario import Scenario
+
+        if self.setting is None:
+            scenario = Scenario(control.tables, problem=Problem.restore(control.problem))
+            scenario = scenario.measuring() if control.measured else scenario
+            compile_for(scenario, self.notify)
+            self.wire.codec.register(TRAVELLING)
+            self.setting = scenario, build_terrain(scenario)
+        scenario, terrain = self.setting
+        placement = place({"grain": control.grain, "threads": self.threads or control.threads})
+        threads = placement.threads or cores()
+        homes = [home for home in scenario.plan.addresses() if control.homes[home] == self.wire.name]
+        runtime = Runtime(build_colonies(scenario, terrain, homes, placement.grain, threads, control.states), threads)
+        self.meet(control)
+        self.wire.attach(runtime, control.epoch, control.homes, functools.partial(validate, scenario.plan, terrain))

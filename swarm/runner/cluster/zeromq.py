@@ -1,0 +1,164 @@
+"""The runner over ZeroMQ: it starts or awaits workers, watches them, and goes on without those it loses."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from time import monotonic
+
+from agents.messages import RUNNER, Snapshot
+from agents.validation import TRAVELLING
+from swarm.io.errors import RunFailed
+from swarm.plugins import LOADED
+from swarm.runner.cluster import addresses
+from swarm.runner.cluster.control import CONTROLS, Beat, Dismiss, Hello
+from swarm.runner.cluster.heartbeat import Heartbeat
+from swarm.runner.cluster.host import ClusterHost
+from swarm.runner.cluster.keys import load_keys
+from swarm.runner.placement import cores
+from swarm.runner.result import WorkerResult
+from swarm.version import VERSION
+from transport.wires.codec import Codec
+from transport.wires.wire import Control
+from transport.wires.zeromq import ZmqWire
+
+_SAVED_PER_SECOND = 20e6  # bytes of snapshots; they come at most once a second
+_START_UP = 20.0  # seconds that a worker of our own gets to say hello
+
+
+class ZmqHost(ClusterHost):
+    """The host of a run over ZeroMQ."""
+
+    wire: ZmqWire
+
+    def connect(self, cancelled: Callable[[], bool]) -> None:
+        placement = self.placement
+        self.workers = []
+        self._known: dict[str, Hello] = {}  # also the spares, who came after the colonies were dealt
+        self._gone: set[str] = set()
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._looked = 0.0
+        self._still: tuple[object, float] = (None, 0.0)
+        endpoint = addresses.parse(placement.listen or "*")
+        addresses.require_safety(endpoint, placement.keys, placement.insecure)
+        keys = load_keys(placement.keys, "runner") if placement.keys else None
+        self.wire = addresses.listen_at(endpoint, RUNNER, Codec([*CONTROLS, *TRAVELLING]), keys)
+        self._heartbeat = Heartbeat(self._beat, lambda: min(0.5, placement.timeout / 5))
+        size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
+        self.runner.save_every = min(self.runner.save_every, max(1.0, size / _SAVED_PER_SECOND))
+        self.runner.keepers.append(self._keep)
+        self._gather(placement.workers or min(cores(), len(self.scenario.plan.addresses())), cancelled)
+
+    def hosts(self) -> list[str]:
+        self.workers = sorted(self._known)
+        return self.workers or [RUNNER]
+
+    def threads(self) -> int | None:
+        return self.placement.threads or (max(1, cores() // len(self._children)) if self._children else None)
+
+    def peers(self) -> dict[str, tuple[str, str | None]]:
+        return {name: (hello.address, hello.key) for name, hello in self._known.items()}
+
+    def hear(self, process: str, control: Control) -> None:
+        if not isinstance(control, Hello):
+            return super().hear(process, control)
+        if process in self._known or process in self._gone or process == RUNNER:
+            return None
+        try:
+            addresses.require_safety(addresses.parse(control.address), self.placement.keys, self.placement.insecure)
+            self.wire.introduce(process, control.address, control.key.encode() if control.key else None)
+        except ValueError as error:
+            return self.wire.refuse(f"a worker: {error}")
+        if control.version != VERSION:
+            cause = f"it has swarm {control.version[:20]}, and the runner {VERSION}"
+            self._gone.add(process)
+            self.wire.tell(process, Dismiss(None, {}, cause))
+            return self.wire.refuse(f"the worker {process[:40]!r}: {cause}")
+        self._known[process] = control
+        self.wire.tell(process, Beat(self.placement.timeout))
+        if not self._children:
+            self.notify(f"{process} has joined from {control.address}.")
+        return None
+
+    def troubled(self) -> bool:
+        if monotonic() - self._looked < 0.05:
+            return False
+        self.listen(0.0)  # what waits in the socket is no silence
+        self._looked, before = monotonic(), len(self.workers)
+        for name in list(self._known):
+            if name in self._children and (status := self._children[name].poll()) is not None:
+                self._drop(name, f"it ended with status {status}")
+            elif self._looked - self.wire.heard[name] > self.placement.timeout:
+                self._drop(name, f"it has been silent for {self.placement.timeout:g} s")
+        self._mind_stall()
+        return len(self.workers) < before
+
+    def close(self) -> list[WorkerResult]:
+        self.workers = sorted(getattr(self, "_known", ()))  # the spares are dismissed too
+        return super().close()
+
+    def disconnect(self) -> None:
+        self._heartbeat.stop()
+        self.wire.close()
+        for child in self._children.values():
+            child.kill()
+        for child in self._children.values():
+            child.communicate()
+
+    def _gather(self, count: int, cancelled: Callable[[], bool]) -> None:
+        if self.placement.listen:
+            self.notify(f"Waiting at {self.wire.address} for {count} × `swarm worker`.")
+        else:
+            self._children = {f"worker-{k + 1}": self._start(f"worker-{k + 1}") for k in range(count)}
+        began = monotonic()
+        while not cancelled():
+            self.listen(0.02)
+            self.troubled()
+            starting = [n for n, c in self._children.items() if n not in self._known and c.poll() is None]
+            if self._children and monotonic() - began > _START_UP + count:
+                for name in starting:
+                    self._drop(name, "it did not start")
+            if not starting if self._children else len(self._known) >= count:
+                break
+        for name in self._children.keys() - self._known.keys() - self._gone:
+            self._drop(name, "it did not start")
+
+    def _start(self, name: str) -> "subprocess.Popen[bytes]":
+        line = [sys.executable, "-P", "-m", "swarm", "worker", self.wire.address, "--child", name]
+        line += ["--keys", self.placement.keys] if self.placement.keys else []
+        line += [f"--plugin={path}" for path in LOADED]
+        # In a session of its own, Ctrl-C reaches only the runner.
+        return subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
+
+    def _beat(self) -> None:
+        for name in list(self._known):
+            self.wire.tell(name, Beat(self.placement.timeout))
+
+    def _keep(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+
+    def _drop(self, name: str, cause: str) -> None:
+        self.notify(f"Lost {name}: {cause}.")
+        self._gone.add(name)
+        self._known.pop(name, None)
+        self.workers = [worker for worker in self.workers if worker != name]
+        self.wire.disconnect(name)
+        if name in self._children:
+            self._children[name].kill()
+
+    def _mind_stall(self) -> None:
+        """Everyone lives and nobody works: some frame has not arrived. Drop the worker that should have got it."""
+        statuses = {name: self.statuses.get(name) for name in self.workers} | {
+            RUNNER: self.meter.status() if self.wire.router else None
+        }
+        quiet = {name: status for name, status in statuses.items() if status and status.idle}
+        counts = [(status.epoch, status.sent, status.received) for status in quiet.values()]
+        if len(quiet) < len(statuses) or counts != self._still[0]:
+            self._still = counts, monotonic()
+        elif monotonic() - self._still[1] > 2 * self.placement.timeout:
+            for sender, status in quiet.items():
+                for receiver in quiet.keys() & status.sent.keys():
+                    if status.sent[receiver] > quiet[receiver].received.get(sender, 0):
+                        cause = f"messages from {sender} do not reach {receiver}"
+                        return self._drop(sender if receiver == RUNNER else receiver, cause)
+            raise RunFailed("the run stalled, though every message has arrived")
+        return None

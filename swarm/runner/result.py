@@ -1,0 +1,112 @@
+"""What a run gives back: a report for each cycle, and a result at the end."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from agents.arrays import Tour
+from swarm.problems.problem import CityId, Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """A run as it stands once every colony has ended `cycle`.
+
+    `tours` counts those of all colonies so far, and `seconds` the time of searching. `length` is the best so far,
+    and `colonies` has each colony's best by name.
+    """
+
+    cycle: int
+    tours: int
+    seconds: float
+    length: float
+    colonies: dict[str, float]
+
+
+@dataclass(frozen=True, slots=True)
+class ColonyResult:
+    """The best tour of one colony. The fields mean what they mean in `Result`."""
+
+    name: str
+    length: float
+    tour: list[CityId] = field(repr=False)
+    order: list[int] = field(repr=False)
+    found_at: int
+    found_after: float
+
+    @classmethod
+    def of(cls, name: str, problem: Problem, tour: Tour, when: tuple[int, float]) -> "ColonyResult":
+        order = problem.arrange(tour).tolist()
+        return cls(name, problem.length(order), [problem.ids[city] for city in order], order, *when)
+
+
+@dataclass(frozen=True, slots=True)
+class WorkerResult:
+    """One process of a distributed run. Messages are those that crossed to or from another process."""
+
+    name: str
+    colonies: int  # or parts of one, at the end
+    sent: int
+    received: int
+    bytes_sent: int
+    bytes_received: int
+    computing: float  # seconds
+    waiting: float
+    peak_memory: int  # bytes; 0 where the system does not tell
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The outcome of a run. Its tour is that of the colony that first found the best length.
+
+    Attributes:
+        length: The best length, in the problem's own units.
+        tour: The cities in the input's own ids. The start is not repeated.
+        order: The same tour as indices from 0.
+        cycles, tours, seconds: The work done. Seconds leave out start-up and compilation.
+        seed, digest: Two runs with one digest did the same thing, ant for ant.
+        stopped_by: "cycles", "tours", "seconds", "target", "stagnation" or "interrupt".
+        colonies: Each colony's own best.
+        found_at, found_after: The cycle that found the tour, and the seconds until then.
+        workers: In a distributed run, each process's traffic and times.
+        recording_failure: Why the recording stopped early, if it did.
+    """
+
+    length: float
+    tour: list[CityId] = field(repr=False)
+    order: list[int] = field(repr=False)
+    cycles: int
+    tours: int
+    seconds: float
+    seed: int
+    digest: str
+    stopped_by: str
+    colonies: list[ColonyResult] = field(repr=False)
+    found_at: int
+    found_after: float
+    problem: Problem = field(repr=False)
+    workers: list[WorkerResult] = field(default_factory=list, repr=False)
+    recording_failure: str | None = field(default=None, repr=False)
+
+    @property
+    def optimum(self) -> float | None:
+        return self.problem.optimum
+
+    @property
+    def gap_percent(self) -> float | None:
+        return gap_percent(self.length, self.optimum)
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        keys = ["length", "tour", "cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
+        keys += [] if self.optimum is None else ["optimum", "gap_percent"]
+        colonies = [
+            {"name": c.name, "length": c.length if math.isfinite(c.length) else None, "tour": c.tour}
+            for c in self.colonies
+        ]
+        workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
+        return {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
+
+
+def gap_percent(length: float, optimum: float | None) -> float | None:
+    return round(100 * (length - optimum) / abs(optimum), 9) + 0.0 if optimum else None

@@ -1,0 +1,212 @@
+"""One run of a scenario, from setting it up to its result."""
+
+import asyncio
+import contextlib
+import dataclasses
+import math
+import threading
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Mapping
+from concurrent.futures import Future, wait
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from agents.messages import Snapshot
+from agents.search import SEARCHES
+from swarm.io.errors import RunFailed
+from swarm.recording.creating import check_new, create
+from swarm.runner.host import Host, Notify
+from swarm.runner.memory import check_memory
+from swarm.runner.placement import place
+from swarm.runner.recorder import Recorder
+from swarm.runner.result import Report, Result
+from swarm.runner.runner import Runner
+from swarm.scenario.scenario import Scenario, Source
+from transport.actor import Tap
+
+_GRACE = 0.25  # seconds that the cycles under way get, once time is up or the user interrupts
+
+
+class Simulation:
+    """One run of a scenario. Call `run`, await `finish`, or iterate with `async for` to get a `Report` each cycle.
+
+    Args:
+        scenario: A `Scenario`, a file, a bundled name, or a dict of a scenario's tables.
+        record, overwrite: A file to record the run in, and whether it may be replaced.
+        notify: Is called with remarks meant for a person, such as that kernels are compiling.
+        options: Those of `swarm.run`.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario | Source | Mapping[str, Any],
+        *,
+        record: Source | None = None,
+        overwrite: bool = False,
+        notify: Notify | None = None,
+        **options: Any,
+    ) -> None:
+        self.placement = place(options)
+        if isinstance(scenario, Scenario):
+            self.scenario = scenario.changed(**options) if options else scenario
+        elif isinstance(scenario, Mapping):
+            self.scenario = Scenario(scenario, **options)
+        else:
+            self.scenario = Scenario.load(scenario, **options)
+        self.notify = notify or (lambda _: None)
+        check_memory(self.scenario, self.placement)
+        self.taps: list[Tap] = []
+        """Each is called with every message that is delivered in this process."""
+        self.result: Result | None = None
+        self._runner: Runner | None = None
+        self._interrupted = False
+        self._start: Snapshot = {}
+        self._record, self._overwrite = None if record is None else Path(record), overwrite
+        self._recorder: Recorder | None = None
+
+    def progress(self) -> Report | None:
+        """How the run stands, once it has begun. Safe from any thread."""
+        return self._runner.report() if self._runner else None
+
+    @property
+    def history(self) -> list[tuple[int, float]]:
+        """Each cycle that brought a new best tour, with its length."""
+        return list(self._runner.history.items()) if self._runner else []
+
+    def interrupt(self) -> None:
+        """End soon, with the best tour so far. Safe from any thread."""
+        self._interrupted = True
+
+    async def __aiter__(self) -> AsyncIterator[Report]:
+        reports: deque[Report] = deque()
+        if runner := await asyncio.to_thread(self._set_up):
+            runner.listeners.append(lambda _: reports.append(runner.report()))
+            told = 0  # after a failure, cycles are run again
+            try:
+                while reports or not runner.done:
+                    await self._advance(runner, lambda: reports)
+                    while reports:
+                        if (report := reports.popleft()).cycle > told:
+                            told = report.cycle
+                            yield report
+            finally:
+                self._close()
+            self._check_roads()
+
+    async def finish(self) -> Result:
+        """Run to the end."""
+        return self.result or await self._finish(await asyncio.to_thread(self._set_up))
+
+    def run(self, tick: Callable[[], None] | None = None) -> Result:
+        """Run to the end, calling `tick` ten times a second. Works inside a running loop too.
+
+        Ctrl-C gives the best tour so far; it raises only if there is none yet, or a second time.
+        """
+        outcome: Future[Result] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(self.result or asyncio.run(self._finish(self._set_up())))
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=work, name="simulation", daemon=True).start()
+        while not outcome.done():
+            try:
+                if wait([outcome], 0.1).not_done and tick:
+                    tick()
+            except KeyboardInterrupt:
+                again, self._interrupted = self._interrupted, True
+                if again or not (self._runner and self._runner.has_tour()):
+                    with contextlib.suppress(KeyboardInterrupt):
+                        wait([outcome], 2.0 if hasattr(self, "_host") else 0.0)
+                    if not outcome.done():
+                        raise
+        return outcome.result()
+
+    def _set_up(self) -> Runner | None:
+        """None on an MPI rank other than the first: it has then done its part, and has the result."""
+        if hasattr(self, "_host"):
+            raise RuntimeError("a Simulation runs only once; make another")
+        kind = Host
+        if self.placement.transport == "zmq":
+            from swarm.runner.cluster.zeromq import ZmqHost
+
+            kind = ZmqHost
+        elif self.placement.transport == "mpi":
+            from swarm.runner.cluster import mpi
+
+            if mpi.rank():
+                self.result = mpi.follow()
+                return None
+            kind = mpi.MpiHost
+        self._check_recording()  # before compiling
+        scenario = self.scenario.measuring() if self._record else self.scenario
+        self._host = kind(scenario, self.placement, self.notify, self.taps)
+        try:
+            if self._record:
+                self._recorder = self._open_recorder()
+                self._recorder.follow(self._host.runner, self._host.terrain.trail_bytes)
+            self._host.open(self._start, lambda: self._interrupted)
+        except BaseException:
+            self._close()
+            raise
+        self._runner = self._host.runner
+        return self._runner
+
+    def _check_recording(self) -> None:
+        if self._record:
+            check_new(self._record, self._overwrite)
+
+    def _open_recorder(self) -> Recorder:
+        assert self._record is not None
+        create(self._record, self.scenario, self._overwrite)
+        return Recorder(self._record, self.scenario, self.notify)
+
+    async def _finish(self, runner: Runner | None) -> Result:
+        if runner:
+            try:
+                await self._advance(runner, lambda: False)
+            finally:
+                self._close()
+        self._check_roads()
+        assert self.result is not None
+        return self.result
+
+    async def _advance(self, runner: Runner, pause: Callable[[], object]) -> None:
+        """Run until `pause()` holds or there is a result."""
+
+        def overdue() -> bool:
+            if self._interrupted:
+                runner.stop_soon("interrupt")
+            runner.watch_clock()
+            return bool(runner.stopping and perf_counter() > runner.stopping[1] + _GRACE and runner.has_tour())
+
+        await self._host.run(lambda: runner.done or overdue() or pause())
+        if not runner.stopped_by and overdue():
+            self._host.runtime.close()
+            runner.abandon()
+        elif overdue():
+            runner.forgo_saving()
+
+    def _check_roads(self) -> None:
+        if self.result and math.isinf(self.result.length):
+            problem, order, self.result = self.scenario.problem, self.result.order, None
+            missing = [
+                edge for *edge, leg in zip(*problem.steps(order), problem.legs(order), strict=True) if leg == math.inf
+            ]
+            exact = any(SEARCHES[settings.local_search].exact for settings in self.scenario.plan.colonies.values())
+            example = "from {} to {}".format(*(problem.ids[city] for city in missing[0]))
+            verdict = "no tour exists" if exact else "no tour was found"
+            raise RunFailed(f"{verdict} on the roads given: the best needs {len(missing)} more, such as {example}")
+
+    def _close(self) -> None:
+        host = self._host
+        workers = host.close()
+        if host.runner.stopped_by:
+            self.result = dataclasses.replace(host.runner.result(), workers=workers)
+        if self._recorder:
+            self._recorder.close(self.result)
+            if self.result and (failure := self._recorder.failure):
+                self.result = dataclasses.replace(self.result, recording_failure=failure)

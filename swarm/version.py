@@ -1,0 +1,3 @@
+"""The version of swarm."""
+
+VERSION = "0.1.0"

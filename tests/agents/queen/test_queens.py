@@ -1,0 +1,56 @@
+import pandas as pd
+import pytest
+
+import swarm
+from tests.making import ROOT, linked, scenario
+
+
+def decrees(tmp_path, plan):
+    swarm.run(plan, record=tmp_path / "run.db")
+    return pd.DataFrame(swarm.load(tmp_path / "run.db").decrees)
+
+
+def test_the_default_queen_resets_converged_colonies_and_links_them(tmp_path):
+    plan = scenario(cycles=60, colonies=[{"name": "c", "count": 4}], extra={"queen": {}}, ants=8, alpha=4)
+    given = decrees(tmp_path, plan)
+    assert "all its ants walk one tour" in set(given.reason[given.action == "reset"])
+    assert given.weight.min() < 0 < given.weight.max()
+    assert (given.reason != "").all()
+    assert set(given.cycle % 10) == {2}
+
+
+def test_a_queen_gives_one_digest_on_workers_and_at_any_grain():
+    plan = linked(cycles=40).changed(set={"queen.every": 3, "queen.options.patience": 3})
+    digests = {swarm.run(plan, **where).digest for where in [{}, {"workers": 3}, {"grain": "ant", "threads": 3}]}
+    assert len(digests) == 1
+    assert swarm.run(linked(cycles=40)).digest not in digests
+
+
+def test_the_example_queen_moves_the_best_tour(tmp_path):
+    swarm.load_plugin(ROOT / "examples/queen.py")
+    plan = linked("uniform:40", 60).changed(set={"link": [], "queen.kind": "matchmaker", "queen.options.patience": 10})
+    move = decrees(tmp_path, plan).query("action == 'move'").iloc[0]
+    recording = swarm.load(tmp_path / "run.db")
+    best = recording.series("best")
+    assert best[move.cycle - 1, recording.colonies.index(move.colony)] <= best[move.cycle - 3].min()
+
+
+def test_a_queen_who_orders_nonsense_ends_the_run_with_the_cause():
+    @swarm.queen("mad")
+    class Mad(swarm.Queen):
+        def rule(self):
+            self.reset("nobody", "a whim")
+
+    with pytest.raises(swarm.RunFailed, match='queen failed.*no colony "nobody"'):
+        swarm.run(linked(cycles=30), set={"queen.kind": "mad"})
+
+
+def test_a_decree_that_cannot_be_obeyed_is_refused_before_the_run():
+    with pytest.raises(swarm.InputError, match="decree 1: ants cannot change"):
+        scenario(extra={"decree": [{"cycle": 3, "do": "retune", "to": "a", "set": {"ants": 3}}]})
+
+
+def test_the_default_queen_strengthens_a_trail_that_is_too_faint_to_sense(tmp_path):
+    plan = scenario(cycles=150, extra={"queen": {}}, deposit=5, insensitivity=1, alpha=1.5, beta=1, candidates=0)
+    assert decrees(tmp_path, plan).summary[0] == "retune a: deposit = 10.0"
+    assert swarm.run(plan).length < 0.8 * swarm.run(scenario(cycles=150, **plan.tables["defaults"])).length

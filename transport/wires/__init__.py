@@ -1,0 +1,1 @@
+"""How messages cross between processes: the codec, ZeroMQ and MPI."""
