@@ -19,4 +19,4 @@ Floats3 = Annotated[NDArray[np.float32], 3]
 Scalar = Any
 """A machine number of a width that matters, inside a kernel."""
 Pointer = Any
-"""An address from `lanes.pointer`, inside a kernel."""
+"""An address from `simd.pointer`, inside a kernel."""

@@ -175,7 +175,7 @@ class Runtime:
                         return
                     short = 0
                 brief = ready[0].next_cost(FREEZING) < long
-                short = short + (self.remote is None) if brief else 0  # with a link, the loop is busy listening
+                short = short + (self.remote is None) if brief else 0  # with a wire, the loop is busy listening
                 box, envelope = self._begin()
                 if ready and not brief:
                     self._call_thread()

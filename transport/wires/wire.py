@@ -54,7 +54,7 @@ class Wire:
     def attach(
         self, runtime: Runtime, epoch: int, homes: Mapping[Address, str], validate: Callable[[Address, Message], None]
     ) -> None:
-        """Serve `runtime`, and drop what comes from any other epoch. `vet` raises ValueError to refuse."""
+        """Serve `runtime`, and drop what comes from any other epoch. `validate` refuses by ValueError."""
         runtime.remote = self.router = Router(self, runtime, epoch, homes, validate)
 
     def receive(self, timeout: float) -> None:

@@ -14,7 +14,7 @@ class Heartbeat:
             while not self._stopped.wait(interval()):
                 beat()
 
-        self._thread = threading.Thread(target=go_on, name="pulse", daemon=True)
+        self._thread = threading.Thread(target=go_on, name="heartbeat", daemon=True)
         self._thread.start()
 
     def stop(self) -> None:

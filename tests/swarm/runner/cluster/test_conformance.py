@@ -44,7 +44,7 @@ def test_on_mpi_every_rank_gets_the_result(expected, mpiexec, ranks, tmp_path):
 
 
 @pytest.mark.parametrize("algorithm", PRESETS)
-def test_a_partitioned_colony_equals_the_whole_one_unless_its_ants_wear_the_trail(algorithm):
+def test_a_partitioned_colony_equals_the_whole_one_unless_it_has_a_local_update(algorithm):
     plans = [linked(algorithm=algorithm, partitions=parts, ants=8) for parts in (1, 2, 4)]
     digests = [swarm.run(plan).digest for plan in plans]
     assert len(set(digests)) == (3 if plans[0].plan.colonies["c-1"].updates_locally else 1)

@@ -98,7 +98,7 @@ def test_a_killed_rank_ends_them_all(mpiexec):
 
 def test_an_actor_that_fails_on_one_rank_ends_them_all_with_the_cause(mpiexec):
     program = (
-        "import sys, swarm.cli, agents.rules.ant_system as rules\n"
+        "import sys, swarm.cli, agents.pheromone.rules.ant_system as rules\n"
         "rules.AntSystem.update = lambda rule, _: 1 / (rule.nest.name != 'third')\n"
         "swarm.cli.main()"
     )
