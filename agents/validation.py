@@ -58,7 +58,9 @@ def validate(plan: Plan, terrain: Terrain, to: Address, message: Message) -> Non
         assert settings is not None
         construction = construction_of(settings)
         count = len(message.rows) if construction.whole_tours else len(ants)
-        _require(len(message.tours) == count and construction.fits(message.tours, terrain), "its tours do not fit")
+        _require(
+            len(message.tours) == count and construction.fits(message.tours, terrain), "its tours do not fit the cities"
+        )
         if settings.updates_locally:
             _validate_tours(terrain, message.walked, len(ants))
     return None

@@ -22,6 +22,7 @@ MOVED = {
     "swarm.recording.recording": "swarm.recording.reader",
     "swarm.result": "swarm.runner.result",
     "swarm.simulation": "swarm.runner.simulation",
+    "swarm.solver": "swarm.scenario.solver",
 }
 
 

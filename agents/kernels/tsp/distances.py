@@ -1,6 +1,6 @@
 """Distances inside kernels, and what is computed from distances alone.
 
-Every distance is a multiple of `Ground.quantum`, a power of two chosen so that any tour's sum is
+Every distance is a multiple of `Distances.quantum`, a power of two chosen so that any tour's sum is
 exact in float64. A tour thus has one length however it is added up, and no local search can
 circle on rounding errors. Whole-number problems have a quantum of 1.
 """

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import swarm
 from agents.presets import PRESETS
 from swarm.problems.arrays import from_matrix, from_points
+from swarm.scenario.solver import solving_tables
 
 NUMBERS = {
     "unit square": lambda random, n: from_points(random.random((n, 2))),
@@ -85,7 +86,7 @@ def test_every_algorithm_gives_a_valid_route_no_worse_than_the_initial_one(algor
 @given(tasks((10, 14)), st.sampled_from(["lk", "3-opt"]))
 def test_the_colonies_of_solve_reach_the_exact_answer(task, search):
     problem, options = task
-    tables = swarm.solver.solving_tables(swarm.load_problem("uniform:50"), None)
+    tables = solving_tables(swarm.load_problem("uniform:50"), None)
     many = {key: tables[key] for key in ("defaults", "colony", "link")} | {
         "colony.colony.count": 8,
         "local_search": search,
