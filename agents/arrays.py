@@ -20,3 +20,15 @@ Scalar = Any
 """A machine number of a width that matters, inside a kernel."""
 Pointer = Any
 """An address from `simd.pointer`, inside a kernel."""
+
+# A kernel that only reads an argument says so, and then takes both read-only and writable arrays.
+ReadTour = Annotated[NDArray[np.uint32], 1, "read-only"]
+ReadCities = Annotated[NDArray[np.uint32], 2, "read-only"]
+ReadReals = Annotated[NDArray[np.float64], 1, "read-only"]
+ReadFloats2 = Annotated[NDArray[np.float32], 2, "read-only"]
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """The same array, which from now on refuses to be written to."""
+    array.setflags(write=False)
+    return array

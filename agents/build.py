@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
+from agents.agent.actor import AgentActor
 from agents.ants.actor import Ants
 from agents.ants.constructions import construction_of
 from agents.ants.dispatch import Squad
@@ -28,11 +29,13 @@ def kernels_of(plan: Plan) -> list[Any]:
 
 
 def build_actors(plan: Plan, terrain: Terrain, addresses: Iterable[Address], grain: Grain, threads: int) -> list[Actor]:
-    """The colonies at `addresses`, each followed by its ants."""
+    """The agents and colonies at `addresses`, each colony followed by its ants."""
     addresses = list(addresses)
     actors: list[Actor] = []
     for address in addresses:
-        name = colony_of(address)
+        if (name := colony_of(address)) in plan.agents:
+            actors.append(AgentActor(name, plan, terrain))
+            continue
         own, spare_threads = plan.partitions(name)[address], -(-threads // len(addresses))
         ants = _build_ants(address, own, plan.colonies[name], terrain, grain, spare_threads)
         actors += [Colony(address, plan, terrain, [Squad(actor) for actor in ants], grain == "move"), *ants]

@@ -2,15 +2,15 @@
 
     runner ── Proceed ──▶ Colony ── CycleReport, Saved ──▶ runner
     Colony ── Forage, Stride, Polish ──▶ Ants ── Moved, ToursBuilt ──▶ Colony
-    Colony ── TrailShared, TourShared ──▶ linked colonies
+    Colony, Agent ── TrailShared, TourShared, NullMessage, an exchange's own ──▶ the other end of a link
+    runner ── Proceed ──▶ Agent ── AgentReport, Saved ──▶ runner
     Partition ◀── LengthsShared, DepositShared ──▶ Partition
     Colony ── CycleReport ──▶ Queen ── Decree ──▶ Colony
 
 Cycles count from 1; "after cycle 0" is the start.
 """
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
 
 from agents.arrays import Cities, Floats2, Ints, Reals, Tour
 from agents.kernels.construction.inputs import ChoiceParameters, Guide, LocalUpdate
@@ -22,10 +22,13 @@ RUNNER = "runner"
 QUEEN = "queen"
 
 Snapshot = dict[Address, State]
-"""The state of the runner, of every colony and of the queen after one cycle."""
+"""The state of the runner, of every colony and agent, and of the queen after one cycle."""
 
 MEASURES = ("cycle_best", "mean", "deviation", "branching", "entropy", "distinct_tours")
 """What a measured colony reports of each cycle. docs/recordings.md defines them."""
+
+Header = tuple[str, str, int]
+"""Who sent a link message, what its link carries, and after which cycle it was sent."""
 
 Heard = tuple[str, str, int, float | None, int, float]
 """A message that a colony took in: its sender, type and cycle, its link's weight, its bytes, and seconds waited."""
@@ -55,6 +58,36 @@ class CycleReport(Message):
     obeyed: tuple[State, ...] = ()  # the actions of decrees
     influence: dict[str, float] | None = None  # of each link, by "CARRIES:SOURCE", now and then
     sketch: Cities | None = None  # of the trail, now and then
+    carried: tuple[str | None, ...] = ()  # for each of `heard`, what its link carries
+
+
+@dataclass(frozen=True, slots=True)
+class AgentReport(Message):
+    """An agent has ended `cycle`. In a measured run the other fields are those of a `CycleReport`."""
+
+    agent: str
+    cycle: int
+    heard: tuple[Heard, ...] = ()
+    carried: tuple[str | None, ...] = ()
+    obeyed: tuple[State, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Remark(Message):
+    """A warning about a part, which the runner passes on to the user."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Traced(Message):
+    """For `swarm check`: checksums of what a part's `hook` returned, and of the state that it left."""
+
+    actor: str
+    cycle: int
+    part: str
+    hook: str
+    checksums: dict[str, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,18 +110,22 @@ class Saved(Message):
 
 @dataclass(frozen=True, slots=True)
 class LinkMessage(Message):
-    """The base of what `colony` sends over a link after `cycle`."""
+    """The base of what is sent over a link. Its arrays are read-only, and its `header` is set as it is sent."""
 
-    carries: ClassVar[str]
-    colony: str
-    cycle: int
+    header: Header = field(default=("", "", 0), kw_only=True, repr=False, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class NullMessage(LinkMessage):
+    """The link is due, and its sender has nothing to offer. This tells the receiver not to wait."""
 
 
 @dataclass(frozen=True, slots=True)
 class TrailShared(LinkMessage):
     """A colony's pheromone after `cycle`, sent to each colony that is linked to it."""
 
-    carries = "trail"
+    colony: str
+    cycle: int
     trail: Floats2
     rule: str
     ceiling: float  # the scale of this rule's trail
@@ -96,9 +133,10 @@ class TrailShared(LinkMessage):
 
 @dataclass(frozen=True, slots=True)
 class TourShared(LinkMessage):
-    """A colony's best tour after `cycle`."""
+    """A tour and its length, from `colony` after `cycle`. A link that carries "tour" sends the best so far."""
 
-    carries = "tour"
+    colony: str
+    cycle: int
     tour: Tour
     length: float
 
@@ -174,3 +212,8 @@ class ToursBuilt(Message):
     first: int
     tours: Cities
     lengths: Reals
+
+
+def cycle_of(message: Message) -> int | None:
+    """The cycle that a message speaks of."""
+    return message.header[2] if isinstance(message, LinkMessage) else getattr(message, "cycle", None)

@@ -1,23 +1,50 @@
 """The base of a colony's exchangeable parts, and the tables that know them by name."""
 
 import copy
+import functools
+import inspect
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
 from agents.settings import Settings
 from transport.actor import State
+from transport.errors import Explained
 
 P = TypeVar("P")
 
+# Names that came after the release. A released plugin may have a part of that name, which then takes the place of ours.
+_REPLACEABLE = {("trail rule", "population")}
+
 
 class Part:
-    """One exchangeable piece of an algorithm: a caste, construction, trail rule, local search, exchange or queen."""
+    """One exchangeable piece of an algorithm: a caste, trail rule, exchange, agent or queen, for example."""
 
     kernels: ClassVar[tuple[Any, ...]] = ()
     """Compiled before the clock starts."""
 
     remembers: ClassVar[tuple[str, ...]] = ()
     """The attributes that change during a run. They are saved, so they must be plain data."""
+
+    derived: ClassVar[tuple[str, ...]] = ()
+    """The attributes that change too, but only as caches, and so need not be saved."""
+
+    remembered_tours: ClassVar[tuple[str, ...]] = ()
+    """Those of `remembers` that hold None, a tour or rows of tours. They are checked when they are restored."""
+
+    reads: ClassVar[tuple[str, ...]] = ()
+    """The settings that it reads, of those that not every colony needs."""
+
+    reads_harvest: ClassVar[bool] = False
+    """Whether it reads `nest.harvest`, which the colony then keeps, saves, and gathers from all its partitions."""
+
+    hooks: ClassVar[tuple[str, ...]] = ()
+    """The methods that swarm calls during a run."""
+
+    given: ClassVar[tuple[str, ...]] = ()
+    """The attributes that swarm sets."""
+
+    built_in: ClassVar[bool] = True
+    """Whether the class comes with swarm. What any other hands in is checked before a kernel gets it."""
 
     needs_symmetry: ClassVar[bool] = False
     """Whether it refuses an asymmetric problem."""
@@ -30,6 +57,10 @@ class Part:
 
     requires: ClassVar[dict[str, str]] = {}
     """Abilities that some part of the colony must provide, each with the error to give if none does."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.built_in = cls.__module__.startswith("agents.")
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
@@ -44,20 +75,70 @@ class Part:
             setattr(self, name, copy.deepcopy(state[name]))
 
 
+class PartError(Explained):
+    """A part has broken the rules of its interface. The text names it, with the file and line of its `hook`."""
+
+    def __init__(self, part: Part, hook: str, cause: object) -> None:
+        code = getattr(getattr(type(part), hook, None), "__code__", None)
+        place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
+        super().__init__(f"{label_of(type(part))}, in {code.co_name if code else hook}{place}: {cause}")
+
+
+REGISTRIES: list["Registry[Any]"] = []
+
+
 class Registry(dict[str, type[P]]):
-    """The parts of one kind, by the names that scenarios use."""
+    """The parts of one `kind`, by the names that scenarios use."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        REGISTRIES.append(self)
 
     def add(self, name: str) -> Callable[[type[P]], type[P]]:
         """A class decorator: scenarios can then use `name`."""
-
+        if not isinstance(name, str):
+            raise TypeError(f'give the {self.kind} a name, as in @swarm.{self.kind.replace(" ", "_")}("mine")')
         if name != name.lower():
             raise ValueError(f'write "{name}" in lower case, as scenario files are read')
 
         def register(part: type[P]) -> type[P]:
             known = self.get(name)
-            if known and known.__module__.startswith("agents."):
+            if known and getattr(known, "built_in", False) and (self.kind, name) not in _REPLACEABLE:
                 raise ValueError(f'"{name}" is built in; choose another name')
+            if not (isinstance(part, type) and issubclass(part, Part)):
+                base = self.kind.title().replace(" ", "")
+                raise TypeError(f'the {self.kind} "{name}" must be a subclass of swarm.{base}')
+            if isinstance(part.remembers, str):
+                raise TypeError(f'the {self.kind} "{name}" must write remembers = ("{part.remembers}",), with a comma')
             self[name] = part
             return part
 
         return register
+
+
+def registered() -> dict[str, type[Part]]:
+    """Every registered part by its label, such as `caste "tabu"`."""
+    return {f'{registry.kind} "{name}"': part for registry in REGISTRIES for name, part in registry.items()}
+
+
+def label_of(part: type[Part]) -> str:
+    return next((label for label, known in registered().items() if known is part), part.__name__)
+
+
+def create(kind: type[P], arguments: tuple[Any, ...], **attributes: Any) -> P:
+    """A part that has `attributes` before its `__init__` runs, which gets `arguments` only if it takes any.
+
+    A remembered attribute may have its first value in the class. Each object then gets a copy of its own.
+    """
+    part = kind.__new__(kind)
+    vars(part).update(attributes)
+    for name in kind.remembers:  # type: ignore[attr-defined]
+        if hasattr(kind, name) and not isinstance(getattr(kind, name), property):
+            setattr(part, name, copy.deepcopy(getattr(kind, name)))
+    kind.__init__(part, *arguments if _takes_arguments(kind.__init__) else ())
+    return part
+
+
+@functools.cache
+def _takes_arguments(init: Callable[..., None]) -> bool:
+    return len(inspect.signature(init).parameters) > 1

@@ -83,6 +83,10 @@ PRESETS = {
         {"ants": 5, "evaporation": 0.5, "p_best": None},
         {"lk": {"kicks": 1, "search_edges": "quadrant", "search_neighbours": 12, "lk_depth": 25}},  # like Concorde
     ),
+    "p-aco": Preset(
+        "The trail is laid anew from the last few cycle-best tours (Guntsch, Middendorf)",
+        {"trail_rule": "population", "ants": 25, "beta": 5},
+    ),
     "focused": Preset(
         "Ants change a few edges of one tour, and search around them (Skinderowicz)",
         {"castes": {"focused": 1.0}, "trail_rule": "focused", "candidates": 8, "beta": 1, "evaporation": 0.2}

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 MOST_ANTS = 100_000
 LK_NEIGHBOURS = 8
 NO_SEARCH = "none"
+DEFAULT_CHOICE = "roulette"
 Edges = Literal["alpha", "delaunay", "quadrant", "nearest"]
 
 
@@ -39,6 +40,8 @@ class ChoiceSettings(_Group):
         "best", description="With all candidates visited: the heaviest edge, the usual rule, or the nearest."
     )
     greed: float = Field(0.0, ge=0, le=1, description="The chance of taking the heaviest edge outright.")
+    choice: str = Field(DEFAULT_CHOICE, description="The choice rule, which picks one of the open cities.")
+    choice_parameters: list[float] = Field([], description="The numbers that a choice rule of your own is given.")
 
 
 class LocalUpdateSettings(_Group):
@@ -70,6 +73,9 @@ class TrailSettings(_Group):
     trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")
     evaporation: float = Field(0.5, ge=0, le=1, description="The share of pheromone lost each cycle.")
     deposit: float = Field(1.0, ge=0, le=1e15, description="A tour lays deposit / length on each edge.")
+    scale_deposit: bool = Field(
+        False, description="Multiply `deposit` by the nearest-neighbour tour's length, so that it suits any problem."
+    )
     initial_trail: float | None = Field(None, gt=0, le=1e30, description="Unset: the trail rule's own.")
     depositor: Literal["best-so-far", "cycle-best", "schedule"] = Field(
         "best-so-far", description="The favoured tour of `elitist`, `mmas` and `acs`; `schedule` is MMAS's mix."
@@ -78,6 +84,7 @@ class TrailSettings(_Group):
         None, ge=0, le=1e9, description="`elitist`: the shares that the favoured tour lays. Unset: one a city."
     )
     ranks: int = Field(6, ge=1, le=MOST_ANTS, description="`rank-based`: how many tours deposit.")
+    population: int = Field(3, ge=1, le=1000, description="`population`: how many tours the trail is laid from.")
     mutation: float = Field(0.3, ge=0, le=1, description="`best-worst`: the share of cities that mutate an edge.")
     p_best: float | None = Field(
         None, gt=0, lt=1, description="Sets the lower trail limit. Unset: upper limit / (2 × cities)."

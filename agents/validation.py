@@ -1,4 +1,4 @@
-"""Checks on what comes from another process or from a file. Kernels index with it unchecked."""
+"""Checks on what comes from another process. Kernels index with it unchecked."""
 
 import math
 from typing import Any
@@ -9,30 +9,50 @@ from agents import messages as m
 from agents.ants.constructions import construction_of
 from agents.colony.actions import Action
 from agents.colony.plan import Plan
+from agents.custom_messages import MESSAGES, build
 from agents.domains.tsp.terrain import Terrain
+from agents.exchanges.checks import check_received
 from agents.messages import MEASURES
 from transport.actor import Address, Message
+from transport.wires.codec import Codec
 
-_TO_RUNNER = (m.CycleReport, m.Saved)
-_TO_COLONIES = (m.Proceed, m.Decree, m.TrailShared, m.TourShared, m.LengthsShared, m.DepositShared)
-TRAVELLING: tuple[type[Message], ...] = (*_TO_RUNNER, *_TO_COLONIES)
-"""The messages that may cross between processes."""
+_TO_RUNNER = (m.CycleReport, m.AgentReport, m.Saved, m.Remark, m.Traced)
+_TO_AGENTS = (m.Proceed, m.Decree, m.LinkMessage)
+_TO_COLONIES = (*_TO_AGENTS, m.LengthsShared, m.DepositShared)
+TRAVELLING: tuple[type[Message], ...] = (
+    *_TO_RUNNER,
+    *(m.Proceed, m.Decree, m.NullMessage, m.TrailShared, m.TourShared, m.LengthsShared, m.DepositShared),
+)
+"""The messages that may cross between processes, besides custom ones."""
+
+
+def register_travelling(codec: Codec) -> Codec:
+    """Teach `codec` every message of a run."""
+    codec.register(TRAVELLING)
+    codec.register_custom(MESSAGES.values(), build)
+    return codec
 
 
 def validate(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
     """Raise ValueError unless `message` fits this run."""
-    takes = {m.RUNNER: _TO_RUNNER, m.QUEEN: (m.CycleReport,)}.get(to, _TO_COLONIES)
+    takes = {m.RUNNER: _TO_RUNNER, m.QUEEN: (m.CycleReport,)}.get(to, _TO_AGENTS if to in plan.agents else _TO_COLONIES)
     _require(isinstance(message, takes), f"{to} takes no such message")
-    _require(0 <= getattr(message, "cycle", 0) < 2**63, "its cycle is out of range")
-    if isinstance(message, m.Proceed):
-        return
+    if isinstance(message, m.LinkMessage):
+        _require(type(message.header) is tuple and [*map(type, message.header)] == [str, str, int], "a bad header")
+    _require(0 <= (m.cycle_of(message) or 0) < 2**63, "its cycle is out of range")
+    if isinstance(message, m.Proceed | m.Remark | m.Traced):
+        return None
+    if isinstance(message, m.LinkMessage):
+        _require(message.header[0] in plan.colonies or message.header[0] in plan.agents, "no such sender")
+        return check_received(message, terrain, message.header[1])
     if isinstance(message, m.Decree):
         for table in message.orders:
-            Action.model_validate(table).check(plan.colonies, terrain.cities)
-        return
-    if isinstance(message, m.Saved):
-        _require(message.actor in plan.colonies, "no such actor")
-        return validate_state(terrain, message.state)
+            Action.model_validate(table).check(plan.colonies, terrain.cities, plan.agents)
+        return None
+    if isinstance(message, m.Saved):  # its state is checked by the actor that is restored from it
+        return _require(message.actor in plan.colonies or message.actor in plan.agents, "no such actor")
+    if isinstance(message, m.AgentReport):
+        return _require(message.agent in plan.agents and len(message.heard) == len(message.carried), "no such agent")
     settings = plan.colonies.get(getattr(message, "colony", ""))
     _require(settings is not None, "no such colony")
     if isinstance(message, m.CycleReport):
@@ -40,13 +60,10 @@ def validate(plan: Plan, terrain: Terrain, to: Address, message: Message) -> Non
         _require(
             not plan.measured or getattr(message.measures, "shape", 0) == (len(MEASURES),), "its measures are missing"
         )
-        validate_state(terrain, {"best_tour": message.best_tour})
+        _require(len(message.heard) == len(message.carried), "its log is uneven")
+        if message.best_tour is not None:
+            terrain.check(message.best_tour)
         _require(math.isfinite(message.best_length), "its best length is no number")
-    elif isinstance(message, m.TrailShared):
-        validate_state(terrain, {"trail": message.trail, "ceiling": message.ceiling})
-    elif isinstance(message, m.TourShared):
-        terrain.check(message.tour)
-        _require(terrain.length(message.tour) == message.length, "the tour has another length")
     elif isinstance(message, m.LengthsShared | m.DepositShared):
         ants = range(message.first, message.first + len(message.lengths))
         partitions = plan.partitions(message.colony)
@@ -64,30 +81,6 @@ def validate(plan: Plan, terrain: Terrain, to: Address, message: Message) -> Non
         if settings.updates_locally:
             _validate_tours(terrain, message.walked, len(ants))
     return None
-
-
-def validate_state(terrain: Terrain, state: Any) -> None:
-    """Raise ValueError unless all that is called a trail, a tour or tours in `state` fits the terrain."""
-    pending = [state]
-    while pending:
-        value = pending.pop()
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            if item is None:
-                continue
-            if key == "trail":
-                fits = isinstance(item, np.ndarray) and item.shape == (terrain.cities, terrain.columns)
-                _require(fits and item.dtype == np.float32, "a trail has the wrong shape")
-                _require(item.min() > 0 and item.max() < np.inf, "a trail must be positive and finite")
-            elif key == "tour" and isinstance(item, list):  # of an order
-                _require(sorted(item) == list(range(terrain.cities)), "an order's tour is no tour")
-            elif key in ("tour", "best_tour"):
-                terrain.check(np.asarray(item))
-            elif key == "tours":
-                _validate_tours(terrain, item, None)
-            elif key in ("best_length", "ceiling"):
-                _require(isinstance(item, int | float) and item >= 0, f"{key} is negative or no number")
-            elif isinstance(item, dict | list):
-                pending.append(item)
 
 
 def _validate_tours(terrain: Terrain, tours: Any, count: int | None) -> None:

@@ -1,9 +1,15 @@
 """Every name that `swarm` offers."""
 
+from agents.agent import AGENTS, Agent
 from agents.ants.castes import CASTES, Caste
 from agents.ants.castes.caste import NO_GUIDE
+from agents.ants.choice_rule import choice_rule
 from agents.arrays import Tour
+from agents.custom_messages import message
+from agents.exchanges import EXCHANGES, Exchange
+from agents.exchanges.link import Link
 from agents.kernels.construction.inputs import Guide
+from agents.messages import TourShared, TrailShared
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES, TrailRule
 from agents.pheromone.trail import Factor
@@ -11,6 +17,7 @@ from agents.queen import QUEENS, Queen, Standing
 from agents.search import SEARCHES, LocalSearch
 from agents.settings import Settings
 from swarm.api import resume, run, solve
+from swarm.checker import Checked, CheckFailed, check
 from swarm.compat import attributes
 from swarm.debugger.debugger import Debugger
 from swarm.io.errors import InputError, RunFailed
@@ -28,16 +35,22 @@ from swarm.viewer.page import view
 
 attributes.install()
 caste, trail_rule, local_search, queen = CASTES.add, RULES.add, SEARCHES.add, QUEENS.add
+exchange, agent = EXCHANGES.add, AGENTS.add
 
 __all__ = [
     "NO_GUIDE",
+    "Agent",
     "Caste",
+    "CheckFailed",
+    "Checked",
     "ColonyResult",
     "Debugger",
+    "Exchange",
     "Factor",
     "Guide",
     "Harvest",
     "InputError",
+    "Link",
     "LocalSearch",
     "Nest",
     "Problem",
@@ -52,15 +65,22 @@ __all__ = [
     "Standing",
     "Study",
     "Tour",
+    "TourShared",
     "TrailRule",
+    "TrailShared",
     "WorkerResult",
+    "agent",
     "caste",
+    "check",
+    "choice_rule",
     "compare",
+    "exchange",
     "load",
     "load_plugin",
     "load_problem",
     "local_search",
     "measure",
+    "message",
     "queen",
     "read_tour",
     "resume",

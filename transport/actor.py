@@ -4,6 +4,8 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
+from transport.errors import describe
+
 Address = str
 State = dict[str, Any]
 """Plain data: numbers, text, bytes, numpy arrays, and lists and text-keyed dicts of those."""
@@ -74,7 +76,7 @@ class ActorFailed(RunFailed):
 
     def __init__(self, envelope: Envelope, cause: BaseException) -> None:
         kind = type(envelope.message).__name__
-        super().__init__(f"{envelope.to} failed on {kind}: {type(cause).__name__}: {cause}")
+        super().__init__(f"{envelope.to} failed on {kind}: {describe(cause)}")
         self.address = envelope.to
         self.__cause__ = cause
 

@@ -47,14 +47,13 @@ class Dispatcher:
         tables = weight_tables(castes)
         self._choices = {name: ChoiceParameters(nest.key, table, greed, beyond) for name, table in tables.items()}
 
-    def build(self, by_moves: bool, search: bool) -> Waiting[Harvest]:
+    def build(self, guides: dict[str, Guide], by_moves: bool, search: bool) -> Waiting[Harvest]:
         """Send the ants out and gather their tours.
 
         An actor that is out alone applies its own local updates. When several actors
         are in lockstep, the colony does it for them between steps.
         """
         nest, info = self.nest, self.nest.trail.weighed()
-        guides = {name: caste.guide() for name, caste in self.castes.items() if caste.guided}
         built: list[ToursBuilt] = []
         for wave in self._waves:
             stepwise = by_moves or (self._update is not None and len(wave) > 1)

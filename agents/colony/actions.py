@@ -1,17 +1,19 @@
 """Changes to a run that is under way. The queen, a scenario's [[decree]] tables and the debugger all give these."""
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from agents.colony.algorithm import objection_to
 from agents.exchanges import EXCHANGES
 from agents.exchanges.link import DEFAULT_CARRIES, Link, Links, describe_link
 from agents.settings import Settings
 from transport.actor import State
 
 FIXED = (
-    *("algorithm", "ants", "castes", "partitions", "trail_rule", "candidates"),
+    *("algorithm", "ants", "castes", "partitions", "trail_rule", "candidates", "choice"),
     *("local_search", "search_neighbours", "search_edges", "crossover", "local_update", "order"),
 )
 """The settings that decide a colony's actors, kernels and tables, and so cannot be retuned."""
@@ -31,6 +33,7 @@ class Action(BaseModel):
     weight: float = Field(
         1.0, ge=-1e6, le=1e6, description="`link`: its weight. `move`: the shares that the tour lays."
     )
+    options: dict[str, Any] | None = Field(None, description="`link`: its options. Unset: those that it has.")
     set: dict[str, Any] = Field({}, description="`retune`: the new settings.")
     tour: list[int] = Field([], description="`move`: the tour, as city indices from 0.")
     by: int = Field(1, ge=1, le=10_000, description="`delay`: cycles.")
@@ -52,12 +55,14 @@ class Action(BaseModel):
             "delay": f"delay the message {link} by {self.by}",
         }[self.do]
 
-    def check(self, colonies: dict[str, Settings], cities: int) -> None:
+    def check(self, colonies: dict[str, Settings], cities: int, agents: Collection[str] = ()) -> None:
         """Raise ValueError unless this can be carried out among `colonies`."""
         if self.do in ON_LINKS and self.source in (None, self.to):
             raise ValueError(f'"{self.do}" needs from and to, two different colonies')
         for name in (self.to, self.source or self.to):
-            if name not in colonies:
+            if name in agents and self.do not in ON_LINKS:
+                raise ValueError(f'"{self.do}" is for colonies, and "{name}" is an agent')
+            if name not in colonies and name not in agents:
                 raise ValueError(f'no colony "{name}"')
         if self.carries not in EXCHANGES:
             raise ValueError(f'no exchange "{self.carries}"; choose from {", ".join(EXCHANGES)}')
@@ -65,15 +70,29 @@ class Action(BaseModel):
             raise ValueError(f"a tour must hold each index from 0 to {cities - 1} once")
         if fixed := [key for key in self.set if key in FIXED]:
             raise ValueError(f"{fixed[0]} cannot change during a run")
-        if self.set and colonies[self.to].changed(self.set).updates_locally != colonies[self.to].updates_locally:
+        if self.do == "link" and (objection := EXCHANGES[self.carries].objection_to_weight(self.weight)):
+            raise ValueError(objection)
+        if self.set and self.to in colonies:
+            self._check_retuned(colonies[self.to])
+
+    def _check_retuned(self, settings: Settings) -> None:
+        try:
+            retuned = settings.changed(self.set)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            raise ValueError(f"cannot {self}: {error['loc'][0]}: {error['msg'].lower()}") from None
+        if retuned.updates_locally != settings.updates_locally:
             raise ValueError("local_decay cannot change from or to 0 during a run")
+        if objection := objection_to(retuned):
+            raise ValueError(f"cannot {self}: {objection}")
 
     def rewire(self, links: Links) -> None:
         """Apply this to `links`. Changing a link that is not there does nothing."""
         key, sent = (self.source or "", self.to, self.carries), self.cycle - 1
         if self.do == "link":
             link = links.get(key) or Link(*key[:2], self.weight, self.carries, since=sent)
-            links[key] = dataclasses.replace(link, weight=self.weight)
+            options = link.options if self.options is None else self.options
+            links[key] = dataclasses.replace(link, weight=self.weight, options=options)
         elif self.do == "cut":
             links.pop(key, None)
         elif self.do == "drop" and key in links:

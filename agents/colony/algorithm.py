@@ -3,31 +3,45 @@
 from collections.abc import Sequence
 from typing import Any
 
-from agents.ants.castes import CASTES
+import numpy as np
+
+from agents.ants.castes import CASTES, Caste
+from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions import construction_of
 from agents.ants.dispatch import weight_tables
+from agents.arrays import read_only
+from agents.colony.learning import let_learn
 from agents.domains.tsp.terrain import Terrain
-from agents.parts import Part
+from agents.exchanges import Exchange
+from agents.exchanges.checks import check_trail
+from agents.kernels.construction.inputs import Guide
+from agents.parts import Part, PartError
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES
-from agents.pheromone.trail import Factor, Trail
+from agents.pheromone.trail import Factor, Trail, checked_factor
+from agents.saving import restore_part, save_part
 from agents.search import SEARCHES, crossover
 from agents.settings import Settings
 from transport.actor import State
 
 
 class Algorithm:
-    """The nest of the colony `name`, with the trail rule, castes and construction that work on it."""
+    """The nest of the colony `name`, with the trail rule, castes and construction that work on it.
 
-    def __init__(self, name: str, seed: int, settings: Settings, terrain: Terrain) -> None:
+    With `keeps_harvest` the nest has the last cycle's tours, even if none of those parts reads them.
+    """
+
+    def __init__(self, name: str, seed: int, settings: Settings, terrain: Terrain, keeps_harvest: bool) -> None:
         self.nest = nest = Nest(name, seed, settings, terrain)
+        nest.keeps_harvest = keeps_harvest or any(part.reads_harvest for part in parts_of(settings))
         self.rule = RULES[settings.trail_rule](nest)
         self.castes = {name: CASTES[name](nest, ants) for name, ants in settings.caste_ranges().items() if ants}
         self.construction = construction_of(settings)(nest, self.rule, self.castes)
         self.learners = [caste for caste in self.castes.values() if caste.learns]
+        self._guided = {name: caste for name, caste in self.castes.items() if caste.guided}
         self.biased = any(caste.biased for caste in self.castes.values())
         self._tables = {table: self.castes[name] for name, table in weight_tables(self.castes).items()}
-        nest.ceiling, nest.take_tour = self.rule.ceiling(), self.construction.take_tour
+        nest.ceiling, nest.admit = self.rule.ceiling(), self.construction.take_tour
         self.initial_level = self.rule.initial()
         nest.trail = Trail(terrain, settings, self.initial_level, nest.ceiling, len(self._tables))
 
@@ -35,48 +49,81 @@ class Algorithm:
         """Set what draws each caste besides the trail and closeness. `changed` says whether `of_links` is new."""
         for table, caste in self._tables.items():
             if caste.biased:
-                self.nest.trail.set_factors(table, [*of_links, caste.bias()])
+                self.nest.trail.set_factors(table, [*of_links, self.bias_of(caste)])
             elif changed:
                 self.nest.trail.set_factors(table, of_links)
 
-    def update(self, built: Harvest) -> None:
-        """Keep the best tour, let castes learn, and update the trail."""
-        harvest = self.construction.harvest(built)
-        self.nest.offer(*harvest.best())
-        if self.learners:
-            harvest = Harvest(harvest.tours.copy(), harvest.lengths.copy())
-            for learner in self.learners:
-                learner.learn(harvest)
+    def bias_of(self, caste: Caste) -> Factor:
+        factor = caste.bias()
+        try:
+            return factor if caste.built_in else checked_factor(factor, self.nest.terrain)
+        except ValueError as error:
+            raise PartError(caste, "bias", error) from None
+
+    def guides(self) -> dict[str, Guide]:
+        """This cycle's, by the name of each guided caste."""
+        return {name: self._guide_of(caste) for name, caste in self._guided.items()} if self._guided else {}
+
+    def update(self, built: Harvest, exchanges: Sequence[Exchange]) -> None:
+        """Keep the best tour, let castes and `exchanges` learn, and update the trail."""
+        nest, harvest = self.nest, self.construction.harvest(built)
+        nest.keep(*harvest.best())
+        if nest.keeps_harvest:
+            nest.kept_harvest = _frozen(harvest)
+        if self.learners or exchanges:
+            harvest = let_learn([*self.learners, *exchanges], harvest, nest)
         self.rule.update(harvest)
 
     def save(self) -> State:
-        nest = self.nest
+        nest, harvest = self.nest, self.nest.kept_harvest
         return {
             "cycle": nest.cycle,
             "settings": nest.settings.model_dump(),
             "trail": nest.trail.values.copy(),
             "best_tour": nest.best_tour,
             "best_length": nest.best_length,
-            "rule": self.rule.save(),
-            "castes": {name: caste.save() for name, caste in self.castes.items()},
+            "found_at": nest.found_at,
+            "harvest": harvest and [harvest.tours, harvest.lengths],
+            "rule": save_part(self.rule),
+            "castes": {name: save_part(caste) for name, caste in self.castes.items()},
         }
 
     @classmethod
-    def restored(cls, name: str, seed: int, terrain: Terrain, state: State) -> "Algorithm":
-        algorithm = cls(name, seed, Settings.model_validate(state["settings"]), terrain)
+    def restored(cls, name: str, seed: int, terrain: Terrain, keeps_harvest: bool, state: State) -> "Algorithm":
+        """Raises ValueError if `state` does not fit the terrain."""
+        algorithm = cls(name, seed, Settings.model_validate(state["settings"]), terrain, keeps_harvest)
         nest = algorithm.nest
-        nest.cycle, nest.best_tour, nest.best_length = state["cycle"], state["best_tour"], state["best_length"]
+        nest.cycle, nest.best_length, nest.found_at = state["cycle"], state["best_length"], state["found_at"]
+        if not nest.best_length >= 0:
+            raise ValueError("best_length is negative or no number")
+        nest.best_tour = None if state["best_tour"] is None else terrain.as_tour(state["best_tour"])
+        if state["harvest"] and nest.keeps_harvest:
+            nest.kept_harvest = _frozen(Harvest(*map(np.asarray, state["harvest"])))
+        check_trail(state["trail"], terrain)
         nest.trail.fill(state["trail"])
-        algorithm.rule.restore(state["rule"])
+        restore_part(algorithm.rule, state["rule"], terrain)
         for name, caste in algorithm.castes.items():
-            caste.restore(state["castes"][name])
+            restore_part(caste, state["castes"][name], terrain)
         return algorithm
+
+    def _guide_of(self, caste: Caste) -> Guide:
+        guide = caste.guide()
+        try:
+            if not isinstance(guide, Guide):
+                raise ValueError(f"it must return a swarm.Guide, such as swarm.NO_GUIDE, not {type(guide).__name__}")
+            return guide if caste.built_in else self.construction.checked_guide(guide, caste)
+        except ValueError as error:
+            raise PartError(caste, "guide", error) from None
+
+
+def _frozen(harvest: Harvest) -> Harvest:
+    return Harvest(read_only(harvest.tours.copy()), read_only(harvest.lengths.copy()))
 
 
 def parts_of(settings: Settings) -> list[type[Part]]:
-    """The trail rule, local search and castes that `settings` name."""
+    """The trail rule, local search, choice rule and castes that `settings` name."""
     castes = [CASTES[name] for name, share in settings.castes.items() if share]
-    return [RULES[settings.trail_rule], SEARCHES[settings.local_search], *castes]
+    return [RULES[settings.trail_rule], SEARCHES[settings.local_search], CHOICE_RULES[settings.choice], *castes]
 
 
 def objection_to(settings: Settings) -> str | None:

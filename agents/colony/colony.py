@@ -1,19 +1,21 @@
 """The colony actor and its cycle."""
 
-from contextlib import nullcontext
+from collections.abc import Iterable
 
 import numpy as np
 
 from agents.ants.dispatch import Dispatcher, Squad
 from agents.colony.actions import Action
-from agents.colony.algorithm import Algorithm
+from agents.colony.algorithm import Algorithm, objection_to
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.partitions import Partitions
 from agents.colony.plan import Plan
 from agents.colony.reports import Reporter
 from agents.domains.tsp.terrain import Terrain
-from agents.exchanges import EXCHANGES
-from agents.messages import QUEEN, Decree, DepositShared, LengthsShared, Moved, ToursBuilt
+from agents.exchanges import EXCHANGES, Exchange
+from agents.exchanges.link import Link
+from agents.messages import DepositShared, LengthsShared, Moved, ToursBuilt
+from agents.parts import Part, create
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Address, Message, State, Waiting
 
@@ -25,12 +27,12 @@ class Colony(CycleActor):
     """
 
     def __init__(self, address: Address, plan: Plan, terrain: Terrain, squads: list[Squad], by_moves: bool) -> None:
-        super().__init__(address, plan)
-        self.terrain, self._squads, self.by_moves = terrain, squads, by_moves
+        super().__init__(address, plan, terrain)
+        self._squads, self.by_moves = squads, by_moves
         self.partitions = Partitions(self, self.name, plan.partitions(self.name))
-        self.reporter = Reporter(self, self.name, plan, terrain)
-        self._use(Algorithm(self.name, plan.seed, plan.colonies[self.name], terrain))
-        self._open_links(lambda link: EXCHANGES[link.carries](self.nest, link), plan.free)
+        self.reporter = Reporter(self, self.name, plan, terrain, self.log)
+        self._use(Algorithm(self.name, plan.seed, plan.colonies[self.name], terrain, plan.keeps_harvest(self.name)))
+        self._open_links(self._exchange_for, plan.free)
         self._start()
 
     def _run_cycle(self) -> Waiting[None]:
@@ -40,7 +42,7 @@ class Colony(CycleActor):
         self._accept_messages()
         self.set_factors()
         built = yield from self._construct_and_search()
-        self.algorithm.update(built)
+        self.algorithm.update(built, self.ends.learners)
         self.reporter.report(self.nest, built, self.partitions.take_swapped(), last=self.cycle == self.until)
 
     @property
@@ -54,8 +56,10 @@ class Colony(CycleActor):
     def set_factors(self) -> None:
         """Bring the links' and the castes' factors on the ants' choices up to date."""
         ends = self.ends
-        if ends.factors_changed or self.algorithm.biased:
-            self.algorithm.set_factors([factor for _, factor in ends.factors() if factor.power], ends.factors_changed)
+        changed = ends.factors_changed or ends.factors_may_change
+        if changed or self.algorithm.biased:
+            ends.renew_factors()
+            self.algorithm.set_factors([factor for _, factor in ends.in_force if factor.power], changed)
             ends.factors_changed = False
         if measures := self.reporter.measures:
             measures.weigh_links(self.nest, ends)
@@ -76,8 +80,10 @@ class Colony(CycleActor):
 
     def _accept_messages(self) -> None:
         ends, measures = self.ends, self.reporter.measures
-        for link, message in ends.inbox.take():
-            with measures.taking(self.nest, ends, link, message) if measures else nullcontext():
+        for link, message in self._take_messages():
+            if measures:
+                measures.accept(self.nest, ends, link, message)
+            else:
                 ends.accept(link, message)
 
     def _construct_and_search(self) -> Waiting[Harvest]:
@@ -88,7 +94,9 @@ class Colony(CycleActor):
         # own copy of the trail, and afterwards all go back and apply every ant's updates.
         before = nest.trail.values.copy() if divided and settings.updates_locally else None
         search_later = settings.searches and (ranks or before is not None)
-        built = yield from self.dispatcher.build(by_moves, settings.searches and not search_later)
+        built = yield from self.dispatcher.build(
+            self.algorithm.guides(), by_moves, settings.searches and not search_later
+        )
         walked = None if before is None else built.tours
         if search_later:
             chosen = np.arange(settings.size)
@@ -105,7 +113,8 @@ class Colony(CycleActor):
         return built
 
     def _needs_all_tours(self) -> bool:
-        return bool(self.plan.measured or self.algorithm.learners or not self.algorithm.construction.whole_tours)
+        readers = self.plan.measured or self.nest.keeps_harvest or self.algorithm.learners or self.ends.learners
+        return bool(readers or not self.algorithm.construction.whole_tours)
 
     def _store(self, message: Message) -> None:
         if isinstance(message, (ToursBuilt, Moved)):
@@ -115,29 +124,32 @@ class Colony(CycleActor):
         else:
             super()._store(message)
 
-    def _note_decree(self, decree: Decree) -> None:
-        if measures := self.reporter.measures:
-            measures.hear(QUEEN, decree)
+    def _parts(self) -> Iterable[Part]:
+        algorithm = self.algorithm
+        return algorithm.rule, algorithm.construction, *algorithm.castes.values(), *self.ends.exchanges.values()
 
-    def _carry_out(self, action: Action, giver: Address) -> None:
+    def _exchange_for(self, link: Link) -> Exchange:
+        return create(EXCHANGES[link.carries], (self.nest, link), nest=self.nest, link=link)
+
+    def _carry_out(self, action: Action) -> None:
         if action.do == "reset":
             self.algorithm.rule.restart()
         elif action.do == "move":
             tour = np.array(action.tour, np.uint32)
             self.algorithm.construction.adopt(tour, self.terrain.length(tour), action.weight)
         elif action.do == "retune":
+            if objection := objection_to(self.nest.settings.changed(action.set)):
+                raise ValueError(f"cannot {action}: {objection}")
             state, events = self._save_own(), self.nest.events
             self._restore_own(state | {"settings": state["settings"] | action.set})
             self.nest.events = events
             self.ends.copy_from(self.ends, self.cycle)  # exchanges that have the new nest
-        if measures := self.reporter.measures:
-            measures.obeyed.append(action.table() | {"tour": [], "giver": giver})
 
     def _save_own(self) -> State:
         return self.algorithm.save()
 
     def _restore_own(self, state: State) -> None:
-        self._use(Algorithm.restored(self.name, self.plan.seed, self.terrain, state))
+        self._use(Algorithm.restored(self.name, self.plan.seed, self.terrain, self.nest.keeps_harvest, state))
 
     def _use(self, algorithm: Algorithm) -> None:
         self.algorithm = algorithm

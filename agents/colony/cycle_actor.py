@@ -1,14 +1,18 @@
 """What an actor does between its cycles: wait for the runner, save, obey decrees, and send over its links."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from agents.colony.actions import ON_LINKS, Action
+from agents.colony.auditing import Auditor
+from agents.colony.log import Log
 from agents.colony.plan import Plan, colony_of
+from agents.domains.tsp.terrain import Terrain
 from agents.exchanges import Exchange
 from agents.exchanges.ends import LinkEnds
 from agents.exchanges.inbox import FreeInbox, Inbox
 from agents.exchanges.link import Link, Links
 from agents.messages import QUEEN, RUNNER, Decree, LinkMessage, Proceed, Saved
+from agents.parts import Part
 from transport.actor import Actor, Address, Message, State, Waiting
 
 
@@ -22,10 +26,12 @@ class CycleActor(Actor):
     until: int  # the last cycle that the runner has allowed
     _work: Waiting[None]
 
-    def __init__(self, address: Address, plan: Plan) -> None:
+    def __init__(self, address: Address, plan: Plan, terrain: Terrain) -> None:
         super().__init__(address)
-        self.name, self.plan = colony_of(address), plan
+        self.name, self.plan, self.terrain = colony_of(address), plan, terrain
         self.speaks = address == self.name  # of a colony's partitions, only the first reports, saves and offers
+        self.log = Log() if plan.measured and self.speaks else None
+        self._auditor = Auditor(self, plan.audit if self.speaks else "off", lambda: self.cycle)
 
     @property
     def cycle(self) -> int:
@@ -69,10 +75,11 @@ class CycleActor(Actor):
         """Keep a message of another kind until the cycle needs it."""
         raise TypeError(f"{self.address} takes no such message")
 
-    def _note_decree(self, decree: Decree) -> None:
-        """The queen's decree is about to take effect."""
+    def _parts(self) -> Iterable[Part]:
+        """Those whose state it saves."""
+        raise NotImplementedError
 
-    def _carry_out(self, action: Action, giver: Address) -> None:
+    def _carry_out(self, action: Action) -> None:
         """Do what an action asks of this actor. A change to a link has been made already."""
 
     def _save_own(self) -> State:
@@ -83,9 +90,10 @@ class CycleActor(Actor):
 
     def _open_links(self, make: Callable[[Link], Exchange], free: bool) -> None:
         inbox = (FreeInbox if free else Inbox)(self.plan.seed)
-        self.ends = LinkEnds(self.name, self.plan.links_of(self.name), inbox, make)
+        self.ends = LinkEnds(self.name, self.plan.links_of(self.name), inbox, make, self.terrain)
 
     def _start(self) -> None:
+        self._auditor.cover(self._parts())
         self.until = self.cycle
         self._saves: set[int] = set()
         self._decrees: dict[int, Decree] = {}  # after a restore, the queen sends hers again
@@ -102,12 +110,15 @@ class CycleActor(Actor):
     def _rest(self) -> Waiting[None]:
         """Between two cycles: save if asked to, and wait until the runner allows the next."""
         self._resting = True
+        if self._auditor.watching:
+            self._auditor.look(self.cycle, saving=False)
         while True:
             cycle = self.cycle
             if cycle in self._saves:
                 while lagging := self.ends.inbox.under_way(cycle):
                     yield "{}'s {} of cycle {}, to save it".format(*lagging[0])
                 self._saves.remove(cycle)
+                self._auditor.look(cycle, saving=True)
                 self.send(RUNNER, Saved(self.address, cycle, self.save()))
             if cycle < self.until:
                 self._resting = False
@@ -122,18 +133,31 @@ class CycleActor(Actor):
                 yield f"the queen's decree of cycle {decided}"
             decree = self._decrees.pop(cycle)
             actions += [(QUEEN, Action.model_validate(table)) for table in decree.orders]
-            self._note_decree(decree)
+            if self.log:
+                self.log.hear(QUEEN, decree)
         for giver, action in actions:
             if action.do in ON_LINKS and self.name in (action.source, action.to):
                 action.rewire(self.ends.links)
                 self.ends.connect(self.cycle)
             if action.to == self.name:
-                self._carry_out(action, giver)
+                self._carry_out(action)
+                if self.log:
+                    self.log.obey(action, giver)
+            if self.name in (action.source, action.to):
+                self._auditor.cover(self._parts())
 
     def _send_offers(self) -> None:
-        if self.speaks:
-            for targets, message in self.ends.offers(self.cycle):
-                self.send_all(tuple(each for target in targets for each in self.plan.partitions(target)), message)
+        for targets, message in self.ends.offers(self.cycle, self.speaks):
+            self.send_all(tuple(each for target in targets for each in self.plan.partitions(target)), message)
+
+    def _take_messages(self) -> list[tuple[Link, LinkMessage]]:
+        """Those that take effect in this cycle, in a fixed order."""
+        inbox = self.ends.inbox
+        taken = inbox.take()
+        if self.log:
+            for link, message in taken:
+                self.log.hear(link.source, message, link, inbox.waited.get(message.header, 0.0))
+        return taken
 
     def _await_messages(self) -> Waiting[None]:
         """Wait for every link message that takes effect in this cycle."""

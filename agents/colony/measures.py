@@ -1,22 +1,19 @@
 """What a colony measures of itself, for a recording or a queen. None of it changes the run."""
 
-import dataclasses
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from agents.arrays import Floats2
+from agents.colony.log import Log
 from agents.domains.tsp.terrain import Terrain
 from agents.exchanges.ends import LinkEnds
-from agents.exchanges.inbox import key_of
 from agents.exchanges.link import Link, LinkKey
 from agents.kernels.pheromone.measures import measure, shift, sketch
-from agents.messages import MEASURES, DepositShared, Heard, LengthsShared, LinkMessage, TrailShared
+from agents.messages import MEASURES, DepositShared, LengthsShared, LinkMessage
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.trail import Trail
-from transport.actor import Address, Message, State
+from transport.actor import Address
 
 SKETCHED = 4  # edges of each city
 
@@ -33,20 +30,14 @@ def is_sampled(cycle: int) -> bool:
 class Measures:
     """Collects, during a cycle, what a measured colony adds to its report."""
 
-    def __init__(self, terrain: Terrain, ants: int, partitions: dict[Address, range]) -> None:
-        self.terrain = terrain
-        self.obeyed: list[State] = []
-        self._heard: list[Heard] = []
+    def __init__(self, terrain: Terrain, ants: int, partitions: dict[Address, range], log: Log) -> None:
+        self.terrain, self._log = terrain, log
         self._influence: dict[str, float] = {}
         self._watched: set[LinkKey] = set()  # the links that have been weighed since the last sampled cycle
         self._partitions = {own.start: address for address, own in partitions.items()}
         self._seen = np.empty(2 << ants.bit_length(), np.int64)
         self._rows = np.empty((2, 0), np.float32)
         self._real: Floats2 | None = None
-
-    def hear(self, sender: Address, message: Any, weight: float | None = None, waited: float = 0.0) -> None:
-        size = message.trail.nbytes if type(message) is TrailShared else _payload(message)
-        self._heard.append((sender, type(message).__name__, message.cycle, weight, size, waited))
 
     def weigh_links(self, nest: Nest, ends: LinkEnds) -> None:
         """In a sampled cycle, note how far each link's factor shifts the ants' choices."""
@@ -56,21 +47,21 @@ class Measures:
         info = nest.trail.weighed()
         near, rows = info.near, np.empty((1, info.weights.shape[2]), np.float32)
         cities = near if near.size else self.terrain.ends
-        for link, (values, power, scale, offset) in ends.factors():
+        for link, (values, power, scale, offset) in ends.in_force:
             values = np.take_along_axis(values, near, 1) if near.size and self.terrain.dense else values
             moved = shift(info.weights[0], cities, values, power, scale, offset, rows)
             self._influence[f"{link.carries}:{link.source}"] = moved
 
-    @contextmanager
-    def taking(self, nest: Nest, ends: LinkEnds, link: Link, message: LinkMessage) -> Iterator[None]:
-        """Log a message, and note how far accepting it meanwhile shifts the ants' choices."""
-        self.hear(link.source, message, link.weight, ends.inbox.waited.get(key_of(message), 0.0))
-        watched = not ends.exchanges[link.key].biased and link.key not in self._watched
-        before = self._chances(nest.trail) if watched else None
-        yield
-        if before is not None:
-            self._watched.add(link.key)
-            self._influence[f"{link.carries}:{link.source}"] = _shift(before, self._chances(nest.trail))
+    def accept(self, nest: Nest, ends: LinkEnds, link: Link, message: LinkMessage) -> None:
+        """Accept a message, and note how far that shifts the ants' choices, if it takes effect at once."""
+        exchange = ends.exchanges[link.key]
+        if exchange.biased or exchange.learns or link.key in self._watched:
+            return ends.accept(link, message)
+        before = self._chances(nest.trail)
+        ends.accept(link, message)
+        self._watched.add(link.key)
+        self._influence[f"{link.carries}:{link.source}"] = _shift(before, self._chances(nest.trail))
+        return None
 
     def read(
         self, nest: Nest, harvest: Harvest, swapped: list[LengthsShared | DepositShared]
@@ -95,12 +86,12 @@ class Measures:
         mark = measure(*layout, harvest.tours, harvest.lengths, self._rows, self._seen, distance_data.gil_flag, out)
         out[:2] += terrain.surplus
         for message in swapped:
-            self.hear(self._partitions[message.first], message)
+            self._log.hear(self._partitions[message.first], message)
         drawn = np.empty((terrain.cities, SKETCHED), np.uint32) if is_sampled(nest.cycle) else None
         if drawn is not None:
             sketch(trail.values, terrain.ends, np.empty(SKETCHED), drawn)
-        fields = out, tuple(self._heard), tuple(self.obeyed), self._influence or None, drawn
-        self._heard, self.obeyed, self._influence = [], [], {}
+        heard, carried, obeyed = self._log.take()
+        fields, self._influence = (out, heard, obeyed, self._influence or None, drawn, carried), {}
         return mark, fields
 
     def _chances(self, trail: Trail) -> Floats2:
@@ -117,8 +108,3 @@ def _shift(ours: Floats2, theirs: Floats2) -> float:
     """The total variation distance between two tables' rows, averaged."""
     a, b = (table / np.maximum(table.sum(1, keepdims=True), np.float32(1e-37)) for table in (ours, theirs))
     return float(np.abs(a - b).sum() / (2 * len(a)))
-
-
-def _payload(message: Message) -> int:
-    values = (getattr(message, field.name) for field in dataclasses.fields(message))
-    return sum(value.nbytes for value in values if isinstance(value, np.ndarray))

@@ -1,14 +1,16 @@
 """Everything that decides a run, apart from the problem and when to stop."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from agents.ants.constructions import construction_of
 from agents.colony.actions import Action
+from agents.colony.auditing import Audit
 from agents.domains.tsp.terrain import DENSE_LIMIT
+from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.settings import Edges, Settings
 from transport.actor import Address
@@ -32,9 +34,19 @@ class QueenSettings(BaseModel):
         return seen if seen > 0 and seen % self.every == 0 else None
 
 
+class AgentSettings(BaseModel):
+    """The keys of an [[agent]] table."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    name: str = Field(min_length=1, max_length=100, description="Links refer to it.")
+    kind: str = Field(description="Which agent: a built-in one, or one from a plugin.")
+    options: dict[str, Any] = Field({}, description="Whatever that kind of agent reads.")
+
+
 @dataclass(frozen=True)
 class Plan:
-    """A run's colonies with their settings, its links, its queen, and the actions of its scheduled decrees."""
+    """A run's colonies with their settings, its agents, links and queen, and the actions of its scheduled decrees."""
 
     seed: int
     colonies: dict[str, Settings]
@@ -44,18 +56,33 @@ class Plan:
     queen: QueenSettings | None = None
     actions: tuple[Action, ...] = ()
     measured: bool = False  # colonies report their measures; this changes no result
+    agents: dict[str, AgentSettings] = field(default_factory=dict)
+    audit: Audit = "off"  # how closely parts are watched; this changes no result either
 
     def partitions(self, colony: str) -> dict[Address, range]:
         """The address and the ants of each partition of a colony. The first has the colony's name and speaks for it."""
         return self._partitions[colony]
 
     def addresses(self) -> list[Address]:
-        """Every partition of every colony: what can be placed in a process of its own."""
+        """Every partition of every colony, and every agent: what can be placed in a process of its own."""
         return [address for partitions in self._partitions.values() for address in partitions]
 
     def links_of(self, name: str) -> list[Link]:
         """The links to and from a colony, at the start."""
         return self._links.get(name, [])
+
+    def exchanges(self) -> list[type[Exchange]]:
+        """Those that its links carry, and that its scheduled decrees name."""
+        names = {link.carries for link in self.links} | {action.carries for action in self.actions}
+        return [EXCHANGES[name] for name in sorted(names)]
+
+    def keeps_harvest(self, name: str) -> bool:
+        """Whether an exchange may read the last tours of a colony, now or after a decree."""
+        if self.queen:  # she may add a link of any kind
+            return True
+        carried = {link.carries for link in self.links_of(name)}
+        carried |= {action.carries for action in self.actions if name in (action.source, action.to)}
+        return any(EXCHANGES[carries].reads_harvest for carries in carried)
 
     @functools.cached_property
     def actions_by_cycle(self) -> dict[int, list[Action]]:
@@ -83,7 +110,8 @@ class Plan:
             names = [colony, *(f"{colony}#{k + 1}" for k in range(1, count))]
             return {name: range(ants * k // count, ants * (k + 1) // count) for k, name in enumerate(names)}
 
-        return {name: split(name, settings.size, settings.partitions) for name, settings in self.colonies.items()}
+        colonies = {name: split(name, settings.size, settings.partitions) for name, settings in self.colonies.items()}
+        return colonies | {name: {name: range(0)} for name in self.agents}
 
     @functools.cached_property
     def _links(self) -> dict[str, list[Link]]:

@@ -1,6 +1,7 @@
 """Tells the runner and the queen how each cycle of a colony went."""
 
-from agents.arrays import Tour
+from agents.arrays import Tour, read_only
+from agents.colony.log import Log
 from agents.colony.measures import Measures
 from agents.colony.plan import Plan
 from agents.domains.tsp.terrain import Terrain
@@ -12,18 +13,18 @@ from transport.actor import Actor
 class Reporter:
     """Sends the reports of the colony `name` through `actor`, if that is its first partition."""
 
-    def __init__(self, actor: Actor, name: str, plan: Plan, terrain: Terrain) -> None:
+    def __init__(self, actor: Actor, name: str, plan: Plan, terrain: Terrain, log: Log | None) -> None:
         self._actor, self._plan, self._speaks = actor, plan, actor.address == name
         self._audience = (RUNNER, QUEEN) if plan.queen else (RUNNER,)
-        measured = plan.measured and self._speaks
-        self.measures = Measures(terrain, plan.colonies[name].size, plan.partitions(name)) if measured else None
+        self.measures = Measures(terrain, plan.colonies[name].size, plan.partitions(name), log) if log else None
         self.reported: Tour | None = None  # the best tour that the audience has
 
     def report(self, nest: Nest, built: Harvest, swapped: list[LengthsShared | DepositShared], last: bool) -> None:
         """`swapped` is what partitions sent each other, and `last` says that the runner has allowed no later cycle."""
         if self._speaks:
             target, surplus = self._plan.target, nest.terrain.surplus
-            lengths, best = built.lengths + surplus if surplus else built.lengths, nest.best_length + surplus
+            lengths = read_only(built.lengths + surplus if surplus else built.lengths.view())
+            best = nest.best_length + surplus
             may_end = last or (target is not None and (len(self._plan.colonies) > 1 or best <= target))
             tour = None if nest.best_tour is self.reported else nest.best_tour
             fingerprint: int | None

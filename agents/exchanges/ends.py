@@ -2,21 +2,31 @@
 
 from collections.abc import Callable, Iterable
 
+from agents.custom_messages import build, fields_of
+from agents.domains.tsp.terrain import Terrain
+from agents.exchanges.checks import check_received, checked_offer
 from agents.exchanges.exchange import Exchange
 from agents.exchanges.inbox import Inbox, is_due
 from agents.exchanges.link import Link, LinkKey, Links, as_state, restore_links
-from agents.messages import LinkMessage, TourShared, TrailShared
-from agents.pheromone.trail import Factor
+from agents.messages import LinkMessage, NullMessage, TourShared, TrailShared
+from agents.parts import PartError
+from agents.pheromone.trail import Factor, checked_factor
+from agents.saving import from_plain, restore_part, save_part, to_plain
 from transport.actor import State
+
+_set = object.__setattr__  # on a frozen message
 
 
 class LinkEnds:
     """Keeps an exchange for each link to or from the actor `name`. `make` builds the exchange of a link."""
 
-    def __init__(self, name: str, links: Iterable[Link], inbox: Inbox, make: Callable[[Link], Exchange]) -> None:
-        self.name, self.inbox, self._make = name, inbox, make
+    def __init__(
+        self, name: str, links: Iterable[Link], inbox: Inbox, make: Callable[[Link], Exchange], terrain: Terrain
+    ) -> None:
+        self.name, self.inbox, self._make, self._terrain = name, inbox, make, terrain
         self.links: Links = {link.key: link for link in links}
         self.exchanges: dict[LinkKey, Exchange] = {}
+        self.in_force: list[tuple[Link, Factor]] = []
         self.connect(0)
 
     def connect(self, cycle: int) -> None:
@@ -26,20 +36,27 @@ class LinkEnds:
             exchange.link = self.links[key]
         self.inbox.listen((link for link in self.links.values() if link.target == self.name), cycle)
         self._senders = [exchange for key, exchange in self.exchanges.items() if key[0] == self.name]
-        self._biased = [end for link in self.inbox.links if (end := self.exchanges[link.key]).biased]
+        receivers = [self.exchanges[link.key] for link in self.inbox.links]
+        self._biased = [end for end in receivers if end.biased]
+        self.learners = [end for end in receivers if end.learns]
         self.factors_changed = True
+        self.factors_may_change = not all(end.built_in for end in self._biased)  # without a message
 
-    def offers(self, cycle: int) -> list[tuple[list[str], LinkMessage]]:
-        """The messages that are due after `cycle`, each with its receivers."""
+    def offers(self, cycle: int, sent: bool) -> list[tuple[list[str], LinkMessage]]:
+        """The messages that are due after `cycle`, each with its receivers.
+
+        Where they are not `sent`, in a colony's other partitions, users' exchanges are asked all the same,
+        since they may change the nest.
+        """
         offers: dict[object, tuple[list[str], LinkMessage]] = {}
         for exchange in self._senders:
             link = exchange.link
-            if is_due(link, self.inbox.seed, cycle):
+            if is_due(link, self.inbox.seed, cycle) and (sent or not exchange.built_in):
                 shared = link.carries if exchange.broadcast else link.key
                 if shared not in offers:
-                    offers[shared] = [], exchange.offer()
+                    offers[shared] = [], self._offer(exchange, cycle)
                 offers[shared][0].append(link.target)
-        return list(offers.values())
+        return list(offers.values()) if sent else []
 
     def accept(self, link: Link, message: LinkMessage) -> None:
         exchange = self.exchanges[link.key]
@@ -49,21 +66,36 @@ class LinkEnds:
 
     def factors(self) -> list[tuple[Link, Factor]]:
         """The factors that incoming links put on the ants' choices, in a fixed order."""
-        return [(end.link, factor) for end in self._biased if end.last is not None and (factor := end.bias())]
+        return [
+            (end.link, factor if end.built_in else self._checked(end, factor))
+            for end in self._biased
+            if end.last is not None and (factor := end.bias()) is not None
+        ]
+
+    def renew_factors(self) -> None:
+        """Set `in_force` to the factors of this cycle."""
+        self.in_force = self.factors()
 
     def save(self, cycle: int) -> State:
-        in_force = [as_state(end.last) for end in self._biased if end.last is not None]
-        lagging = [as_state(message) for message in self.inbox.lagging(cycle)]
-        links = [as_state(link) for link in self.links.values()]
-        return {"links": links, "inbox": {"trails": in_force, "lagging": lagging}}
+        return {
+            "links": [as_state(link) for link in self.links.values()],
+            "exchanges": [save_part(exchange) for exchange in self.exchanges.values()],
+            "in_force": to_plain([end.last for end in self._biased if end.last is not None]),
+            "lagging": to_plain(self.inbox.lagging(cycle)),
+        }
 
     def restore(self, state: State, cycle: int) -> None:
         self.links, self.exchanges = restore_links(state["links"]), {}
         self.inbox.clear()
         self.connect(cycle)
-        for message in map(_message_from, state["inbox"]["trails"]):
-            self.exchanges[message.colony, self.name, message.carries].last = message
-        for message in map(_message_from, state["inbox"]["lagging"]):
+        for exchange, saved in zip(self.exchanges.values(), state["exchanges"], strict=True):
+            restore_part(exchange, saved, self._terrain)
+        in_force, lagging = from_plain([state["in_force"], state["lagging"]])
+        for message in in_force + lagging:
+            check_received(message, self._terrain, message.header[1])
+        for message in in_force:
+            self.exchanges[message.header[0], self.name, message.header[1]].last = message
+        for message in lagging:
             self.inbox.put(message)
 
     def copy_from(self, other: "LinkEnds", cycle: int) -> None:
@@ -74,6 +106,22 @@ class LinkEnds:
             exchange.restore(originals[key].save())
             exchange.last = originals[key].last
 
+    def _offer(self, exchange: Exchange, cycle: int) -> LinkMessage:
+        message, carries = exchange.offer(), exchange.link.carries
+        if message is None:
+            message = NullMessage()
+        elif not exchange.built_in:
+            try:
+                message = checked_offer(message, carries, self._terrain)
+            except ValueError as error:
+                raise PartError(exchange.author, "offer", error) from None
+        elif type(message) not in (TourShared, TrailShared):
+            message = build(type(message), fields_of(message))
+        _set(message, "header", (self.name, carries, cycle))
+        return message
 
-def _message_from(state: State) -> LinkMessage:
-    return TrailShared(**state) if "trail" in state else TourShared(**state)
+    def _checked(self, exchange: Exchange, factor: Factor) -> Factor:
+        try:
+            return checked_factor(factor, self._terrain)
+        except ValueError as error:
+            raise PartError(exchange, "bias", error) from None

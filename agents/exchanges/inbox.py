@@ -5,9 +5,9 @@ from time import perf_counter
 
 from agents.exchanges.exchange import EXCHANGES
 from agents.exchanges.link import Link
-from agents.messages import LinkMessage
+from agents.messages import Header, LinkMessage, NullMessage
 
-Key = tuple[str, str, int]  # who sent what a link carries after which cycle
+Key = Header  # a message is known by its header
 
 
 def is_due(link: Link, seed: int, cycle: int) -> bool:
@@ -33,7 +33,7 @@ class Inbox:
         self._early = {key: early for key, early in self._early.items() if key[2] >= since.get(key[:2], cycle)}
 
     def put(self, message: LinkMessage) -> None:
-        self._early[key := key_of(message)] = message
+        self._early[key := message.header] = message
         if key in self._owed:
             self.waited[key] = perf_counter() - self._asked
 
@@ -49,9 +49,9 @@ class Inbox:
         return [key for key in self._owed if key not in self._early]
 
     def take(self) -> list[tuple[Link, LinkMessage]]:
-        """What was last `owed`, in a fixed order."""
-        taken, self._owed = [(link, self._early.pop(key)) for key, link in self._owed.items()], {}
-        return taken
+        """What was last `owed`, in a fixed order and without null messages."""
+        owed, self._owed, pop = self._owed, {}, self._early.pop
+        return [(link, message) for key, link in owed.items() if type(message := pop(key)) is not NullMessage]
 
     def under_way(self, cycle: int) -> list[Key]:
         """What was sent before `cycle` ended but is due later, and has not come."""
@@ -98,7 +98,9 @@ class FreeInbox(Inbox):
         self._script, self._scripted = script, {key for keys in script for key in keys}
 
     def put(self, message: LinkMessage) -> None:
-        key = key_of(message)
+        if isinstance(message, NullMessage):  # nobody waits, and it must not displace a real one
+            return
+        key = message.header
         if (older := self._newest.get(key[:2])) and older not in self._scripted:
             self._early.pop(older, None)
         self._newest[key[:2]], self._early[key] = key, message
@@ -111,7 +113,3 @@ class FreeInbox(Inbox):
 
     def _lagging(self, cycle: int) -> list[Key]:
         return []
-
-
-def key_of(message: LinkMessage) -> Key:
-    return message.colony, message.carries, message.cycle

@@ -1,7 +1,7 @@
 """A link from one colony to another, and when it delivers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from agents.seeds import stream_key
@@ -15,7 +15,7 @@ LinkKey = tuple[str, str, str]  # source, target, carries
 class Link:
     """A one-way link. What `source` offers after cycle s, `target` uses from cycle s + 1 + `lag` on.
 
-    `carries` names its exchange, and `weight` is that exchange's to interpret. It delivers every `every` cycles,
+    `carries` names its exchange, which interprets `weight` and `options`. It delivers every `every` cycles,
     and loses a message with the probability `loss`.
     """
 
@@ -30,6 +30,7 @@ class Link:
     since: int = 0  # the first s
     dropped: tuple[int, ...] = ()
     held: tuple[tuple[int, int], ...] = ()  # an s, and by how many cycles it is late; later ones queue behind it
+    options: dict[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def key(self) -> LinkKey:
@@ -50,9 +51,8 @@ class Link:
 Links = dict[LinkKey, Link]
 
 
-def as_state(item: Any) -> State:
-    """The fields of a link or a message."""
-    return {field.name: getattr(item, field.name) for field in fields(item)}
+def as_state(link: Link) -> State:
+    return {each.name: getattr(link, each.name) for each in fields(link)}
 
 
 def restore_links(states: Iterable[State]) -> Links:

@@ -1,6 +1,8 @@
 """The exchange of the island model: a colony passes on its best tour."""
 
-from agents.exchanges.exchange import EXCHANGES, Exchange
+from typing import ClassVar
+
+from agents.exchanges.exchange import EXCHANGES, Exchange, Options
 from agents.messages import TourShared
 
 
@@ -8,12 +10,15 @@ from agents.messages import TourShared
 class TourExchange(Exchange):
     """The receiver lays `weight` shares on the sender's best tour, and keeps it if it beats its own."""
 
+    message = TourShared
+    options_model: ClassVar[type[Options]] = Options
     broadcast = True
+    reads_harvest = False
 
-    def offer(self) -> TourShared:
+    def offer(self) -> TourShared | None:
         nest = self.nest
         assert nest.best_tour is not None
         return TourShared(nest.name, nest.cycle, nest.best_tour, nest.best_length)
 
     def accept(self, message: TourShared) -> None:
-        self.nest.take_tour(message.tour, message.length, self.link.weight)
+        self.nest.admit(message.tour, message.length, self.link.weight)

@@ -1,13 +1,16 @@
 """Kawamura's exchange: a colony's ants are drawn to, or pushed from, another colony's trail."""
 
-from agents.exchanges.exchange import EXCHANGES, Exchange
+from agents.arrays import read_only
+from agents.exchanges.exchange import EXCHANGES, Exchange, Options
 from agents.messages import TrailShared
 from agents.pheromone.nest import Nest
 from agents.pheromone.trail import Factor
 
 
 def shared_trail(nest: Nest) -> TrailShared:
-    return TrailShared(nest.name, nest.cycle, nest.trail.values.copy(), nest.settings.trail_rule, nest.ceiling)
+    return TrailShared(
+        nest.name, nest.cycle, read_only(nest.trail.values.copy()), nest.settings.trail_rule, nest.ceiling
+    )
 
 
 def scale_of(shared: TrailShared, nest: Nest) -> float:
@@ -20,9 +23,12 @@ def scale_of(shared: TrailShared, nest: Nest) -> float:
 class TrailExchange(Exchange):
     """The sender's trail, to the power of the link's weight, is a factor in the receiver's choices (equation 5)."""
 
+    message = TrailShared
+    options_model = Options
     first_cycle = 0
     default_weight = None
-    broadcast = biased = sends_trail = True
+    broadcast = sends_trail = True
+    reads_harvest = False
 
     def offer(self) -> TrailShared:
         return shared_trail(self.nest)

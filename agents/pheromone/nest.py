@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Reals, Tour
+from agents.arrays import Cities, Ints, Reals, Tour, read_only
 from agents.domains.tsp.terrain import Terrain
 from agents.pheromone.trail import Trail
 from agents.seeds import stream_key
@@ -34,6 +34,14 @@ class Harvest:
         ant = self.lengths.argmin()
         return self.tours[ant], float(self.lengths[ant])
 
+    def copy(self) -> "Harvest":
+        return Harvest(self.tours.copy(), self.lengths.copy())
+
+
+def deposit_unit(settings: Settings, terrain: Terrain) -> float:
+    """What the setting `deposit` is multiplied by."""
+    return max(terrain.length(terrain.first_tour), terrain.shortest) if settings.scale_deposit else 1.0
+
 
 class Nest:
     """The state of one colony, which its castes, trail rule and exchanges read and change.
@@ -44,17 +52,17 @@ class Nest:
         terrain: The problem: distances, neighbours, and the layout of tables over edges.
         trail: Its pheromone.
         cycle: The cycle under way, or else the last that ended. Cycles count from 1.
-        best_tour: uint32 (cities,). The best so far; None until there is one.
+        best_tour: uint32 (cities,), read-only. The best so far; None until there is one.
         best_length: Its length; infinite until there is one.
+        found_at: The cycle that brought it.
         events: Words such as "restart", which go into this cycle's report.
         ceiling: Roughly the most pheromone that the trail rule will put on an edge.
-        take_tour: Called with a tour from outside, its length and a weight, it does what a tour link does.
     """
 
     # These are set once the colony's parts have been built.
     trail: Trail
     ceiling: float
-    take_tour: Callable[[Tour, float, float], None]
+    admit: Callable[[Tour, float, float], None]  # `take_tour`, for a tour that has been checked
 
     def __init__(self, name: str, seed: int, settings: Settings, terrain: Terrain) -> None:
         self.name = name
@@ -64,19 +72,39 @@ class Nest:
         self.cycle = 0
         self.best_tour: Tour | None = None
         self.best_length = math.inf
+        self.found_at = 0
         self.events: list[str] = []
+        self.keeps_harvest = False
+        self.kept_harvest: Harvest | None = None
+        self._unit = deposit_unit(settings, terrain)
+
+    @property
+    def harvest(self) -> Harvest | None:
+        """The tours that the colony's ants built in the last cycle, read-only; None before the first has ended."""
+        if not self.keeps_harvest:
+            raise ValueError("nest.harvest is kept only for a part whose class sets reads_harvest = True")
+        return self.kept_harvest
 
     def offer(self, tour: Tour, length: float) -> None:
-        """Keep `tour` if it is the best so far."""
+        """Keep `tour` if it is the best so far. Its length is measured again."""
         if length < self.best_length:
-            self.best_tour, self.best_length = tour.copy(), length
+            self.keep(*self._checked(tour, length))
+
+    def take_tour(self, tour: Tour, length: float, weight: float = 1.0) -> None:
+        """Do what a tour link does: lay `weight` shares on `tour`, and keep it if it is the best so far."""
+        self.admit(*self._checked(tour, length), weight)
+
+    def keep(self, tour: Tour, length: float) -> None:
+        """`offer`, for a tour that has been checked."""
+        if length < self.best_length:
+            self.best_tour, self.best_length, self.found_at = read_only(tour.copy()), length, self.cycle
 
     def share(self, length: float) -> float:
         """What a tour of this length lays on each edge. A tour of length zero counts as very short."""
-        return self.settings.deposit / max(length, self.terrain.shortest / 2)
+        return self.settings.deposit * self._unit / max(length, self.terrain.shortest / 2)
 
     def shares(self, lengths: Reals) -> Reals:
-        return self.settings.deposit / np.maximum(lengths, self.terrain.shortest / 2)
+        return self.settings.deposit * self._unit / np.maximum(lengths, self.terrain.shortest / 2)
 
     @functools.cached_property
     def first_share(self) -> float:
@@ -86,3 +114,7 @@ class Nest:
     def random(self, purpose: str) -> np.random.Generator:
         """A generator that depends only on the seed, the colony, the cycle and `purpose`."""
         return np.random.default_rng(stream_key(self.key, self.cycle, purpose))
+
+    def _checked(self, tour: Tour, length: float) -> tuple[Tour, float]:
+        true_length = self.terrain.length(tour := self.terrain.as_tour(tour))
+        return tour, float(length) if math.isclose(length, true_length) else true_length  # a sum may round otherwise

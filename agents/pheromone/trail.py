@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,15 +20,33 @@ KERNELS = (
 
 
 class Factor(NamedTuple):
-    """Multiplies each edge's weight by (values · scale + offset)^power. The base must be positive.
+    """Multiplies each edge's weight by (values · scale + offset)^power. The base must not be negative.
 
-    `values` is float32 (cities, columns), a table over the terrain's edges.
+    `values` is a plain (cities, cities) matrix, or a table over the terrain's edges with the shape of the trail.
     """
 
     values: Floats2
     power: float = 1.0
     scale: float = 1.0
     offset: float = 0.0
+
+
+def checked_factor(factor: Any, terrain: Terrain) -> Factor:
+    """`factor` as kernels can take it. Raises ValueError if it makes no sense."""
+    if not isinstance(factor, Factor):
+        raise ValueError(f"it must return a swarm.Factor, not {type(factor).__name__}")
+    values, (power, scale, offset) = terrain.as_table(factor.values), map(float, factor[1:])
+    if not math.isfinite(power + scale + offset):
+        raise ValueError("a Factor's power, scale and offset must be finite")
+    if not float(values.min() if scale >= 0 else values.max()) * scale + offset >= 0:
+        bad = ~(values * scale + offset >= 0)
+        real = bad & (terrain.ends != np.arange(terrain.cities)[:, None])
+        if real.any():
+            city, column = np.argwhere(real)[0]
+            edge = f"{values[city, column] * scale + offset:g} for the edge {city} → {terrain.ends[city, column]}"
+            raise ValueError(f"a Factor must not be negative or NaN, but has {edge}; a negative power repels")
+        values = np.where(bad, values[~bad][:1], values)
+    return Factor(values, power, scale, offset)
 
 
 class Trail:
@@ -69,6 +87,9 @@ class Trail:
         self._stale = True
 
     def fill(self, level: float | Floats2) -> None:
+        """Set every edge to one level, or each to its own from a table or a (cities, cities) matrix."""
+        if np.shape(level) == (self.terrain.cities,) * 2:
+            level = self.terrain.as_table(level)
         self.values[...] = np.clip(level, update.FAINTEST, update.STRONGEST)
         self._stale = True
 
@@ -79,7 +100,12 @@ class Trail:
 
     def deposit(self, tours: Cities, amounts: Reals) -> None:
         """Add `amounts[k]` to each edge of `tours[k]`; both ways, if the problem is symmetric."""
-        update.deposit(self.terrain.distance_data, self.values, self.terrain.dense, tours, amounts)
+        terrain = self.terrain
+        tours, amounts = terrain.as_cities(tours, 2), np.ascontiguousarray(amounts, np.float64)
+        if amounts.ndim != 1 or len(amounts) < len(tours):
+            raise ValueError(f"{len(tours)} tours need as many amounts, not an array of the shape {amounts.shape}")
+        if len(tours) and not update.deposit(terrain.distance_data, self.values, terrain.dense, tours, amounts):
+            raise terrain.out_of_range()
         self._stale = True
 
     def renew(self, evaporation: float, tours: Cities, amounts: Reals, low: float, high: float) -> None:
@@ -93,7 +119,45 @@ class Trail:
 
     def blend_along(self, tour: Tour, keep: float, amount: float, low: float = 0.0, high: float = math.inf) -> None:
         """τ ← keep · τ + amount on one tour's edges only, within [low, high]."""
-        update.blend_along(self.terrain.distance_data, self.choice_info, tour, keep, amount, low, high)
+        terrain, tour = self.terrain, self.terrain.as_cities(tour, 1)
+        if not update.blend_along(terrain.distance_data, self.choice_info, tour, keep, amount, low, high):
+            raise terrain.out_of_range()
+
+    def at(self, starts: Any, ends: Any) -> Reals:
+        """The pheromone on each edge `starts[k]` → `ends[k]`; 0 for an edge that the trail does not cover."""
+        starts, ends = self._edges(starts, ends)
+        (kept, columns), levels = self.terrain.locate(starts, ends), np.zeros(len(starts))
+        levels[kept] = self.values[starts[kept], columns]
+        return levels
+
+    def blend_edges(self, starts: Any, ends: Any, keep: float, amounts: float | Reals = 0.0) -> None:
+        """τ ← keep · τ + amount on each edge `starts[k]` → `ends[k]`; both ways, if the problem is symmetric.
+
+        An edge that is named twice changes once, by its last amount.
+        """
+        starts, ends = self._edges(starts, ends)
+        if self.terrain.symmetric:
+            starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
+        amounts = np.broadcast_to(np.asarray(amounts, np.float64), starts.shape)
+        for rows, others in [(starts, ends), (ends, starts)][: 1 + self.terrain.symmetric]:
+            kept, columns = self.terrain.locate(rows, others)
+            levels = self.values[rows[kept], columns].astype(np.float64) * keep + amounts[kept]
+            self.values[rows[kept], columns] = levels.clip(update.FAINTEST, update.STRONGEST)
+        self._stale = True
+
+    def matrix(self) -> Floats2:
+        """A copy of the pheromone as a plain (cities, cities) matrix, with 0 on the diagonal and on uncovered edges."""
+        cities = self.terrain.cities
+        matrix = np.zeros((cities, cities), np.float32)
+        matrix[np.arange(cities)[:, None], self.terrain.ends] = self.values
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def _edges(self, starts: Any, ends: Any) -> tuple[Tour, Tour]:
+        both = np.array(np.broadcast_arrays(starts, ends), np.int64).reshape(2, -1)
+        if both.size and not 0 <= both.min() <= both.max() < self.terrain.cities:
+            raise self.terrain.out_of_range()
+        return both[0].astype(np.uint32), both[1].astype(np.uint32)
 
     def branching(self) -> float:
         """The λ = 0.05 branching factor: 1 once the trail marks a single tour."""

@@ -2,11 +2,15 @@
 
 import math
 
+from agents.arrays import read_only
+from agents.colony.actions import Action
+from agents.colony.auditing import Auditor
 from agents.colony.plan import Plan
 from agents.domains.tsp.terrain import Terrain
 from agents.exchanges.link import as_state, restore_links
 from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport, Decree, Proceed, Saved
 from agents.queen.queen import QUEENS, Standing
+from agents.saving import restore_part, save_part
 from transport.actor import Actor, Message, State
 
 
@@ -18,6 +22,8 @@ class QueenActor(Actor):
         assert plan.queen is not None
         self.plan, self.settings, self._addresses = plan, plan.queen, tuple(plan.addresses())
         self.queen = QUEENS[self.settings.kind](plan, terrain)
+        self._auditor = Auditor(self, plan.audit, lambda: self.queen.cycle)
+        self._auditor.cover([self.queen])
         self._facts: dict[str, State] = {name: {"restarted": 0, "recent_best": math.inf} for name in plan.colonies}
         self._pending: dict[int, dict[str, CycleReport]] = {}
         self._outstanding: list[Decree] = []  # not yet in effect
@@ -48,22 +54,26 @@ class QueenActor(Actor):
             "facts": [dict(facts) for facts in self._facts.values()],
             "links": [as_state(link) for link in self.queen.links.values()],
             "outstanding": [[d.cycle, d.effective, list(d.orders)] for d in self._outstanding],
-            "queen": self.queen.save(),
+            "queen": save_part(self.queen),
         }
 
     def restore(self, state: State) -> None:
         self.queen.cycle, self.queen.links = state["cycle"], restore_links(state["links"])
-        self.queen.restore(state["queen"])
+        restore_part(self.queen, state["queen"], self.queen.terrain)
         self._facts = {name: dict(facts) for name, facts in zip(self.plan.colonies, state["facts"], strict=True)}
         for number, facts in enumerate(self._facts.values()):
             if "tour" in facts:
+                facts["tour"] = self.queen.terrain.as_tour(facts["tour"])
                 self.queen.overlaps.put(number, facts["tour"])
         self._outstanding = [Decree(cycle, due, tuple(orders)) for cycle, due, orders in state["outstanding"]]
+        for table in (table for decree in self._outstanding for table in decree.orders):
+            Action.model_validate(table).check(self.plan.colonies, self.queen.terrain.cities, self.plan.agents)
         self._unsent, self._pending, self._saves = list(self._outstanding), {}, set()
 
     def _save_if_asked(self) -> None:
         if self.queen.cycle in self._saves:
             self._saves.remove(self.queen.cycle)
+            self._auditor.look(self.queen.cycle, saving=True)
             self.send(RUNNER, Saved(QUEEN, self.queen.cycle, self.save()))
 
     def _enter(self, reports: dict[str, CycleReport]) -> None:
@@ -77,6 +87,7 @@ class QueenActor(Actor):
         if queen.cycle % self.settings.every == 0:
             queen.colonies = {name: self._standing(reports[name]) for name in self._facts}
             queen.rule()
+            self._auditor.look(queen.cycle // self.settings.every, saving=False)
             orders, queen.orders = tuple(action.table() for action in queen.orders), []
             self._outstanding.append(Decree(queen.cycle, queen.cycle + 1 + self.settings.delay, orders))
             self._unsent.append(self._outstanding[-1])
@@ -85,7 +96,7 @@ class QueenActor(Actor):
         facts = self._facts[report.colony]
         assert report.measures is not None
         if report.best_tour is not None:
-            facts.update(length=report.best_length, tour=report.best_tour, found_at=report.cycle)
+            facts.update(length=report.best_length, tour=read_only(report.best_tour), found_at=report.cycle)
             self.queen.overlaps.put(number, report.best_tour)
         if "restart" in report.events:
             facts.update(restarted=report.cycle, recent_best=math.inf, improved=report.cycle)

@@ -3,6 +3,7 @@
 from agents.colony.plan import Plan
 from agents.domains.tsp.terrain import Terrain
 from agents.exchanges.link import DEFAULT_CARRIES
+from agents.pheromone.nest import deposit_unit
 from agents.queen.queen import QUEENS, Queen, Standing
 
 _PATIENCE, _PULL, _PUSH = 20, 0.2, -0.1
@@ -34,7 +35,8 @@ class Organiser(Queen):
     def _is_too_faint(self, colony: Standing) -> bool:
         """On long tours a deposit may be so thin that the trail never rises well above the insensitivity."""
         settings, deposit = self.plan.colonies[colony.name], self.deposits[self._numbers[colony.name]]
-        laid, needed = settings.size * deposit, _SENSED * settings.insensitivity * settings.evaporation * colony.length
+        laid = settings.size * deposit * deposit_unit(settings, self.terrain)
+        needed = _SENSED * settings.insensitivity * settings.evaporation * colony.length
         return colony.branching > 2 and 0 < laid < needed and deposit < 1e14
 
     def _send_out(self, name: str, why: str) -> None:

@@ -11,7 +11,7 @@ from agents.domains.tsp.terrain import Terrain
 from agents.exchanges.link import DEFAULT_CARRIES, Links
 from agents.parts import Part, Registry
 
-QUEENS: Registry["Queen"] = Registry()
+QUEENS: Registry["Queen"] = Registry("queen")
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +20,7 @@ class Standing:
 
     Attributes:
         name: The colony's.
-        length, tour, found_at: Its best length so far, that tour as uint32 (cities,), and the cycle that found it.
+        length, tour, found_at: Its best length so far, that tour as read-only uint32 (cities,), and its cycle.
         restarted: The last cycle in which its trail was reset, or 0.
         recent_best, improved: Its ants' best length since then, and the cycle that found it.
         cycle_best, mean, deviation, branching, entropy, distinct_tours: The last cycle's measures, which
@@ -55,6 +55,9 @@ class Queen(Part):
         plan, terrain: The run's settings, and its problem.
     """
 
+    hooks = ("rule",)
+    given = ("plan", "terrain", "options", "cycle", "colonies", "links", "orders", "overlaps", "_lead", "_numbers")
+
     def __init__(self, plan: Plan, terrain: Terrain) -> None:
         assert plan.queen is not None
         self.plan, self.terrain, self.options = plan, terrain, plan.queen.options
@@ -81,9 +84,19 @@ class Queen(Part):
         """Have it forget its trail, but not its best tour."""
         self._order(do="reset", to=colony, reason=reason)
 
-    def link(self, source: str, target: str, weight: float, reason: str, carries: str = DEFAULT_CARRIES) -> None:
-        """Add a link, or change its weight."""
-        self._order(do="link", source=source, to=target, weight=float(weight), carries=carries, reason=reason)
+    def link(
+        self,
+        source: str,
+        target: str,
+        weight: float,
+        reason: str,
+        carries: str = DEFAULT_CARRIES,
+        options: dict[str, Any] | None = None,
+    ) -> None:
+        """Add a link, or change its weight and perhaps its options."""
+        self._order(
+            do="link", source=source, to=target, weight=float(weight), carries=carries, options=options, reason=reason
+        )
 
     def cut(self, source: str, target: str, reason: str, carries: str = DEFAULT_CARRIES) -> None:
         self._order(do="cut", source=source, to=target, carries=carries, reason=reason)
@@ -95,6 +108,6 @@ class Queen(Part):
 
     def _order(self, **fields: Any) -> None:
         action = Action(cycle=self.cycle + self._lead, **fields)
-        action.check(self.plan.colonies, self.terrain.cities)
+        action.check(self.plan.colonies, self.terrain.cities, self.plan.agents)
         action.rewire(self.links)
         self.orders.append(action)

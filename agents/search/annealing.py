@@ -11,6 +11,7 @@ from agents.settings import Settings
 class Annealing(LocalSearch):
     """Kaji's baseline. At his settings it makes 240 million moves for each tour."""
 
+    reads = ("temperatures", "cooling", "chain", "chain_growth")
     kernels = (anneal,)
     needs_symmetry = True
 

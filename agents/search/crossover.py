@@ -1,5 +1,7 @@
 """Edge assembly crossover, which improves one tour with pieces of another."""
 
+import numpy as np
+
 from agents.arrays import Tour
 from agents.domains.tsp import candidate_graph
 from agents.domains.tsp.terrain import Terrain
@@ -22,6 +24,7 @@ class Crossover:
         """`own`, improved by at most that many alternating cycles from `other`."""
         child = own.copy()
         if len(own) > 2:
+            other = np.require(other, requirements="W")  # the kernel is compiled for writable arrays
             key = stream_key(self._key, cycle, "crossover")
             cross(self.terrain.distance_data, self.graph, self.memory, child, other, key, most, self._scratch)
         return child

@@ -13,6 +13,7 @@ from agents.settings import LK_NEIGHBOURS, Settings
 class LinKernighan(LocalSearch):
     """Chains of exchanges of variable depth, and then `kicks` with the same search around each."""
 
+    reads = ("search_edges", "search_neighbours", "lk_step", "lk_depth", "kicks")
     kernels = (chained_lk, *candidate_graph.KERNELS)
     provides = (K_OPT_MOVES,)
     defaults = {"search_neighbours": LK_NEIGHBOURS}

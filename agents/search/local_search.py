@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 from agents.arrays import Cities, Ints, Reals, Tour
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.search.lk import LkParameters
-from agents.parts import Part, Registry
+from agents.parts import Part, PartError, Registry
 from agents.settings import NO_SEARCH, Settings
 
-SEARCHES: Registry["LocalSearch"] = Registry()
+SEARCHES: Registry["LocalSearch"] = Registry("local search")
 K_OPT_MOVES = "k-opt moves"  # what a search provides if it has `k_opt_moves`
 
 
@@ -42,7 +42,10 @@ class LocalSearch(Part):
         """Improve each row of `tours`, uint32 (ants, cities), in place, and keep `lengths`, (ants,), true."""
         for ant, tour in enumerate(tours):
             self.improve(tour, int(keys[ant]) % 2**63)
-            self.terrain.check(tour)
+            try:
+                self.terrain.check(tour)
+            except ValueError as error:
+                raise PartError(self, "improve", error) from None
             lengths[ant] = self.terrain.length(tour)
         self.terrain.insert_fixed_edges(tours, lengths)
 

@@ -1,5 +1,7 @@
 """The local searches that replace two or three edges at a time."""
 
+from typing import ClassVar
+
 from agents.arrays import Cities, Ints, Reals
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.search.array_tour import new_workspace
@@ -11,6 +13,8 @@ from agents.settings import Settings
 
 class NeighbourListSearch(LocalSearch):
     """The base of searches that try each city's `search_neighbours` nearest cities."""
+
+    reads: ClassVar[tuple[str, ...]] = ("search_neighbours",)
 
     def __init__(self, terrain: Terrain, settings: Settings) -> None:
         super().__init__(terrain, settings)
@@ -47,6 +51,7 @@ class OrOpt(NeighbourListSearch):
 class ThreeOpt(NeighbourListSearch):
     """Replaces up to three edges."""
 
+    reads = ("search_neighbours", "reversals")
     kernels = (three_opt,)
     provides = (K_OPT_MOVES,)
 

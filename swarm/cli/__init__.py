@@ -8,15 +8,17 @@ from typing import Annotated
 
 import typer
 
-from swarm.cli import cluster, debugging, listing, running, showing, studying
+from swarm.cli import checking, cluster, debugging, listing, running, showing, studying
 from swarm.cli.terminal import complain
 from swarm.io.errors import InputError, RunFailed
 from swarm.version import VERSION
+from transport.errors import Explained, describe, users_line
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(running.run)
 app.command()(running.solve)
 app.command()(running.resume)
+app.command()(checking.check)
 app.command()(debugging.debug)
 app.command()(showing.view)
 app.command()(showing.plot)
@@ -63,6 +65,10 @@ def main() -> None:
         status = complain(str(error), 1)
     except MemoryError:
         status = complain("out of memory; use fewer colonies or ants, or candidate lists", 1)
+    except Exception as error:  # a part may raise as it is built, outside any actor
+        if os.environ.get("SWARM_TRACEBACK") or not (users_line(error) or isinstance(error, Explained)):
+            raise
+        status = complain(describe(error), 1)
     if status == 130:  # a thread may still be compiling, or deep in a kernel
         sys.stdout.flush()
         sys.stderr.flush()

@@ -1,6 +1,7 @@
 """`swarm list` and `swarm schema`."""
 
 import json
+from collections.abc import Mapping
 
 from rich.table import Table
 
@@ -8,7 +9,9 @@ from swarm.cli.terminal import out
 
 
 def show_bundled() -> None:
-    """Show the bundled scenarios, the algorithms and the problems at hand."""
+    """Show the bundled scenarios, the algorithms, exchanges and agents, and the problems at hand."""
+    from agents.agent import AGENTS
+    from agents.exchanges import EXCHANGES
     from agents.presets import PRESETS
     from swarm.io.bundled import bundled
     from swarm.problems.catalog import catalog
@@ -20,6 +23,8 @@ def show_bundled() -> None:
     studies = bundled("studies") | bundled("papers")
     _section("Studies (swarm study NAME --quick)", {name: read_toml(path)["title"] for name, path in studies.items()})
     _section("Algorithms (swarm solve PROBLEM --algorithm NAME)", {k: p.summary for k, p in PRESETS.items()})
+    _section('Exchanges ([[link]] carries = "NAME")', _summaries(EXCHANGES))
+    _section('Agents ([[agent]] kind = "NAME")', _summaries(AGENTS))
     _section("Generated problems", GENERATORS)
     here = [name for name in catalog() if find_instance(name)]
     out.print(f"TSPLIB instances on this machine ({len(here)} of {len(catalog())})", style="bold")
@@ -31,6 +36,10 @@ def schema() -> None:
     from swarm.scenario.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
+
+
+def _summaries(parts: Mapping[str, type]) -> dict[str, str]:
+    return {name: (part.__doc__ or name).splitlines()[0].replace("`", "") for name, part in sorted(parts.items())}
 
 
 def _section(title: str, rows: dict[str, str]) -> None:

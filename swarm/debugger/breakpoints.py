@@ -9,14 +9,12 @@ from dataclasses import dataclass, field
 
 from agents import messages
 from agents.colony.plan import colony_of
+from agents.custom_messages import MESSAGES
 from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport
 from swarm.io.errors import InputError, suggest
 from swarm.scenario import Scenario
 from transport.actor import Address, Envelope, Message
 
-KINDS = sorted(
-    n for n, k in vars(messages).items() if isinstance(k, type) and k is not Message and issubclass(k, Message)
-)
 EVENTS = ("best", "restart", "decree")
 QUANTITIES = ("length", *MEASURES)
 RELATIONS: dict[str, Callable[[float, float], bool]] = {
@@ -25,6 +23,13 @@ RELATIONS: dict[str, Callable[[float, float], bool]] = {
 }
 _FILLERS = ("on", "when", "if", "at", "new", "a", "factor")
 _SLOTS = {"from": "sender", "to": "receiver", "in": "colony"}
+
+
+def kinds() -> list[str]:
+    """The name of every kind of message, with the custom ones."""
+    classes = {name: kind for name, kind in vars(messages).items() if isinstance(kind, type)}
+    ours = [name for name, kind in classes.items() if issubclass(kind, Message)]
+    return sorted({*ours, *MESSAGES} - {"Message", "LinkMessage", "Remark", "Traced"})
 
 
 @dataclass
@@ -82,7 +87,7 @@ def parse(text: str, scenario: Scenario, actors: list[Address]) -> Breakpoint:
     lexer.whitespace_split, lexer.commenters = True, ""
     words, point = list(lexer), Breakpoint(text)
     names = {name: [name] for name in (RUNNER, QUEEN, *actors)} | scenario.groups
-    subjects = {word.lower(): word for word in (*KINDS, *EVENTS, *QUANTITIES)} | {"distinct": "distinct_tours"}
+    subjects = {word.lower(): word for word in (*kinds(), *EVENTS, *QUANTITIES)} | {"distinct": "distinct_tours"}
 
     def take(what: str) -> str:
         if not words:
@@ -91,7 +96,7 @@ def parse(text: str, scenario: Scenario, actors: list[Address]) -> Breakpoint:
 
     while words:
         word = take("")
-        subject = word if word in KINDS else subjects.get(word.lower())
+        subject = word if word in kinds() else subjects.get(word.lower())
         if word in _SLOTS:
             if (name := take("a name")) not in names:
                 raise InputError(f'break: no actor "{name}"; {suggest(name, names)}')
@@ -110,7 +115,7 @@ def parse(text: str, scenario: Scenario, actors: list[Address]) -> Breakpoint:
             point.kind = subject
         elif word not in _FILLERS:
             raise InputError(
-                f'break: no message or condition "{word}"; {suggest(word, [*KINDS, *EVENTS, *QUANTITIES])}'
+                f'break: no message or condition "{word}"; {suggest(word, [*kinds(), *EVENTS, *QUANTITIES])}'
             )
     if (point.event or point.test) and (point.kind or point.who.keys() - {"colony"}):
         raise InputError("break: a condition goes with `in COLONY` and `cycle N`, not with a message, from or to")

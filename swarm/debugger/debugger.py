@@ -1,6 +1,7 @@
 """The debugger that the prompt drives, and that notebooks use directly."""
 
 import itertools
+import logging
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,9 +9,8 @@ from typing import Any
 
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain
-from agents.exchanges.inbox import key_of
 from agents.exchanges.link import DEFAULT_CARRIES
-from agents.messages import CycleReport, LinkMessage, Snapshot
+from agents.messages import CycleReport, LinkMessage, NullMessage, Snapshot
 from swarm.debugger import breakpoints, why
 from swarm.debugger.effect import Effect, try_out
 from swarm.debugger.replay import Replay, Script, departure
@@ -60,6 +60,8 @@ class Debugger:
         self.forked_at: int | None = None  # the first cycle that an intervention has changed
         self.interrupted = False  # set it from a signal handler to stop a move
         self.scenario = self._read(source, options).measuring()
+        if remark := self.recording and self.recording.remark_on_plugins():
+            (notify or logging.getLogger("swarm").warning)(remark)
         self._known = self.recording.hashes() if self.recording else {}
         self._script: Script = self.recording.script() if self.recording and self.scenario.plan.free else {}
         compile_for(self.scenario, self.notify)
@@ -170,10 +172,14 @@ class Debugger:
         return why.explain(aside, aside.colonies[address], cycle, ant - 1, move, self.ids)
 
     def exchange(self) -> Effect:
-        """The listener's trail and choices before and after the next message, a shared trail or tour."""
+        """The listener's trail and choices before and after the next message, which comes over a link."""
         coming = self.next
         if coming is None or not isinstance(coming.message, LinkMessage):
             raise InputError("the next message is no exchange; `break TrailShared` finds one, or name a colony")
+        if isinstance(coming.message, NullMessage):
+            raise InputError("the next message only says that its sender has nothing to offer")
+        if coming.to not in self.replay.colonies:
+            raise InputError(f"{coming.to} is an agent, and has no trail; `payload` shows the message")
         return try_out(self.replay.colonies[coming.to], coming.message)
 
     def retune(self, colony: str, **settings: Any) -> None:
@@ -185,7 +191,7 @@ class Debugger:
         self.intervene([{"do": "link", "from": source, "to": target, "weight": float(weight), "carries": carries}])
 
     def cut(self, source: str, target: str, carries: str = DEFAULT_CARRIES) -> None:
-        if (source, target, carries) not in self.colony(target).links:
+        if (source, target, carries) not in (self.replay.linked.get(target) or self.colony(target)).links:
             raise InputError(f'no link carries the {carries} from "{source}" to "{target}"')
         self.intervene([{"do": "cut", "from": source, "to": target, "carries": carries}])
 
@@ -205,11 +211,11 @@ class Debugger:
             raise InputError("the run has ended; go back to the cycle from which it should differ")
         plan, cycle, message = self.scenario.plan, self.cycle, self.message
         tables = [{"cycle": cycle, "reason": "the debugger"} | table for table in tables]
-        first = min(read_action(t, plan.colonies, self.terrain.cities, t["do"]).cycle for t in tables)
+        first = min(read_action(t, plan.colonies, plan.agents, self.terrain.cities, t["do"]).cycle for t in tables)
         decrees = [*self.scenario.tables.get("decree", []), *tables]
         self.scenario = self.scenario.changed(set={"decree": decrees}).measuring()
         self.forked_at = min(first, self.forked_at or first)
-        self._checkpoints = {at: state for at, state in self._checkpoints.items() if at < first}
+        self._checkpoints = {at: state for at, state in self._checkpoints.items() if at < first - 1}
         self._sizes = {at: size for at, size in self._sizes.items() if at < first}
         self._script = {name: script[: first - 1] for name, script in self._script.items()}
         self._restart(self._nearest(cycle - 1))
@@ -229,10 +235,15 @@ class Debugger:
             self._record_replay(path)
             return load(path)
         if old:
-            copy_until(old, path, min(self.forked_at or math.inf, old.last_cycle + 1) - 1)
+            copy_until(old, path, min(self._shared_until, old.last_cycle))
         if failure := Resumption(path, notify=self.notify).run().recording_failure:
             raise RunFailed(failure)
         return load(path)
+
+    @property
+    def _shared_until(self) -> float:
+        """The last cycle whose old snapshot still serves. A new link may read the tours of the cycle before it."""
+        return (self.forked_at or math.inf) - 2
 
     def _record_replay(self, path: Path) -> None:
         """A free run's past is what its colonies read, so only a replay has it."""
@@ -264,16 +275,16 @@ class Debugger:
 
     def _next_shared(self) -> dict[str, Any]:
         if self.next is None or not isinstance(self.next.message, LinkMessage):
-            raise InputError("only a TrailShared or TourShared can be lost or late; `break TrailShared` finds one")
-        source, carries, sent = key_of(self.next.message)
-        return {"cycle": sent + 1, "from": source, "to": self.colony(self.next.to).name, "carries": carries}
+            raise InputError("only a message on a link can be lost or late; `break TrailShared` finds one")
+        source, carries, sent = self.next.message.header
+        return {"cycle": sent + 1, "from": source, "to": self.replay.linked[self.next.to].name, "carries": carries}
 
     def _nearest(self, cycle: int) -> int:
         """The last cycle, up to `cycle`, after which there is a state to start from."""
         if self.scenario.plan.free:  # colonies are at different cycles, so only the start is a whole state
             return 0
         recorded = self.recording.snapshot_cycles if self.recording else []
-        usable = [at for at in recorded if at < (self.forked_at or math.inf)]
+        usable = [at for at in recorded if at <= self._shared_until]
         last = self.scenario.stop.cycles or cycle
         return max((at for at in (*usable, *self._checkpoints) if at <= min(cycle, last)), default=0)
 

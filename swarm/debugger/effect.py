@@ -1,4 +1,4 @@
-"""What one shared trail or tour does to its listener, worked out on a copy of that colony."""
+"""What one message on a link does to its listener, worked out on a copy of that colony."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,7 @@ import numpy as np
 
 from agents.arrays import Floats2
 from agents.colony.colony import Colony
-from agents.exchanges.inbox import key_of
-from agents.messages import LinkMessage, TrailShared
+from agents.messages import LinkMessage
 from swarm.io.errors import InputError
 
 
@@ -16,14 +15,16 @@ class Effect:
     """What a message changes, as tables over edges. A chance is that of an ant that has visited no other city."""
 
     trail_before: Floats2
-    trail_after: Floats2  # only a tour changes it
-    shared: Floats2  # the trail that came; for a tour, what it added
+    trail_after: Floats2
+    shared: Floats2  # the table of the link's factor; if it has none, what was added to the trail
     chances_before: Floats2
     chances_after: Floats2
+    biased: bool = False  # whether `shared` is a factor's table
+    later: bool = False  # whether the exchange also acts on the tours of the coming cycle
 
 
 def try_out(listener: Colony, message: LinkMessage) -> Effect:
-    source, carries, _ = key_of(message)
+    source, carries, _ = message.header
     link = listener.links.get((source, listener.name, carries))
     if link is None:
         raise InputError(f"{listener.name} does not listen to {source} yet; step on until it has had its orders")
@@ -31,9 +32,9 @@ def try_out(listener: Colony, message: LinkMessage) -> Effect:
     trail, before = copy.nest.trail.values.copy(), _chances(copy)
     copy.ends.accept(link, message)
     after = copy.nest.trail.values
-    return Effect(
-        trail, after, message.trail if isinstance(message, TrailShared) else after - trail, before, _chances(copy)
-    )
+    table = next((factor.values for each, factor in copy.ends.factors() if each.key == link.key), None)
+    shared, later = after - trail if table is None else table, copy.ends.exchanges[link.key].learns
+    return Effect(trail, after, shared, before, _chances(copy), table is not None, later)
 
 
 def _chances(colony: Colony) -> Floats2:

@@ -7,6 +7,7 @@ there is, and the messages of a cycle are the same whichever snapshot the replay
 from collections.abc import Callable
 
 from agents.colony.colony import Colony
+from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
 from agents.domains.tsp.terrain import Terrain
 from agents.exchanges.inbox import FreeInbox, Key
@@ -56,6 +57,7 @@ class Replay:
         actors = build_colonies(scenario, terrain, scenario.plan.addresses(), grain, 1, start)
         self._queens = build_queen(scenario, terrain, start)
         self.colonies = {actor.address: actor for actor in actors if isinstance(actor, Colony)}
+        self.linked = {actor.address: actor for actor in actors if isinstance(actor, CycleActor)}  # agents too
         for colony in self.colonies.values():
             if isinstance(colony.ends.inbox, FreeInbox):
                 colony.ends.inbox.follow(script.get(colony.name, []))
@@ -88,22 +90,22 @@ class Replay:
 
     def save(self) -> Snapshot:
         """Only before a cycle's first message, and not with sync = "free"."""
-        speakers = [self.colonies[name] for name in self.scenario.plan.colonies]
+        speakers = [actor for actor in self.linked.values() if actor.speaks]
         return {actor.address: actor.save() for actor in (self.runner, *self._queens, *speakers)}
 
     def _open(self) -> None:
         if not self.runner.stopped_by:
-            self.runtime.post(RUNNER, self.colonies, Proceed(self.cycle))
+            self.runtime.post(RUNNER, self.linked, Proceed(self.cycle))
 
     def _let_ahead(self) -> None:
         """A free colony read what a faster one shared in a later cycle. Let that one run ahead again."""
-        stuck = [colony for colony in self.colonies.values() if colony.nest.cycle <= self.cycle]
+        stuck = [colony for colony in self.linked.values() if colony.cycle <= self.cycle]
         for colony in stuck:  # grows as it goes
             for source, _, sent in colony.ends.inbox.missing():
-                if self.colonies[source].until <= sent:
+                if self.linked[source].until <= sent:
                     self.runtime.post(RUNNER, self.scenario.plan.partitions(source), Proceed(sent + 1))
-                elif self.colonies[source] not in stuck:
-                    stuck.append(self.colonies[source])
+                elif self.linked[source] not in stuck:
+                    stuck.append(self.linked[source])
         if self.runtime.idle:
             waits = [f"{colony.address} waits for {what}" for colony in stuck for what in colony.waits_for()]
             raise RunFailed("; ".join([f"the replay is stuck in cycle {self.cycle}", *waits[:8]]))

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from agents.exchanges.link import DEFAULT_CARRIES
 from swarm.debugger import views
-from swarm.debugger.breakpoints import EVENTS, KINDS, QUANTITIES
+from swarm.debugger.breakpoints import EVENTS, QUANTITIES, kinds
 from swarm.debugger.debugger import Debugger
 from swarm.debugger.views import Lines
 from swarm.io.errors import InputError, suggest
@@ -56,7 +56,7 @@ class Shell:
             return list(self.commands)
         name, colonies = _SHORT.get(before[0], before[0]), self.debugger.scenario.plan.colonies
         if name == "break" and before[-1] not in ("from", "to", "in"):
-            return [*KINDS, *EVENTS, *QUANTITIES, "from", "to", "in", "cycle"]
+            return [*kinds(), *EVENTS, *QUANTITIES, "from", "to", "in", "cycle"]
         if name == "set" and len(before) > 1:
             return [f"{key}=" for key in next(iter(colonies.values())).model_dump()]
         if name in ("break", "actors"):
@@ -159,7 +159,7 @@ class Shell:
         return views.why(self.debugger.why(*self._chosen()), everything)
 
     def do_drop(self) -> Lines:
-        """drop: lose the next message, a trail or a tour"""
+        """drop: lose the next message, if it comes over a link"""
         self.debugger.drop()
         return self._forked()
 
@@ -169,7 +169,7 @@ class Shell:
         return self._forked()
 
     def do_weight(self, source: str, target: str, weight: str, carries: str = DEFAULT_CARRIES) -> Lines:
-        """weight FROM TO WEIGHT [tour]: change a link's weight, or add the link"""
+        """weight FROM TO WEIGHT [CARRIES]: change a link's weight, or add the link"""
         try:
             number = float(weight)
         except ValueError:
@@ -178,7 +178,7 @@ class Shell:
         return self._forked()
 
     def do_cut(self, source: str, target: str, carries: str = DEFAULT_CARRIES) -> Lines:
-        """cut FROM TO [tour]: remove a link"""
+        """cut FROM TO [CARRIES]: remove a link"""
         self.debugger.cut(source, target, carries)
         return self._forked()
 

@@ -10,10 +10,12 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
+from agents.agent.actor import AgentActor
 from agents.ants.actor import Ants
 from agents.arrays import Floats2
 from agents.colony.colony import Colony
-from agents.messages import TourShared, TrailShared
+from agents.colony.cycle_actor import CycleActor
+from agents.messages import TourShared, TrailShared, cycle_of
 from agents.queen.actor import QueenActor
 from swarm.debugger.debugger import Debugger
 from swarm.debugger.why import Choice
@@ -40,7 +42,7 @@ def _cell(value: object) -> str:
 
 
 def letter(envelope: Envelope) -> str:
-    cycle = getattr(envelope.message, "cycle", "")
+    cycle = cycle_of(envelope.message)
     return f"{type(envelope.message).__name__}({cycle}) {envelope.sender} → {envelope.to}"
 
 
@@ -57,6 +59,8 @@ def summary(actor: Actor) -> str:
         return f"{nest.settings.algorithm}, at cycle {nest.cycle}, best {nest.best_length + nest.terrain.surplus:.8g}"
     if isinstance(actor, Ants):
         return f"{actor.caste}, ants {actor.ants.start + 1} to {actor.ants.stop}" + ", under way" * bool(actor.request)
+    if isinstance(actor, AgentActor):
+        return f"{actor.settings.kind}, at cycle {actor.cycle}"
     if isinstance(actor, QueenActor):
         return f"{actor.settings.kind}, has seen cycle {actor.queen.cycle}"
     return "gathers reports, and says how far colonies may go"
@@ -69,7 +73,9 @@ def details(actor: Actor) -> Lines:
         settings = actor.nest.settings.model_dump(exclude_defaults=True)
         yield "settings: " + ", ".join(f"{key} = {value}" for key, value in settings.items())
         yield f"branching factor {actor.nest.trail.branching():.4g}"
-    links = actor.links if isinstance(actor, Colony) else actor.queen.links if isinstance(actor, QueenActor) else {}
+    if isinstance(actor, AgentActor):
+        yield from (f"{name}: {_brief(value)}" for name, value in actor.agent.save().items())
+    links = actor.links if isinstance(actor, CycleActor) else actor.queen.links if isinstance(actor, QueenActor) else {}
     if links:
         rows = [(*link.key, link.weight, link.every, link.lag) for link in links.values()]
         yield table(["from", "to", "carries", "weight", "every", "lag"], rows)
@@ -77,15 +83,20 @@ def details(actor: Actor) -> Lines:
 
 def payload(debugger: Debugger, envelope: Envelope) -> Lines:
     yield letter(envelope)
-    for field in dataclasses.fields(envelope.message):
+    for field in (field for field in dataclasses.fields(envelope.message) if field.repr):
         value = getattr(envelope.message, field.name)
-        if isinstance(value, np.ndarray) and field.name in ("tour", "best_tour", "cities"):
+        if field.name in ("tour", "best_tour", "cities") and _are_cities(value, debugger.terrain.cities):
             value = [debugger.ids[city] for city in value]
-        if field.name == "length":
+        if field.name == "length" and isinstance(envelope.message, TourShared):
             value += debugger.terrain.surplus  # as the user's route has it
         yield f"  {field.name}: {_brief(value)}"
     if isinstance(envelope.message, TrailShared):
         yield _edges(debugger, {"trail": envelope.message.trail}, envelope.message.trail)
+
+
+def _are_cities(value: Any, cities: int) -> bool:
+    indices = isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "iu"
+    return indices and bool(((value >= 0) & (value < cities)).all())
 
 
 def _brief(value: Any) -> str:
@@ -105,9 +116,12 @@ def trail(debugger: Debugger, colony: Colony) -> Lines:
 def exchange(debugger: Debugger) -> Lines:
     seen, coming = debugger.exchange(), debugger.next
     assert coming is not None
+    if seen.later and (seen.chances_after == seen.chances_before).all():
+        yield f"{letter(coming)} changes no chance now. Its exchange acts on the tours of the coming cycle."
+        return
     yield f"{letter(coming)}: the edges whose chances this one message changes most"
     columns = {"trail before": seen.trail_before, "trail after": seen.trail_after}
-    if not isinstance(coming.message, TourShared):
+    if seen.biased:
         columns = {"own trail": seen.trail_before, "shared": seen.shared}
     columns |= {"chance before": seen.chances_before, "chance after": seen.chances_after}
     yield _edges(debugger, columns, np.abs(seen.chances_after - seen.chances_before))

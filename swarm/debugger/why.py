@@ -18,6 +18,8 @@ from swarm.problems.problem import CityId
 
 _BRANCHES = {
     probe.ROULETTE: "it spins the roulette",
+    probe.OWN: "its choice rule picks",
+    probe.BEYOND_OWN: "its candidates are all visited; its choice rule picks among all cities",
     probe.GREEDY: "it takes the heaviest edge",
     probe.COPIED: "it copies this move from the tour that its caste gave it",
     probe.FOLLOWED: "it follows the tour that its caste gave it",
@@ -26,8 +28,8 @@ _BRANCHES = {
     probe.BEYOND_GREEDY: "its candidates are all visited; it takes the heaviest edge",
     probe.BEYOND_NEAREST: "its candidates are all visited, so it takes the nearest city",
 }
-_SPINNING = (probe.ROULETTE, probe.LEFT, probe.BEYOND_ROULETTE)
-_WEIGHING = (probe.ROULETTE, probe.GREEDY, probe.BEYOND_ROULETTE, probe.BEYOND_GREEDY)
+_SPINNING = (probe.ROULETTE, probe.LEFT, probe.BEYOND_ROULETTE, probe.OWN, probe.BEYOND_OWN)
+_WEIGHING = (probe.ROULETTE, probe.GREEDY, probe.BEYOND_ROULETTE, probe.BEYOND_GREEDY, probe.OWN, probe.BEYOND_OWN)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,12 +77,13 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, ids
             odds.chances.get(city, 0.0),
             move.weights.get(city, math.nan),
             {name: float(values[k]) for name, values in factors.items()},
-            odds.sectors.get(city) if branch in _SPINNING else None,
+            odds.sectors.get(city) if branch in _SPINNING and odds.exact else None,
         )
         for k, city in enumerate(cities)
     ]
     options.sort(key=lambda option: (-option.probability, -option.weight))
     rule = _BRANCHES[branch] + f", as it does with chance {odds.branch_chance:.3g}" * (odds.branch_chance < 1)
+    rule += "; the probabilities are estimates, since its draws are too scattered to list" * (not odds.exact)
     path = [ids[city] for city in move.path]
     return Choice(colony.name, ants.caste, cycle, ant + 1, step, path, ids[chosen], rule, *draws_in(move.draw), options)
 
@@ -114,5 +117,5 @@ def _factors(colony: Colony, caste: str, here: int, cities: Ints) -> dict[str, R
         factors[f"{'push' if factor.power < 0 else 'pull'} of {link.source}"] = power(*factor)
     factors["closeness"] = power(terrain.distances, -settings.beta, terrain.shortest)
     if own.biased:
-        factors[own.bias_name or f"{caste} bias"] = power(*own.bias())
+        factors[own.bias_name or f"{caste} bias"] = power(*colony.algorithm.bias_of(own))
     return factors

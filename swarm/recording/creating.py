@@ -14,8 +14,10 @@ import numpy as np
 
 from swarm.io.errors import InputError
 from swarm.io.files import check_writable
+from swarm.plugins import fingerprints
 from swarm.recording.format import SCHEMA, seal
 from swarm.scenario import Scenario
+from swarm.scenario.used_parts import used_parts
 from swarm.version import VERSION
 from transport.actor import State
 
@@ -35,6 +37,7 @@ def create(path: Path, scenario: Scenario, overwrite: bool = False, **notes: obj
         "scenario": scenario.to_toml(),
         "problem": seal(scenario.problem.save()),
         "layout": json.dumps(layout(scenario)),
+        "plugins": json.dumps(fingerprints(used_parts(scenario.plan))),
         "versions": json.dumps(versions),
         "created": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
     }
@@ -62,5 +65,6 @@ def layout(scenario: Scenario) -> State:
         "free": plan.free,
         "queen": plan.queen and plan.queen.kind,
         "colonies": {name: settings.model_dump() for name, settings in plan.colonies.items()},
+        "agents": {name: agent.kind for name, agent in plan.agents.items()},
         "links": [{key: link[key] for key in ("source", "target", "carries", "weight", "every")} for link in links],
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from swarm.io.errors import InputError
 from swarm.recording.format import BY_CYCLE, connect
+from swarm.recording.migrations import message_columns
 from swarm.recording.reader import Recording
 
 
@@ -44,7 +45,10 @@ def copy_until(old: Recording, path: Path, cycle: float) -> None:
         with contextlib.closing(connect(path)) as database:
             database.execute("ATTACH ? AS old", (f"{old.path.resolve().as_uri()}?mode=ro",))
             for table in BY_CYCLE:
-                database.execute(f"INSERT INTO main.{table} SELECT * FROM old.{table} WHERE cycle <= ?", (cycle,))
+                columns = message_columns(old.version) if table == "messages" else "*"
+                database.execute(
+                    f"INSERT INTO main.{table} SELECT {columns} FROM old.{table} WHERE cycle <= ?", (cycle,)
+                )
             database.commit()
     except sqlite3.Error as error:
         raise InputError(f"{path}: cannot be written: {error}") from None

@@ -13,7 +13,7 @@ from agents.messages import CycleReport
 from swarm.io.errors import InputError
 from transport.wires.packing import pack, unpack
 
-VERSION = 1
+VERSION = 2
 APPLICATION = 0x5357524D  # "SWRM"
 _LIMIT = 2**34  # bytes of arrays in one blob
 SCHEMA = f"""
@@ -25,7 +25,8 @@ CREATE TABLE cycles (
     entropy REAL, distinct_tours INTEGER, shared_edges REAL, events TEXT, lengths_hash INTEGER, trail_hash INTEGER
 );
 CREATE TABLE messages (
-    cycle INTEGER, receiver TEXT, sender TEXT, kind TEXT, sent INTEGER, weight REAL, bytes INTEGER, waited REAL
+    cycle INTEGER, receiver TEXT, sender TEXT, kind TEXT, sent INTEGER, weight REAL, bytes INTEGER, waited REAL,
+    carries TEXT
 );
 CREATE TABLE decrees (
     cycle INTEGER, giver TEXT, action TEXT, colony TEXT, source TEXT, carries TEXT, weight REAL,
@@ -36,7 +37,6 @@ CREATE TABLE tours (cycle INTEGER, colony TEXT, length REAL, data BLOB);
 CREATE TABLE sketches (cycle INTEGER, colony TEXT, data BLOB);
 CREATE TABLE snapshots (cycle INTEGER, actor TEXT, data BLOB, PRIMARY KEY (cycle, actor));
 """
-CARRIES = {"TrailShared": "trail", "TourShared": "tour"}  # by the kind of a logged message
 BY_CYCLE = ("cycles", "messages", "decrees", "influences", "tours", "sketches", "snapshots")
 
 

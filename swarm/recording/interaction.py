@@ -11,7 +11,7 @@ import numpy as np
 from agents.colony.measures import sampling_gap
 from agents.domains.tsp.overlap import successors
 from swarm.io.errors import InputError, suggest
-from swarm.recording.format import CARRIES
+from swarm.recording.migrations import carries_column
 from swarm.recording.reader import Recording, Table, as_table, load
 
 STAGNANT, LASTING = 1.1, 10  # a branching factor, and for how many cycles it stays below
@@ -22,12 +22,13 @@ def links(recording: Recording) -> Table:
     for cycle, *link, shift in zip(*(column.tolist() for column in recording.influences.values()), strict=True):
         samples[tuple(link)].append((cycle, shift))
     traffic = recording.select(
-        "SELECT sender, receiver, kind, round(avg(weight), 9), count(*), sum(bytes), sum(waited) FROM messages "
+        f"SELECT sender, receiver, coalesce({carries_column(recording.version)}, kind) AS carries, "
+        "round(avg(weight), 9), count(*), sum(bytes), sum(waited) FROM messages "
         "WHERE cycle <= :last AND sender != receiver GROUP BY 1, 2, 3 ORDER BY avg(weight) IS NULL, min(rowid)"
     )
     rows = []
-    for source, target, kind, weight, count, size, waited in zip(*traffic.values(), strict=True):
-        carries, mean, peak = CARRIES.get(kind, kind), None, None
+    for source, target, carries, weight, count, size, waited in zip(*traffic.values(), strict=True):
+        mean, peak = None, None
         if sampled := samples.get((source, target, carries)):
             spans = [sampling_gap(cycle) for cycle, _ in sampled]  # the cycles that each stands for
             shifts = [shift for _, shift in sampled]

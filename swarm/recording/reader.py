@@ -14,8 +14,10 @@ from agents.arrays import Cities, Tour
 from agents.exchanges.inbox import Key
 from agents.messages import RUNNER, Snapshot
 from swarm.io.errors import InputError, suggest
+from swarm.plugins import difference, fingerprints, own_parts
 from swarm.problems import Problem
-from swarm.recording.format import CARRIES, reading, unseal
+from swarm.recording.format import reading, unseal
+from swarm.recording.migrations import message_columns, upgrade_snapshot, version_of
 from swarm.scenario import Scenario
 
 Table = dict[str, NDArray[Any]]
@@ -40,10 +42,15 @@ class Recording:
         with reading(self.path) as database:
             if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
                 raise ValueError(verdict.splitlines()[-1])
+            self.version = version_of(database)
             self.meta = meta = dict(database.execute("SELECT key, value FROM meta"))
             self.layout = layout = json.loads(meta["layout"])
             self.title: str = layout["title"]
             self.colonies: list[str] = list(layout["colonies"])
+            self.agents: dict[str, str] = layout.get("agents", {})
+            """Each agent's kind, by its name."""
+            self.plugins: dict[str, str] = json.loads(meta.get("plugins", "{}"))
+            """The fingerprint of each part of the user's that the run had."""
             self.problem = Problem.restore(unseal(meta["problem"]))
             self.versions: dict[str, str] = json.loads(meta["versions"])
             self.result: dict[str, Any] | None = json.loads(meta.get("result") or "null")
@@ -71,8 +78,8 @@ class Recording:
 
     @functools.cached_property
     def messages(self) -> Table:
-        """A row for each message between colonies, their parts and the queen, by the cycle in which it took effect."""
-        return self.select("SELECT * FROM messages WHERE cycle <= :last")
+        """A row for each message between colonies, partitions, agents and the queen, by the cycle of its effect."""
+        return self.select(f"SELECT {message_columns(self.version)} FROM messages WHERE cycle <= :last")
 
     @functools.cached_property
     def decrees(self) -> Table:
@@ -90,6 +97,11 @@ class Recording:
     @functools.cached_property
     def sketched_cycles(self) -> list[int]:
         return self.select("SELECT DISTINCT cycle FROM sketches WHERE cycle <= :last ORDER BY 1")["cycle"].tolist()
+
+    def remark_on_plugins(self) -> str | None:
+        """A warning, if the parts that are loaded now are not those that made the recording."""
+        cause = difference(self.plugins, fingerprints(own_parts()))
+        return cause and f"{self.path}: {cause} than when it was recorded, so the run may go differently from here."
 
     def select(self, query: str, **values: Any) -> Table:
         """The answer to an SQL query. `:last` stands for `last_cycle`."""
@@ -130,9 +142,9 @@ class Recording:
         with reading(self.path) as database:
             rows = database.execute("SELECT actor, data FROM snapshots WHERE cycle = ?", (at,)).fetchall()
             snapshot = {actor: unseal(data) for actor, data in rows}
-            if snapshot and not snapshot.keys() >= {RUNNER, *self.colonies}:
+            if snapshot and not snapshot.keys() >= {RUNNER, *self.colonies, *self.agents}:
                 raise ValueError(f"the snapshot of cycle {at} lacks a colony")
-            return snapshot
+            return upgrade_snapshot(snapshot)
 
     def hashes(self, after: int = 0) -> dict[int, list[tuple[int, int | None]]]:
         """For each later cycle, each colony's hashes of its tour lengths and of its trail."""
@@ -145,10 +157,10 @@ class Recording:
     def script(self) -> dict[str, list[list[Key]]]:
         """What each colony took in from the others, cycle by cycle."""
         script: dict[str, list[list[Key]]] = {name: [[] for _ in range(self.last_cycle)] for name in self.colonies}
-        columns = (self.messages[name].tolist() for name in ("cycle", "receiver", "sender", "kind", "sent"))
-        for cycle, receiver, sender, kind, sent in zip(*columns, strict=True):
-            if kind in CARRIES:
-                script[receiver][cycle - 1].append((sender, CARRIES[kind], sent))
+        columns = (self.messages[name].tolist() for name in ("cycle", "receiver", "sender", "carries", "sent"))
+        for cycle, receiver, sender, carries, sent in zip(*columns, strict=True):
+            if carries and receiver in script:
+                script[receiver][cycle - 1].append((sender, carries, sent))
         return script
 
     def _arrays(self, table: str, colony: str, cycles: list[int] | None) -> dict[int, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from agents.arrays import Tour
 from agents.colony.actions import ON_LINKS, Action
 from agents.domains.tsp.overlap import Overlaps
-from agents.messages import CycleReport
+from agents.messages import AgentReport, CycleReport
 from swarm.recording.format import seal
 from swarm.recording.writer import Rows
 from swarm.scenario import Scenario
@@ -23,13 +23,17 @@ class RowBuilder:
         marks: list[tuple[int, int | None]],
         seconds: float,
         bests: Callable[[], Mapping[str, Tour]],
+        of_agents: list[AgentReport],
     ) -> Rows:
         """`marks` are the reports' hashes, and `bests` gives each colony's best tour after their cycle."""
         cycle, changed = reports[0].cycle, [k for k, report in enumerate(reports) if report.best_tour is not None]
         if changed or cycle != self._last + 1:
             self._compare(changed if cycle == self._last + 1 else None, bests())
         self._last = cycle
-        return self._rows(reports, marks, seconds)
+        rows = self._rows(reports, marks, seconds)
+        for report in of_agents:
+            _add_log(rows, report.agent, report)
+        return rows
 
     def _compare(self, changed: list[int] | None, bests: Mapping[str, Tour]) -> None:
         """Each colony's mean share of edges in common with the others."""
@@ -50,7 +54,7 @@ class RowBuilder:
             at = report.cycle, report.colony
             measures, events = report.measures.tolist(), " ".join(report.events)
             rows["cycles"].append((*at, seconds, report.best_length, *measures, shared, events, *mark))
-            rows["messages"] += [at + heard for heard in report.heard]
+            _add_log(rows, report.colony, report)
             if report.best_tour is not None:
                 rows.setdefault("tours", []).append((*at, report.best_length, seal(report.best_tour)))
             if report.sketch is not None:
@@ -58,10 +62,14 @@ class RowBuilder:
             for link, shift in report.influence.items() if report.influence else ():
                 carries, _, source = link.partition(":")
                 rows.setdefault("influences", []).append((report.cycle, source, report.colony, carries, shift))
-            for table in report.obeyed:
-                action = Action.model_validate({key: value for key, value in table.items() if key != "giver"})
-                of_link = action.carries if action.do in ON_LINKS else None
-                weight = action.weight if action.do in ("link", "move") else None
-                what = action.do, action.to, action.source, of_link, weight, str(action), action.reason
-                rows.setdefault("decrees", []).append((action.cycle, table["giver"], *what))
         return rows
+
+
+def _add_log(rows: Rows, name: str, report: CycleReport | AgentReport) -> None:
+    rows["messages"] += [(report.cycle, name, *h, c) for h, c in zip(report.heard, report.carried, strict=True)]
+    for table in report.obeyed:
+        action = Action.model_validate({key: value for key, value in table.items() if key != "giver"})
+        of_link = action.carries if action.do in ON_LINKS else None
+        weight = action.weight if action.do in ("link", "move") else None
+        what = action.do, action.to, action.source, of_link, weight, str(action), action.reason
+        rows.setdefault("decrees", []).append((action.cycle, table["giver"], *what))

@@ -11,6 +11,7 @@ from typing import Any
 
 from agents.messages import Snapshot
 from swarm.recording.format import BY_CYCLE, connect, seal
+from swarm.recording.migrations import upgrade_tables
 
 Rows = dict[str, list[tuple[Any, ...]]]  # by table
 
@@ -30,6 +31,7 @@ class Writer:
         self._sizes = dict(self._database.execute("SELECT cycle, sum(length(data)) FROM snapshots GROUP BY cycle"))
         with self._database:
             self._note("writer", self._token)
+            upgrade_tables(self._database)
         self._work: deque[tuple[str, Any]] = deque()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="recording", daemon=True)

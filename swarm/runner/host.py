@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
+from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions import construction_of
 from agents.build import build_actors, kernels_of
-from agents.colony.colony import Colony
+from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.core.jit import prepare
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
+from agents.parts import PartError
 from agents.queen.actor import QueenActor
-from agents.validation import validate_state
+from swarm.io.errors import InputError
 from swarm.runner.placement import Placement, cores
 from swarm.runner.result import WorkerResult
 from swarm.runner.runner import Runner
@@ -27,6 +29,11 @@ def compile_for(scenario: Scenario, notify: Notify) -> None:
         kernels_of(scenario.plan) + [insert_fixed_edges] * bool(scenario.problem.route.ties),
         lambda: notify("Compiling kernels; later runs start at once."),
     )
+    try:
+        for name in {settings.choice for settings in scenario.plan.colonies.values()}:
+            CHOICE_RULES[name].address()
+    except PartError as error:
+        raise InputError(str(error)) from None
 
 
 def build_terrain(scenario: Scenario) -> Terrain:
@@ -51,8 +58,7 @@ def build_colonies(
     """The actors at `addresses` with their ants, restored from `states` where it has them."""
     actors = build_actors(scenario.plan, terrain, addresses, grain, threads)
     for actor in actors:
-        if isinstance(actor, Colony) and actor.name in states:  # all partitions of a colony have one state
-            validate_state(terrain, states[actor.name])
+        if isinstance(actor, CycleActor) and actor.name in states:  # all partitions of a colony have one state
             actor.restore(states[actor.name])
     return actors
 
@@ -63,7 +69,6 @@ def build_queen(scenario: Scenario, terrain: Terrain, states: Mapping[Address, S
         return []
     queen_actor = QueenActor(scenario.plan, terrain)
     if QUEEN in states:
-        validate_state(terrain, states[QUEEN])
         queen_actor.restore(states[QUEEN])
     return [queen_actor]
 

@@ -64,4 +64,4 @@ class Recorder:
             self._writer.cut(cycle - 1)
             self.known = {}
         self._written, runner = cycle, self._runner
-        self._writer.add(self._rows.build(reports, marks, runner.seconds, runner.best_tours))
+        self._writer.add(self._rows.build(reports, marks, runner.seconds, runner.best_tours, runner.agent_reports))

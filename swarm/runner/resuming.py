@@ -35,6 +35,8 @@ class Resumption(Simulation):
             seconds += float(old.series("seconds")[-1, 0])
         super().__init__(old.scenario, cycles=cycles, seconds=seconds, target=target, notify=notify, **placement)
         self._start, self._record = start, old.path
+        if remark := old.remark_on_plugins():
+            self._warn(remark)
         if old.result and old.result["stopped_by"] != "interrupt" and (cycles, seconds, target) == (None,) * 3:
             self.notify(f"{old.path} had ended, by {old.result['stopped_by']}; --cycles or --seconds extends it.")
             self.scenario = self.scenario.changed(cycles=max(old.last_cycle, 1))

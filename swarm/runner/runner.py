@@ -11,8 +11,7 @@ from dataclasses import asdict, dataclass
 from time import perf_counter
 
 from agents.arrays import Tour
-from agents.exchanges import EXCHANGES
-from agents.messages import QUEEN, RUNNER, CycleReport, Proceed, Saved, Snapshot
+from agents.messages import QUEEN, RUNNER, AgentReport, CycleReport, Proceed, Remark, Saved, Snapshot, Traced
 from swarm.runner.result import ColonyResult, Report, Result
 from swarm.scenario import Scenario
 from transport.actor import Actor, Address, Message, State
@@ -39,6 +38,8 @@ class Runner(Actor):
         super().__init__(RUNNER)
         self.scenario = scenario
         self.listeners: list[Callable[[list[CycleReport]], None]] = []
+        self.warn: Callable[[str], None] = lambda _: None  # is called once with each remark on a part
+        self.agent_reports: list[AgentReport] = []  # of the cycle that listeners are told of
         self.keepers: list[Callable[[Snapshot], None]] = []
         self.save_every = math.inf  # seconds between snapshots
         self.save_last = False  # whether to save at the last cycle too, where that is known
@@ -50,13 +51,11 @@ class Runner(Actor):
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
         self._names = tuple(scenario.plan.colonies)
         self._addresses = (*([QUEEN] if scenario.plan.queen else []), *scenario.plan.addresses())
-        self._savers = 1 + len(self._names) + bool(scenario.plan.queen)
+        self._savers = 1 + len(self._names) + len(scenario.plan.agents) + bool(scenario.plan.queen)
+        self._remarks: set[str] = set()
         self._most_ahead = _MOST_AHEAD
-        if (
-            scenario.plan.queen
-            or scenario.plan.actions
-            or any(EXCHANGES[k.carries].sends_trail for k in scenario.plan.links)
-        ):
+        plan = scenario.plan
+        if plan.queen or plan.actions or any(kind.sends_trail or not kind.built_in for kind in plan.exchanges()):
             self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // trail_bytes))
         self._limits = {"cycles": scenario.stop.cycles}
         if scenario.stop.tours:
@@ -67,6 +66,7 @@ class Runner(Actor):
         self._saving: dict[int, Snapshot] = {}
         self._saved_at = 0.0
         self._pending: dict[int, dict[str, CycleReport]] = {}
+        self._of_agents: dict[int, dict[str, AgentReport]] = {}
         self._seconds, self._since = 0.0, math.nan
         self._paced = (0, math.nan)
 
@@ -77,15 +77,19 @@ class Runner(Actor):
     def receive(self, message: Message) -> None:
         if isinstance(message, Saved):
             self._keep(message.cycle, message.actor, message.state)
-        elif self.stopped_by:
+        elif isinstance(message, Remark) and message.text not in self._remarks:
+            self._remarks.add(message.text)
+            self.warn(message.text)
+        elif self.stopped_by or isinstance(message, Remark | Traced):
             return
         elif isinstance(message, CycleReport):
             self._pending.setdefault(message.cycle, {})[message.colony] = message
-            while len(self._pending.get(self.cycle + 1, ())) == len(self._names) and not self.stopped_by:
-                reports = self._pending.pop(self.cycle + 1)
-                self._enter([reports[name] for name in self._names])
+            self._enter_whole_cycles()
             if self.scenario.plan.free and not self.stopped_by:
                 self._keep_ahead(message)
+        elif isinstance(message, AgentReport):
+            self._of_agents.setdefault(message.cycle, {})[message.agent] = message
+            self._enter_whole_cycles()
         else:
             self._seconds, self._since = self.seconds, perf_counter()
             self._steer()
@@ -167,6 +171,7 @@ class Runner(Actor):
         self.length = min((best.length for best in self.bests.values()), default=math.inf)
         self._chain, self._fingerprints = state["chain"], list(state["fingerprints"])
         self._improved, self._seconds, self._since = state["improved"], state["seconds"], math.nan
+        self._of_agents = {}
         self._pending, self._saving, self._paced, self.stopped_by = {}, {}, (self.cycle, math.nan), None
 
     def rewind(self, state: State) -> None:
@@ -178,6 +183,15 @@ class Runner(Actor):
         if (final and self.save_last) or (not self._saving and self.seconds - self._saved_at >= self.save_every):
             self._saving[horizon] = {}
         self.send_all(self._addresses, Proceed(horizon, horizon in self._saving))
+
+    def _enter_whole_cycles(self) -> None:
+        agents = self.scenario.plan.agents
+        while len(self._pending.get(self.cycle + 1, ())) == len(self._names) and not self.stopped_by:
+            if len(self._of_agents.get(self.cycle + 1, ())) < len(agents):
+                return
+            reports, of_agents = self._pending.pop(self.cycle + 1), self._of_agents.pop(self.cycle + 1, {})
+            self.agent_reports = [of_agents[name] for name in agents]
+            self._enter([reports[name] for name in self._names])
 
     def _enter(self, reports: list[CycleReport]) -> None:
         """Take in one whole cycle."""

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import dataclasses
+import logging
 import math
 import threading
 from collections import deque
@@ -12,6 +13,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from agents.colony.auditing import Audit
 from agents.messages import Snapshot
 from agents.search import SEARCHES
 from swarm.io.errors import RunFailed
@@ -23,6 +25,7 @@ from swarm.runner.recorder import Recorder
 from swarm.runner.result import Report, Result
 from swarm.runner.runner import Runner
 from swarm.scenario.scenario import Scenario, Source
+from swarm.scenario.warnings import warnings_for
 from transport.actor import Tap
 
 _GRACE = 0.25  # seconds that the cycles under way get, once time is up or the user interrupts
@@ -34,9 +37,12 @@ class Simulation:
     Args:
         scenario: A `Scenario`, a file, a bundled name, or a dict of a scenario's tables.
         record, overwrite: A file to record the run in, and whether it may be replaced.
-        notify: Is called with remarks meant for a person, such as that kernels are compiling.
+        notify: Is called with remarks meant for a person, such as that kernels are compiling. Without it,
+            warnings about the scenario and its parts go to the logger "swarm".
         options: Those of `swarm.run`.
     """
+
+    _audit: Audit = "warn"
 
     def __init__(
         self,
@@ -55,6 +61,7 @@ class Simulation:
         else:
             self.scenario = Scenario.load(scenario, **options)
         self.notify = notify or (lambda _: None)
+        self._warn: Notify = notify or logging.getLogger("swarm").warning
         check_memory(self.scenario, self.placement)
         self.taps: list[Tap] = []
         """Each is called with every message that is delivered in this process."""
@@ -142,18 +149,25 @@ class Simulation:
                 return None
             kind = mpi.MpiHost
         self._check_recording()  # before compiling
-        scenario = self.scenario.measuring() if self._record else self.scenario
+        scenario = (self.scenario.measuring() if self._record else self.scenario).auditing(self._audit)
         self._host = kind(scenario, self.placement, self.notify, self.taps)
+        self._host.runner.warn = self._warn
         try:
-            if self._record:
-                self._recorder = self._open_recorder()
-                self._recorder.follow(self._host.runner, self._host.terrain.trail_bytes)
+            for warning in warnings_for(scenario, self._host.terrain):
+                self._warn(warning)
+            self._follow(self._host.runner)
             self._host.open(self._start, lambda: self._interrupted)
         except BaseException:
             self._close()
             raise
         self._runner = self._host.runner
         return self._runner
+
+    def _follow(self, runner: Runner) -> None:
+        """Attach what listens to the runner, before it starts."""
+        if self._record:
+            self._recorder = self._open_recorder()
+            self._recorder.follow(runner, self._host.terrain.trail_bytes)
 
     def _check_recording(self) -> None:
         if self._record:

@@ -26,7 +26,7 @@ _EXPECTED = {
     "list_type": "a list",
 }
 _OF_OUR_WORDS = {"algorithm", "local_search", "trail_rule", "pattern", "carries", "sync", "target", "beyond", "order"}
-_OF_OUR_WORDS |= {"depositor", "choices", "local_update", "search_edges", "do", "kind", "layout", "decimal"}
+_OF_OUR_WORDS |= {"depositor", "choice", "choices", "local_update", "search_edges", "do", "kind", "layout", "decimal"}
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _ELSEWHERE = {"rho": "evaporation", "q0": "greed", "q": "deposit", "tau0": "initial_trail", "iterations": "cycles"}
 
@@ -109,3 +109,18 @@ def _describe(model: type[BaseModel], error: Any, also: Iterable[str]) -> str:
         words = [f"{_BOUNDS[name]} {limit:,.15g}" for name, limit in limits if limit is not None]
         return f"{key} must be {' and '.join(words)}, not {show(value)}"
     return f"{key}: {error['msg'].lower()}"
+
+
+def check_part(key: str, name: str, known: Iterable[str], place: str) -> None:
+    """Refuse the name of a part that is not registered."""
+    if name not in known:
+        raise InputError(f'{place}: no {key} "{name}"; {plugin_hint(name, known)}')
+
+
+def plugin_hint(name: str, known: Iterable[str]) -> str:
+    hint = suggest(name, known)
+    return (
+        f"{hint} Or load your own with --plugin FILE"
+        if hint.endswith("?")
+        else f"{hint}; or load your own with --plugin FILE"
+    )

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from agents.ants.castes import CASTES
+from agents.ants.choice_rule import CHOICE_RULES
 from agents.colony.algorithm import objection_to
 from agents.messages import QUEEN, RUNNER
 from agents.pheromone.rules import RULES
@@ -11,7 +12,7 @@ from agents.presets import PRESETS, settle
 from agents.search import SEARCHES
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
-from swarm.scenario.checking import check, keys_of
+from swarm.scenario.checking import check, check_part, keys_of
 from swarm.scenario.tables import MOST_COLONIES, Group
 
 _RESERVED = (RUNNER, QUEEN)
@@ -19,8 +20,8 @@ _RESERVED = (RUNNER, QUEEN)
 
 def read_colonies(
     defaults: dict[str, Any], tables: list[dict[str, Any]], where: str
-) -> tuple[dict[str, Settings], dict[str, list[str]]]:
-    """Each colony's settings, and the colonies that each name stands for."""
+) -> tuple[dict[str, Settings], dict[str, list[str]], dict[str, dict[str, Any]]]:
+    """Each colony's settings, the colonies that each name stands for, and the keys that each colony was given."""
     check_settings(defaults, f"{where}: defaults")
     given: dict[str, dict[str, Any]] = {}
     groups: dict[str, list[str]] = {}
@@ -36,7 +37,7 @@ def read_colonies(
             given[group.name] = given[group.name] | own
             continue
         members = [f"{group.name}-{k + 1}" for k in range(group.count)] if group.count else [group.name]
-        _check_names([group.name, *members], groups, place)
+        check_names([group.name, *members], groups, place)
         groups |= {group.name: members} | {member: [member] for member in members}
         given |= dict.fromkeys(members, defaults | own)
         refinable.update(members if group.count else ())
@@ -45,23 +46,19 @@ def read_colonies(
     colonies = {name: settle(values) for name, values in given.items()}
     for name, settings in colonies.items():
         check_mix(settings, f'{where}: colony "{name}"')
-    return colonies, groups
+    return colonies, groups, given
 
 
 def check_settings(table: dict[str, Any], place: str, also: list[str] | None = None) -> None:
     """Check each key of `table` by itself."""
     settings = check(Settings, table, place, also or ())
-    named: list[tuple[str, str, Any]] = [
-        ("algorithm", settings.algorithm, PRESETS),
-        ("trail_rule", settings.trail_rule, RULES),
-        ("local_search", settings.local_search, SEARCHES),
-        *(("caste", caste, CASTES) for caste in settings.castes),
-    ]
-    for key, name, known in named:
-        if name not in known:
-            hint = suggest(name, known)
-            hint += "" if hint.endswith("?") or key == "algorithm" else "; or load your own with --plugin FILE"
-            raise InputError(f'{place}: no {key} "{name}"; {hint}')
+    if settings.algorithm not in PRESETS:
+        raise InputError(f'{place}: no algorithm "{settings.algorithm}"; {suggest(settings.algorithm, PRESETS)}')
+    check_part("trail_rule", settings.trail_rule, RULES, place)
+    check_part("local_search", settings.local_search, SEARCHES, place)
+    check_part("choice", settings.choice, CHOICE_RULES, place)
+    for caste in settings.castes:
+        check_part("caste", caste, CASTES, place)
     shares = settings.castes.values()
     if min(shares, default=0) < 0 or not math.isclose(sum(shares), 1, abs_tol=0.011):
         raise InputError(f"{place}: castes must be shares from 0 to 1 that add up to 1, not to {sum(shares):g}")
@@ -73,7 +70,7 @@ def check_mix(settings: Settings, place: str) -> None:
         raise InputError(f"{place}: {objection}")
 
 
-def _check_names(names: list[str], taken: dict[str, list[str]], place: str) -> None:
+def check_names(names: list[str], taken: dict[str, list[str]], place: str) -> None:
     for name in names:
         if name in taken:
             raise InputError(f'{place}: the name "{name}" is already taken; choose another')

@@ -3,26 +3,34 @@
 import math
 from typing import Any
 
+from agents.colony.plan import AgentSettings
 from agents.exchanges import EXCHANGES
 from agents.exchanges.link import Link
 from agents.seeds import stream_key
 from swarm.io.errors import InputError, suggest
-from swarm.scenario.checking import check
+from swarm.scenario.agent_tables import check_agent_ends
+from swarm.scenario.checking import check, plugin_hint
 from swarm.scenario.tables import LinkTable
 
 MOST_LINKS = 1_000_000
 
 
-def read_links(tables: list[dict[str, Any]], groups: dict[str, list[str]], seed: int, where: str) -> list[Link]:
+def read_links(
+    tables: list[dict[str, Any]], groups: dict[str, list[str]], agents: dict[str, AgentSettings], seed: int, where: str
+) -> list[Link]:
+    groups = groups | {name: [name] for name in agents}
     links: dict[tuple[str, str, str], tuple[int, Link]] = {}
     for number, given in enumerate(tables, 1):
         place = f"{where}: link {number}"
         table = check(LinkTable, given, place)
-        check_carries(table.carries, place)
+        check_carries(table.carries, table.options, place)
         weight = EXCHANGES[table.carries].default_weight if table.weight is None else table.weight
         if weight is None:
             raise InputError(f'{place}: the key "weight" is missing; try 0.2 to attract or -0.1 to repel')
+        if objection := EXCHANGES[table.carries].objection_to_weight(weight):
+            raise InputError(f"{place}: {objection}")
         sources, targets = (_members(names, groups, place) for names in (table.source, table.target))
+        check_agent_ends([*sources, *targets], table.carries, agents, place)
         if table.pattern in ("all", "rotation") and len(links) + len(sources) * (len(targets) - 1) > MOST_LINKS:
             raise InputError(f"{place}: more than {MOST_LINKS:,} links; choose a sparser pattern")
         pairs = [(a, b) for a, b in _pairs(table, sources, targets, (seed, number), place) if a != b]
@@ -35,7 +43,9 @@ def read_links(tables: list[dict[str, Any]], groups: dict[str, list[str]], seed:
                 turns = len(sources) - (target in places)
                 phase = every * ((places[source] - places.get(target, -1) - 1) % len(sources))
                 every *= turns
-            link = Link(source, target, weight, table.carries, every, table.lag, table.loss, phase)
+            link = Link(
+                source, target, weight, table.carries, every, table.lag, table.loss, phase, options=table.options
+            )
             if link.key in links:
                 earlier = f"link {links[link.key][0]} already carries the {link.carries}"
                 raise InputError(f'{place}: {earlier} from "{source}" to "{target}"; keep one of the two')
@@ -43,9 +53,13 @@ def read_links(tables: list[dict[str, Any]], groups: dict[str, list[str]], seed:
     return [link for _, link in links.values()]
 
 
-def check_carries(name: str, place: str) -> None:
+def check_carries(name: str, options: dict[str, Any] | None, place: str) -> None:
     if name not in EXCHANGES:
-        raise InputError(f'{place}: carries cannot be "{name}"; {suggest(name, EXCHANGES)}')
+        raise InputError(f'{place}: carries cannot be "{name}"; {plugin_hint(name, EXCHANGES)}')
+    if options is not None and (model := EXCHANGES[name].options_model):
+        if options and not model.model_fields:
+            raise InputError(f'{place}: a link that carries "{name}" takes no options; leave them out')
+        check(model, options, f"{place}: options")
 
 
 def _members(names: str | list[str], groups: dict[str, list[str]], place: str) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from agents.colony.plan import QueenSettings
+from agents.colony.plan import AgentSettings, QueenSettings
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
 from swarm.scenario.checking import check, keys_of
@@ -36,8 +36,12 @@ def assign(data: dict[str, Any], key: str, value: Any, place: str) -> None:
         links = data.get("link", [])
         if number not in map(str, range(1, len(links) + 1)) or not name:
             raise InputError(f"{place}: write link.NUMBER.KEY; the scenario has {len(links)} [[link]] tables")
-        links[int(number) - 1][name] = value
-        check(LinkTable, links[int(number) - 1], place)
+        _put_in_table(LinkTable, links[int(number) - 1], name, value, place)
+    elif head == "agent" and rest:
+        agents = {agent["name"]: agent for agent in data.get("agent", [])}
+        if not (name := max((name for name in agents if rest.startswith(f"{name}.")), key=len, default="")):
+            raise InputError(f"{place}: write agent.NAME.KEY; the scenario's agents are: {', '.join(agents) or 'none'}")
+        _put_in_table(AgentSettings, agents[name], rest[len(name) + 1 :], value, place)
     elif key.startswith("queen.options."):
         data.setdefault("queen", {}).setdefault("options", {})[rest.partition(".")[2]] = value
     elif head in _TABLES and rest:
@@ -55,6 +59,14 @@ def assign(data: dict[str, Any], key: str, value: Any, place: str) -> None:
         for table in data.get("colony", []):
             if head in table:
                 _put(table, key, value, place)
+
+
+def _put_in_table(model: type[BaseModel], table: dict[str, Any], key: str, value: Any, place: str) -> None:
+    if key.startswith("options."):
+        table.setdefault("options", {})[key.partition(".")[2]] = value
+    else:
+        table[key] = value
+    check(model, table, place)
 
 
 def _assign_colony(data: dict[str, Any], path: str, value: Any, place: str) -> None:

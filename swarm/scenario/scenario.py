@@ -13,15 +13,17 @@ import tomli_w
 
 from agents.ants.constructions.construction import with_ants
 from agents.colony.algorithm import parts_of
+from agents.colony.auditing import Audit
 from agents.colony.plan import Plan
 from swarm.io.bundled import bundled
 from swarm.io.errors import InputError, suggest
 from swarm.problems import Problem, load_problem, read_tour
 from swarm.problems.reading import Reading
 from swarm.problems.routes import routed
+from swarm.scenario.agent_tables import read_agents
 from swarm.scenario.checking import check, find_file, read_toml
 from swarm.scenario.colonies import read_colonies
-from swarm.scenario.decrees import read_actions, read_queen
+from swarm.scenario.decrees import read_action, read_queen
 from swarm.scenario.links import read_links
 from swarm.scenario.overrides import assign
 from swarm.scenario.tables import Document, ProblemTable, Stop
@@ -80,8 +82,12 @@ class Scenario:
         colonies = {name: with_ants(settings, self.problem.cities) for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
-        actions = read_actions(self.tables.get("decree", []), colonies, self.problem.stops, self.where)
-        self.plan = Plan(self.seed, colonies, self._links, goal, self._free, self._queen, actions, bool(self._queen))
+        actions = tuple(
+            read_action(table, colonies, self._agents, self.problem.stops, f"{self.where}: decree {number}")
+            for number, table in enumerate(self.tables.get("decree", []), 1)
+        )
+        queen = self._queen
+        self.plan = Plan(self.seed, colonies, self._links, goal, self._free, queen, actions, bool(queen), self._agents)
         self._check_fit()
 
     @classmethod
@@ -101,9 +107,11 @@ class Scenario:
 
     def measuring(self) -> "Scenario":
         """The same run, with colonies that report their measures."""
-        twin = copy.copy(self)
-        twin.plan = dataclasses.replace(self.plan, measured=True)
-        return twin
+        return self._with_plan(measured=True)
+
+    def auditing(self, level: Audit) -> "Scenario":
+        """The same run, with its parts watched that closely."""
+        return self._with_plan(audit=level)
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.tables)
@@ -112,12 +120,18 @@ class Scenario:
     def tours_per_cycle(self) -> int:
         return sum(settings.size for settings in self.plan.colonies.values())
 
+    def _with_plan(self, **changes: Any) -> "Scenario":
+        twin = copy.copy(self)
+        twin.plan = dataclasses.replace(self.plan, **changes)
+        return twin
+
     def _read(self) -> None:
         document = check(Document, self.tables, self.where)
         self.title, self.seed, self._free = document.title, document.seed, document.sync == "free"
         self.stop = check(Stop, document.stop or {"cycles": DEFAULT_CYCLES}, f"{self.where}: stop")
-        self._colonies, self.groups = read_colonies(document.defaults, document.colony, self.where)
-        self._links = tuple(read_links(document.link, self.groups, self.seed, self.where))
+        self._colonies, self.groups, self.given = read_colonies(document.defaults, document.colony, self.where)
+        self._agents = read_agents(document.agent, self.groups, self.where)
+        self._links = tuple(read_links(document.link, self.groups, self._agents, self.seed, self.where))
         self._queen = read_queen(document.queen, self.where)
 
     def _find_problem(self, given: Source | Problem | None) -> Problem:

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from agents.colony.actions import Action
-from agents.colony.plan import QueenSettings
+from agents.colony.plan import AgentSettings, QueenSettings
 from agents.presets import PRESETS
 from agents.search import SEARCHES
 from agents.settings import Settings
@@ -23,7 +23,8 @@ def json_schema() -> dict[str, Any]:
         "defaults": settings,
         "queen": _of(QueenSettings),
     }
-    for key, table in {"colony": colony, "link": _of(LinkTable), "decree": _of(Action)}.items():
+    lists = {"colony": colony, "agent": _of(AgentSettings), "link": _of(LinkTable), "decree": _of(Action)}
+    for key, table in lists.items():
         document["properties"][key] = {"type": "array", "items": table}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | document | {"title": "swarm scenario"}
 

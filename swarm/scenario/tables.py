@@ -52,7 +52,7 @@ class Group(Table):
 class LinkTable(Table):
     """The keys of a [[link]] table."""
 
-    source: str | list[str] = Field(alias="from", description="Who shares: a colony, a group, or a list.")
+    source: str | list[str] = Field(alias="from", description="Who shares: a colony, a group, an agent, or a list.")
     target: str | list[str] = Field(alias="to", description="Who listens.")
     pattern: Literal["all", "ring", "chain", "torus", "hypercube", "random", "rotation"] = Field(
         "all", description="Which of the pairs are linked."
@@ -64,6 +64,7 @@ class LinkTable(Table):
     every: int = Field(1, ge=1, lt=2**53, description="Cycles from one message to the next.")
     lag: int = Field(0, ge=0, le=10_000, description="Cycles by which a message is late.")
     loss: float = Field(0.0, ge=0, le=1, description="The chance that a message is lost; seeded.")
+    options: dict[str, Any] = Field({}, description="Whatever its exchange reads.")
     degree: int = Field(1, ge=1, description="`random`: how many colonies each one listens to.")
 
 
@@ -79,6 +80,7 @@ class Document(Table):
     stop: dict[str, Any] = {}
     defaults: dict[str, Any] = {}
     colony: list[dict[str, Any]] = []
+    agent: list[dict[str, Any]] = []
     link: list[dict[str, Any]] = []
     queen: dict[str, Any] | None = None
     decree: list[dict[str, Any]] = []

@@ -2,14 +2,13 @@
 
 import contextlib
 import queue
-import subprocess
-import sys
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from swarm.plugins import LOADED
-from swarm.study.trial import receive, run_job, send
+from swarm.runner import children
+from swarm.study.trial import receive, run_job, send, serve
 from transport.actor import State
 from transport.wires.wire import Control
 
@@ -18,11 +17,10 @@ Outcomes = Generator[tuple[int, State], None, None]
 
 
 class _Child:
-    """A local process that runs one job at a time."""
+    """A local process that runs one job at a time. `parts` are the user's own that the jobs need."""
 
-    def __init__(self) -> None:
-        line = [sys.executable, "-P", "-m", "swarm.study.trial", *map(str, LOADED)]
-        self.process = subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+    def __init__(self, parts: Mapping[str, type]) -> None:
+        self.process = children.start(["swarm.study.trial", *map(str, LOADED)], lambda: serve([]), parts, piped=True)
 
     def run(self, job: State) -> State:
         assert self.process.stdin
@@ -34,13 +32,23 @@ class _Child:
         return {"failure": f"its process ended with status {self.process.wait()}"}
 
     def stop(self) -> None:
-        self.process.kill()
-        with contextlib.suppress(OSError), self.process:
-            pass
+        children.end(self.process)
 
 
-def on_cores(jobs: Iterator[tuple[int, State]], count: int) -> Outcomes:
-    children, done = [_Child() for _ in range(count)], queue.SimpleQueue[tuple[_Child, int, State]]()
+class _Here:
+    """Runs jobs in this process, where no other could have the user's parts."""
+
+    run = staticmethod(run_job)
+
+    def stop(self) -> None:
+        pass
+
+
+def on_cores(jobs: Iterator[tuple[int, State]], count: int, parts: Mapping[str, type]) -> Outcomes:
+    if children.needs_fork(parts) and not children.CAN_FORK:
+        yield from ((number, run_job(job)) for number, job in jobs)
+        return
+    pool, done = [_Child(parts) for _ in range(count)], queue.SimpleQueue[tuple[_Child, int, State]]()
 
     def give(child: _Child) -> bool:
         if job := next(jobs, None):
@@ -49,13 +57,13 @@ def on_cores(jobs: Iterator[tuple[int, State]], count: int) -> Outcomes:
 
     with ThreadPoolExecutor(count) as threads:
         try:
-            busy = sum(map(give, children))
+            busy = sum(map(give, pool))
             while busy:
                 child, number, outcome = done.get()
                 yield number, outcome
                 busy -= not give(child)
         finally:
-            for child in children:
+            for child in pool:
                 child.stop()
 
 
@@ -88,8 +96,9 @@ class Ranks:
                     outcome = thread.submit(run_job, message.data).result()
                     self.wire.tell("rank-0", Job(message.number, outcome))
 
-    def deal(self, jobs: Iterator[tuple[int, State]]) -> Outcomes:
-        own, free, busy = _Child(), [*self._others, self.wire.name], 0
+    def deal(self, jobs: Iterator[tuple[int, State]], parts: Mapping[str, type]) -> Outcomes:
+        own = _Here() if children.needs_fork(parts) else _Child(parts)  # MPI does not survive a fork everywhere
+        free, busy = [*self._others, self.wire.name], 0
 
         def run_here(number: int, job: State) -> None:
             self.wire.controls.append((self.wire.name, Job(number, own.run(job))))

@@ -9,6 +9,7 @@ from swarm.io.files import check_writable
 from swarm.runner.host import Notify, compile_for
 from swarm.runner.placement import cores
 from swarm.scenario.scenario import Source
+from swarm.scenario.used_parts import used_parts
 from swarm.study.design import Design, Trial
 from swarm.study.pools import Ranks, on_cores
 from swarm.study.sheet import Row, Sheet
@@ -76,7 +77,8 @@ class Study:
             compile_for(cell.scenario, notify)
         self._sheet.tidy()
         jobs = enumerate(map(self._job, pending))
-        outcomes = ranks.deal(jobs) if ranks else on_cores(jobs, min(workers or cores(), len(pending)))
+        parts = {label: part for cell in self.design.cells for label, part in used_parts(cell.scenario.plan).items()}
+        outcomes = ranks.deal(jobs, parts) if ranks else on_cores(jobs, min(workers or cores(), len(pending)), parts)
         with contextlib.closing(outcomes):
             for number, outcome in outcomes:
                 trial = pending[number]

@@ -14,6 +14,7 @@ from swarm.runner.result import gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
 from transport.actor import State
+from transport.errors import describe
 from transport.wires.codec import FRAME_LIMIT
 from transport.wires.packing import pack, unpack
 
@@ -22,9 +23,11 @@ def run_job(job: State) -> State:
     """The trial's rows, that of the whole run last; or why it failed."""
     try:
         scenario = Scenario(job["tables"], problem=Problem.restore(job["problem"]), seed=job["seed"])
-        result = (simulation := Simulation(scenario, threads=1)).run()
+        result = (simulation := Simulation(scenario, threads=1, notify=lambda _: None)).run()
     except (InputError, RunFailed) as error:
         return {"failure": str(error)}
+    except Exception as error:  # as a part was built
+        return {"failure": describe(error)}
     first, rows = _edges(result.colonies[0].order, scenario.problem.symmetric), []
     for part in [*(result.colonies if job["colonies"] else ()), result]:
         shared = (
@@ -67,7 +70,8 @@ def receive(pipe: IO[bytes]) -> Any:
     return unpack(data, FRAME_LIMIT) if 0 < size == len(data) else None
 
 
-def _serve() -> None:
+def serve(plugins: list[str]) -> None:
+    """Answer each job on standard input, until that closes."""
     answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[State]()
     os.dup2(2, 1)  # a plugin may print
 
@@ -77,11 +81,11 @@ def _serve() -> None:
         os._exit(0)  # the study has ended or died, perhaps in the middle of this trial
 
     threading.Thread(target=listen, daemon=True).start()
-    for path in sys.argv[1:]:
+    for path in plugins:
         load_plugin(path)
     while True:
         send(answers, run_job(jobs.get()))
 
 
 if __name__ == "__main__":
-    _serve()
+    serve(sys.argv[1:])

@@ -9,6 +9,7 @@ from agents.colony.measures import SKETCHED
 from swarm.io.errors import InputError
 from swarm.recording import interaction
 from swarm.recording.forking import compare
+from swarm.recording.migrations import message_columns
 from swarm.recording.reader import Recording, Table
 
 SERIES = ("best", "cycle_best", "mean", "branching", "entropy", "distinct_tours", "shared_edges")
@@ -79,6 +80,8 @@ def _run(recording: Recording, share: float) -> dict[str, Any]:
         "last": last,
         "queen": recording.layout["queen"],
         "colonies": colonies,
+        "agents": recording.agents,
+        "plugins": list(recording.plugins),
         "links": recording.layout["links"],
         "cycles": cycles,
         "series": {name: [_numbers(column) for column in recording.series(name)[rows].T] for name in SERIES},
@@ -94,15 +97,17 @@ def _run(recording: Recording, share: float) -> dict[str, Any]:
 
 
 def _messages(recording: Recording, most: float, notes: list[str]) -> list[list[Any]]:
-    """[cycle, sender, receiver, kind, sent, weight, bytes, waited]; a part's message once for each other part."""
+    """[cycle, sender, receiver, kind, sent, weight, bytes, waited, carries]; a partition's once for each other one."""
     parts = {name: settings["partitions"] for name, settings in recording.layout["colonies"].items()}
     total = int(recording.select("SELECT count(*) FROM messages")["count(*)"][0])
     stride = max(1, math.ceil(total * max(1, max(parts.values()) - 1) / most))
-    table = recording.select("SELECT * FROM messages WHERE cycle <= :last AND (cycle - 1) % :k = 0", k=stride)
+    query = f"SELECT {message_columns(recording.version)} FROM messages WHERE cycle <= :last AND (cycle - 1) % :k = 0"
+    table = recording.select(query, k=stride)
     if stride > 1:
         notes.append(f"the messages of one cycle in {stride:,}")
     columns = [table[name].tolist() for name in ("cycle", "sender", "receiver", "kind", "sent")]
     columns += [_numbers(table["weight"]), table["bytes"].tolist(), _numbers(table["waited"].round(6))]
+    columns.append(table["carries"].tolist())
     rows = []
     for cycle, sender, receiver, kind, *rest in zip(*columns, strict=True):
         receivers = [receiver]

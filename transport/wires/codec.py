@@ -2,6 +2,7 @@
 
 A frame is b"SWRM", a 16-bit version, and the packed list [process, epoch, sender, receivers, message
 type, fields]. Only registered types are built, and each field is checked against its annotation.
+A custom type has no annotations that we can rely on: its name begins with "+", and its fields are any plain data.
 """
 
 import dataclasses
@@ -16,7 +17,7 @@ import numpy as np
 from transport.actor import Address, Message
 from transport.wires.packing import Malformed, pack, unpack
 
-VERSION = 1
+VERSION = 2
 FRAME_LIMIT = 2**30  # bytes, both of a frame and of its arrays once unpacked
 _PREFIX = struct.Struct("<4sH")
 _MAGIC = b"SWRM"
@@ -39,7 +40,8 @@ class Codec:
 
     def __init__(self, kinds: Iterable[type[Message]] = (), limit: int = FRAME_LIMIT) -> None:
         self.limit = limit
-        self._kinds: dict[str, tuple[type[Message], dict[str, Reader]]] = {}
+        self._kinds: dict[str, tuple[Callable[..., Message], dict[str, Reader]]] = {}
+        self._names: dict[type[Message], str] = {}
         self._envelope = _reader(tuple[str, int, str, list[str], str, dict[str, Any]])
         self.register(kinds)
 
@@ -47,9 +49,16 @@ class Codec:
         for kind in kinds:
             hints = typing.get_type_hints(kind, include_extras=True)
             self._kinds[kind.__name__] = kind, {f.name: _reader(hints[f.name]) for f in dataclasses.fields(kind)}
+            self._names[kind] = kind.__name__
+
+    def register_custom(self, kinds: Iterable[type[Any]], build: Callable[[Any, dict[str, Any]], Message]) -> None:
+        """`build` makes a message from its class and its fields, or raises ValueError."""
+        for kind in kinds:
+            readers = {field.name: _reader(Any) for field in dataclasses.fields(kind)}
+            self._kinds[f"+{kind.__name__}"] = (lambda kind=kind, /, **fields: build(kind, fields)), readers
 
     def encode(self, frame: Frame) -> bytes:
-        name = type(frame.message).__name__
+        name = self._names.get(type(frame.message)) or f"+{type(frame.message).__name__}"
         fields = {field: getattr(frame.message, field) for field in self._kinds[name][1]}
         data = _PREFIX.pack(_MAGIC, VERSION) + pack([*frame[:4], name, fields])
         if len(data) > self.limit:
@@ -70,7 +79,11 @@ class Codec:
         kind, readers = self._kinds[name]
         if fields.keys() != readers.keys():
             raise Malformed(f"{name} has the wrong fields")
-        return Frame(process, epoch, sender, to, kind(**{key: read(fields[key]) for key, read in readers.items()}))
+        try:
+            message = kind(**{key: read(fields[key]) for key, read in readers.items()})
+        except (ValueError, RecursionError) as error:
+            raise Malformed(str(error)) from None
+        return Frame(process, epoch, sender, to, message)
 
 
 def _reader(hint: Any) -> Reader:

@@ -12,7 +12,7 @@ from typing import Any
 import msgpack
 import numpy as np
 
-_DTYPES = ("<f4", "<f8", "<u4", "<i4", "<i8", "<u8", "<u2", "|u1", "|b1")
+DTYPES = ("<f4", "<f8", "<u4", "<i4", "<i8", "<u8", "<u2", "|u1", "|b1", "<f2", "<i2", "|i1")
 _LENGTH = struct.Struct("<I")
 _WORTH_THINNING = 1024  # numbers
 
@@ -29,7 +29,7 @@ def pack(value: Any) -> bytes:
         nonlocal size
         if isinstance(item, np.generic):
             return item.item()
-        if not isinstance(item, np.ndarray) or item.dtype.newbyteorder("<").str not in _DTYPES:
+        if not isinstance(item, np.ndarray) or item.dtype.newbyteorder("<").str not in DTYPES:
             raise TypeError(f"{type(item).__name__} is not plain data")
         flat = np.ascontiguousarray(item, item.dtype.newbyteorder("<")).reshape(-1)
         parts = _thinned(flat) or [flat]
@@ -49,7 +49,7 @@ def unpack(data: bytes | memoryview, limit: int) -> Any:
     def array(code: int, entry: bytes) -> Any:
         nonlocal room
         dtype, shape, offset, exceptions = msgpack.unpackb(entry)
-        if code != 1 or dtype not in _DTYPES or not all(type(n) is int and n >= 0 for n in [*shape, offset]):
+        if code != 1 or dtype not in DTYPES or not all(type(n) is int and n >= 0 for n in [*shape, offset]):
             raise Malformed("not an array")
         count, kind = math.prod(shape), np.dtype(dtype)
         room -= count * kind.itemsize

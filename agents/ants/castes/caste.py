@@ -10,7 +10,7 @@ from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.trail import Factor
 
 NO_GUIDE = Guide(np.empty((0, 0), np.uint32), np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
-CASTES: Registry["Caste"] = Registry()
+CASTES: Registry["Caste"] = Registry("caste")
 
 
 @CASTES.add("worker")
@@ -40,6 +40,9 @@ class Caste(Part):
     bias_name: ClassVar[str | None] = None
     """What the debugger calls its bias."""
 
+    hooks = ("bias", "guide", "learn")
+    given = ("nest", "ants")
+
     def __init__(self, nest: Nest, ants: range) -> None:
         self.nest = nest
         self.ants = ants
@@ -53,4 +56,4 @@ class Caste(Part):
         return NO_GUIDE
 
     def learn(self, harvest: Harvest) -> None:
-        """See the whole colony's tours before they deposit. Rows may be replaced."""
+        """See the whole colony's tours before they deposit. Rows may be replaced, and then count for the best tour."""

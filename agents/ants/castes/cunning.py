@@ -12,6 +12,8 @@ from agents.pheromone.nest import Harvest, Nest
 class Cunning(Caste):
     """Each ant is a unit that keeps its best tour, copies a part of it, and deposits with it."""
 
+    reads = ("rebuild",)
+    remembered_tours = ("tours",)
     guided = learns = True
     kernels = (borrow,)
     provides = ("units",)

@@ -24,12 +24,16 @@ _ALL_SEARCH = 'focused ants all search around their new edges, with "lk", "3-opt
 class FocusedAnts(Caste):
     """Each ant edits a source tour around its start. The source takes every edit that is no loss and still fits."""
 
+    reads = ("focus", "bridges", "restart_after", "search_edges", "search_neighbours")
+    remembered_tours = ("tour",)
+    derived = ("crossover",)
     guided = True
     construction = "edit"
     kernels = (merge, polish, cross, *candidate_graph.KERNELS)
     remembers = ("tour", "length", "polished", "improved")
     requires = {
         K_OPT_MOVES: _ALL_SEARCH,
+        "the roulette": "focused ants choose by roulette; a choice rule of your own needs ants that walk whole tours",
         "updates from one tour": 'focused ants leave one tour a cycle, for the trail rule "focused"',
     }
 
@@ -69,7 +73,7 @@ class FocusedAnts(Caste):
             self.adopt(tour)
         if nest.best_tour is not None and nest.best_length < self.length:  # as it is after a restart
             child = tools.child(nest.best_tour, self.tour, nest.terrain.cities, nest.cycle)
-            nest.offer(child, nest.terrain.length(child))
+            nest.keep(child, nest.terrain.length(child))
         return Harvest(self.tour[None], np.array([self.length]))
 
     def adopt(self, tour: Tour) -> None:
@@ -77,7 +81,7 @@ class FocusedAnts(Caste):
         if (length := self.nest.terrain.length(tour)) < self.length:
             self.improved = self.nest.cycle
         if length <= self.length:
-            self.tour, self.length = tour, length
+            self.tour, self.length = tour if tour.flags.writeable else tour.copy(), length
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:

@@ -20,6 +20,8 @@ def room(differences: Reals, edges: Ints, count: int, power: float) -> Reals:
 class Scout(Caste):
     """Follows the best tour, and leaves it most often where it has the most room to improve."""
 
+    reads = ("scout_power",)
+    derived = ("_followed", "_guide")
     guided = True
 
     def __init__(self, nest: Nest, ants: range) -> None:

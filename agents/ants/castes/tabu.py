@@ -13,6 +13,7 @@ from transport.actor import State
 class Tabu(Caste):
     """Shuns the edges that the colony has used most: equation 5. Its constant C cancels out."""
 
+    reads = ("tabu_power",)
     biased = learns = True
     bias_name = "tabu memory"
     remembers = ("uses",)

@@ -6,12 +6,13 @@ from agents.ants.actor import Ants
 from agents.ants.castes import CASTES, Caste
 from agents.arrays import Cities, Tour
 from agents.domains.tsp.terrain import Terrain
+from agents.kernels.construction.inputs import Guide
 from agents.parts import Part, Registry
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import TrailRule
 from agents.settings import Settings
 
-CONSTRUCTIONS: Registry["Construction"] = Registry()
+CONSTRUCTIONS: Registry["Construction"] = Registry("construction")
 
 
 class Construction(Part):
@@ -28,12 +29,18 @@ class Construction(Part):
     trail_on_graph: ClassVar[bool] = False
     """Whether its trail need only cover the edges of its candidate graph."""
 
+    hooks = ("harvest",)
+
     def __init__(self, nest: Nest, rule: TrailRule, castes: dict[str, Caste]) -> None:
         self.nest, self.rule = nest, rule
 
     def harvest(self, built: Harvest) -> Harvest:
         """The cycle's tours, from what the ants sent back."""
         return built
+
+    def checked_guide(self, guide: Guide, caste: Caste) -> Guide:
+        """The guide of a user's caste, as kernels can take it. Raises ValueError if it does not fit."""
+        raise NotImplementedError
 
     def adopt(self, tour: Tour, length: float, weight: float) -> None:
         """Take in a tour from outside as it is, laying `weight` shares on it."""

@@ -11,6 +11,7 @@ from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.arrays import Cities, Reals, Tour
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.construction.focused import MOST_MOVES, EditTask, edit_source
+from agents.kernels.construction.inputs import Guide
 from agents.kernels.construction.probe import ROULETTE
 from agents.kernels.core.jit import prepare
 from agents.kernels.core.random import draw_of_step
@@ -85,6 +86,12 @@ class Edit(Construction):
 
     def harvest(self, built: Harvest) -> Harvest:
         return self._caste.assemble(built)
+
+    def checked_guide(self, guide: Guide, caste: Caste) -> Guide:
+        terrain, starts = self.nest.terrain, np.array(guide.copied, np.int64)
+        if starts.shape != (len(caste.ants),) or not 0 <= starts.min() <= starts.max() < terrain.cities:
+            raise ValueError("for focused ants, a Guide's copied must hold a city for each ant to start from")
+        return guide._replace(follow=terrain.as_tour(guide.follow).copy(), copied=starts)
 
     def adopt(self, tour: Tour, length: float, weight: float) -> None:
         super().adopt(tour, length, weight)

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from agents.ants.actor import Ants, Move
-from agents.ants.castes import CASTES
+from agents.ants.castes import CASTES, Caste
+from agents.ants.castes.caste import NO_GUIDE
+from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.arrays import Cities, Tour
 from agents.domains.tsp.terrain import Terrain
-from agents.kernels.construction.inputs import AntState, new_ant_state
-from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_ROULETTE, BRANCH, DRAW
+from agents.kernels.construction.inputs import AntState, Guide, new_ant_state
+from agents.kernels.construction.own_choice import FAULT_COUNT, OwnChoice, new_own_choice
+from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_OWN, BEYOND_ROULETTE, BRANCH, DRAW
 from agents.kernels.construction.walk import apply_local_updates, walk
 from agents.kernels.core.jit import prepare
 from agents.kernels.core.random import draw_of_step
@@ -27,6 +30,8 @@ class WalkingAnts(Ants):
     """Ants that build whole tours, at once or a step for each `Stride`, and run the local search on them."""
 
     _search: LocalSearch | None = None
+    _settings: Settings | None = None
+    _own: OwnChoice | None = None
 
     @functools.cached_property
     def state(self) -> AntState:
@@ -35,6 +40,8 @@ class WalkingAnts(Ants):
     def receive(self, message: Message) -> None:
         if isinstance(message, Forage):
             self.request = message
+            if message.settings is not self._settings:
+                self._use(message.settings, message.choice_info.near.shape[1])
             self.tours = np.empty((len(self.ants), self.terrain.cities), np.uint32)
             self.lengths = np.empty(len(self.ants))
             self._walk(0, 1 if message.stepwise else self.terrain.cities + 1)
@@ -51,10 +58,10 @@ class WalkingAnts(Ants):
         row, info, guide = ant - self.ants.start, request.choice_info, request.guide
         if guide is not None and len(guide.head):
             guide = guide._replace(head=guide.head[row : row + 1], copied=guide.copied[row : row + 1])
-        prepare([draw_of_step, (walk, "local_update", *["guide"] * (guide is None))])
+        prepare([draw_of_step, (walk, "local_update", *["guide"] * (guide is None), *["own"] * (self._own is None))])
         alone, probe = new_ant_state(range(ant, ant + 1), self.terrain.cities), np.zeros(2, np.int64)
         tour, free, marks = self.tours[row : row + 1].copy(), self.state.free[row], self.state.marks[row]
-        inputs = self.terrain.distance_data, info, request.choice, None, guide, alone, probe
+        inputs = self.terrain.distance_data, info, request.choice, None, guide, self._own, alone, probe
 
         def repeat(bits: int) -> tuple[int, int]:
             alone.free[0], alone.marks[0], probe[DRAW] = free, marks, bits
@@ -64,23 +71,29 @@ class WalkingAnts(Ants):
         draw, here = draw_of_step(request.choice.key, request.cycle, ant, step), tour[0, step - 1]
         cities = info.near[here] if info.near.size else np.arange(len(free))
         weights = info.weights[request.choice.table, here]
-        if repeat(draw)[1] in (BEYOND_ROULETTE, BEYOND_GREEDY):  # the kernel has weighed all cities
+        if repeat(draw)[1] in (BEYOND_ROULETTE, BEYOND_GREEDY, BEYOND_OWN):  # the kernel has weighed all cities
             cities, weights = np.arange(len(free)), alone.wheels[1, WIDE:]
         weighed = {city: float(weights[k]) for k, city in enumerate(cities.tolist()) if free[city]}
         return Move(tour[0, :step].copy(), weighed, draw, repeat)
 
+    def _use(self, settings: Settings, slots: int) -> None:
+        self._settings, self._search = settings, SEARCHES[settings.local_search](self.terrain, settings)
+        if address := CHOICE_RULES[settings.choice].address():
+            self._own = new_own_choice(address, settings.choice_parameters, len(self.ants), self.terrain.cities, slots)
+
     def _walk(self, begin: int, end: int) -> None:
         request, terrain, tours, lengths = self.request, self.terrain, self.tours, self.lengths
         assert request is not None
-        inputs = request.choice_info, request.choice, request.local_update, request.guide, self.state, None
+        inputs = request.choice_info, request.choice, request.local_update, request.guide, self._own, self.state, None
         walk(terrain.distance_data, *inputs, request.cycle, begin, end, tours, lengths)
+        if self._own and self._own.fault[FAULT_COUNT]:
+            CHOICE_RULES[request.settings.choice].raise_fault(self._own)
         if end <= terrain.cities:
             self.send(self.colony, Moved(request.cycle, begin, self.ants.start, tours[:, begin].copy()))
             return
         terrain.insert_fixed_edges(tours, lengths)
-        if self._search is None or self._search.settings is not request.settings:
-            self._search = SEARCHES[request.settings.local_search](terrain, request.settings)
         if request.search:
+            assert self._search is not None
             self._search.improve_all(tours, lengths, self.state.keys)
         self.request = None
         self.send(self.colony, ToursBuilt(request.cycle, self.ants.start, tours, lengths))
@@ -108,6 +121,32 @@ class Walk(Construction):
             length = nest.terrain.length(tour)
         self.adopt(tour, length, weight)
 
+    def checked_guide(self, guide: Guide, caste: Caste) -> Guide:
+        cities, ants = self.nest.terrain.cities, len(caste.ants)
+        head, copied, follow, leave = map(np.asarray, guide)
+        if copied.size:
+            if head.shape != (ants, cities) or copied.shape != (ants,):
+                shapes = f"({ants}, {cities}) and ({ants},), not {head.shape} and {copied.shape}"
+                raise ValueError(f"a Guide's head and copied need a row for each ant of the caste: {shapes}")
+            if copied.min() < 0 or copied.max() > cities:
+                raise ValueError(f"a Guide's copied must count from 0 to {cities} cities")
+            used = np.arange(cities) < copied[:, None]
+            ordered = np.sort(np.where(used, head, cities + np.arange(cities)), 1)
+            if ((head < 0) | (head >= cities))[used].any() or (ordered[:, 1:] == ordered[:, :-1]).any():
+                raise ValueError(
+                    f"the copied part of a Guide's head must hold cities from 0 to {cities - 1}, each once"
+                )
+        if follow.size:
+            if follow.shape != (cities,) or leave.shape != (cities,):
+                shapes = f"({cities},), not {follow.shape} and {leave.shape}"
+                raise ValueError(f"a Guide's follow and leave need a number for each city: {shapes}")
+            if not 0 <= follow.min() <= follow.max() < cities or np.isnan(leave).any():
+                raise ValueError(f"a Guide's follow must hold cities from 0 to {cities - 1}, and leave probabilities")
+        rows = (head, copied) if copied.size else NO_GUIDE[:2]
+        arrays = (*rows, *((follow, leave) if follow.size else NO_GUIDE[2:]))
+        kinds: tuple[Any, ...] = np.uint32, np.int64, np.uint32, np.float32
+        return Guide(*(np.array(given, kind, order="C") for given, kind in zip(arrays, kinds, strict=True)))
+
     @functools.cached_property
     def _crossover(self) -> Crossover:
         terrain, settings = self.nest.terrain, self.nest.settings
@@ -116,6 +155,7 @@ class Walk(Construction):
     @classmethod
     def kernels_for(cls, settings: Settings) -> list[Any]:
         absent = ["probe", *["local_update"] * (not settings.updates_locally)]
+        absent += ["own"] * (CHOICE_RULES[settings.choice].choose is None)
         guided = {CASTES[name].guided for name, share in settings.castes.items() if share}
         walks = [(walk, *absent, *["guide"] * (not each)) for each in guided]
         return [*SEARCHES[settings.local_search].kernels, *walks, *[apply_local_updates] * settings.updates_locally]

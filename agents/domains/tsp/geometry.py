@@ -27,6 +27,11 @@ class Geometry:
     def lengths(self, starts: Cities, ends: Cities) -> Reals:
         """The length of each edge; the two arrays of cities broadcast against each other."""
         a, b = (np.array(side, np.uint32, order="C") for side in np.broadcast_arrays(starts, ends))
+        if max(a.max(initial=0), b.max(initial=0)) >= self.cities:
+            raise self.out_of_range()
         out = np.empty(a.shape)
         kernels.edge_lengths(self.distance_data, a.ravel(), b.ravel(), out.ravel())
         return out
+
+    def out_of_range(self) -> ValueError:
+        return ValueError(f"a city is out of range; cities are indices from 0 to {self.cities - 1}")

@@ -11,6 +11,13 @@ def successors(tour: Tour) -> Tour:
     return after
 
 
+def shared_edges(first: Tour, second: Tour, symmetric: bool) -> float:
+    """The share of the edges of `first` that `second` has too."""
+    ours = successors(first)
+    common = ours == successors(second)
+    return float((common | (ours == successors(second[::-1])) if symmetric else common).mean())
+
+
 class Overlaps:
     """`shares[a, b]` is the share of its edges that the tour of colony number a has in common with that of b."""
 

@@ -1,13 +1,16 @@
 """A problem's distances, neighbour lists and candidate graphs, and the layout of tables over its edges."""
 
 import functools
+import math
+from typing import Any
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, Ints, Ints2, Reals, Reals2, Tour
+from agents.arrays import Cities, Floats2, Ints, Ints2, Reals, Reals2, Tour, read_only
 from agents.domains.tsp.candidate_graph import GraphBuilder
 from agents.domains.tsp.distances import CACHED_OTHER
 from agents.domains.tsp.geometry import Geometry
+from agents.domains.tsp.overlap import shared_edges
 from agents.domains.tsp.route import Route, chains
 from agents.kernels.core.simd import NARROW, WIDE
 from agents.kernels.search.candidate_graph import CandidateGraph
@@ -16,7 +19,7 @@ from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges
 
 DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
-KERNELS = (kernels.tour_length, kernels.edge_lengths, kernels.find_neighbours, kernels.nearest_neighbour_tour)
+KERNELS = (kernels.checked_length, kernels.edge_lengths, kernels.find_neighbours, kernels.nearest_neighbour_tour)
 
 
 def padded(count: int, multiple: int) -> int:
@@ -69,7 +72,51 @@ class Terrain(Geometry):
         return self._graphs[edges, slots]
 
     def length(self, tour: Tour) -> float:
-        return kernels.tour_length(self.distance_data, tour) + self._rebates
+        length = kernels.checked_length(self.distance_data, self.as_cities(tour, 1))
+        if math.isnan(length):
+            raise self.out_of_range()
+        return length + self._rebates
+
+    def overlap(self, first: Tour, second: Tour) -> float:
+        """The share of their edges that two tours have in common, from 0 to 1."""
+        return shared_edges(np.asarray(first), np.asarray(second), self.symmetric)
+
+    def as_cities(self, cities: Any, dimensions: int) -> Cities:
+        """A tour, or rows of tours, in the form that kernels take."""
+        cities = np.ascontiguousarray(cities, np.uint32)
+        if cities.ndim != dimensions:
+            wanted = "one tour" if dimensions == 1 else "rows of tours, such as tour[None],"
+            raise ValueError(f"{wanted} must be given here, not an array of the shape {cities.shape}")
+        return cities
+
+    def as_tour(self, tour: Any) -> Tour:
+        """A read-only copy as uint32. Raises ValueError unless it holds each city once."""
+        given = np.asarray(tour)
+        if given.dtype.kind not in "iu" or given.shape != (self.cities,):
+            what = f"{given.dtype} of the shape {given.shape}"
+            raise ValueError(f"a tour must hold each of the {self.cities} cities once, as whole numbers, not {what}")
+        if given.min() < 0 or given.max() >= self.cities:
+            raise self.out_of_range()
+        self.check(copy := given.astype(np.uint32))
+        return read_only(copy)
+
+    def as_table(self, values: Any) -> Floats2:
+        """A table over edges, from one or from a plain (cities, cities) matrix. Raises ValueError for other shapes."""
+        values, cities = np.asarray(values), self.cities
+        if values.dtype.kind not in "fiub" or values.shape not in ((cities, self.columns), (cities, cities)):
+            like_trail = f", or ({cities}, {self.columns}) like the trail" * (self.columns != cities)
+            wanted = f"numbers of the shape ({cities}, {cities}){like_trail}"
+            raise ValueError(f"a table over edges must hold {wanted}, not {values.dtype} of the shape {values.shape}")
+        if values.shape[1] != self.columns:
+            values = np.take_along_axis(values, self._columns_of_matrix, 1)
+        with np.errstate(over="ignore"):
+            return np.ascontiguousarray(values, np.float32)
+
+    @functools.cached_property
+    def _columns_of_matrix(self) -> Ints2:
+        """Padding and the diagonal repeat a real edge, so that they never hold a row's extreme."""
+        own = np.arange(self.cities)[:, None]
+        return np.where(self.ends == own, self.distance_data.near[:, :1], self.ends).astype(np.int64)
 
     def insert_fixed_edges(self, tours: Cities, lengths: Reals) -> None:
         """Give each tour the fixed edges, and keep its length true."""
@@ -97,10 +144,10 @@ class Terrain(Geometry):
     def ends(self) -> Cities:
         """The city that each column leads to. Padding leads to the row's own city."""
         if not self.dense:
-            return self.distance_data.near
+            return read_only(self.distance_data.near.view())
         ends = np.tile(np.arange(self.columns, dtype=np.uint32), (self.cities, 1))
         ends[:, self.cities :] = np.arange(self.cities)[:, None]
-        return ends
+        return read_only(ends)
 
     @functools.cached_property
     def distances(self) -> Floats2:
@@ -110,7 +157,7 @@ class Terrain(Geometry):
         """
         own = np.arange(self.cities, dtype=np.uint32)[:, None]
         lengths = (self.lengths(own, self.ends) / self.shortest).clip(0.1, 1e30)
-        return np.where(self.ends == own, lengths.max(), lengths).astype(np.float32)
+        return read_only(np.where(self.ends == own, lengths.max(), lengths).astype(np.float32))
 
     @functools.cached_property
     def first_tour(self) -> Tour:
@@ -118,7 +165,7 @@ class Terrain(Geometry):
         tour = np.arange(self.cities, dtype=np.uint32)
         kernels.nearest_neighbour_tour(self.distance_data, tour, tour.copy())
         self.insert_fixed_edges(tour[None], np.empty(1))
-        return tour
+        return read_only(tour)
 
     def locate(self, starts: Tour, ends: Tour) -> tuple[Ints, Ints]:
         """Which of these edges a table keeps (as indices into `starts`), and in which columns."""

@@ -9,7 +9,7 @@ from agents.kernels.core.jit import inline
 from agents.kernels.core.random import step_draw
 
 DRAW, BRANCH = range(2)
-ROULETTE, GREEDY, COPIED, FOLLOWED, LEFT, BEYOND_ROULETTE, BEYOND_GREEDY, BEYOND_NEAREST = range(8)
+ROULETTE, GREEDY, COPIED, FOLLOWED, LEFT, BEYOND_ROULETTE, BEYOND_GREEDY, BEYOND_NEAREST, OWN, BEYOND_OWN = range(10)
 
 
 @inline

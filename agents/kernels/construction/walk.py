@@ -23,14 +23,17 @@ from agents.kernels.construction.choice import (
     spin_shorter,
 )
 from agents.kernels.construction.inputs import BATCH, NEAREST, RULE, AntState, ChoiceParameters, Guide, LocalUpdate
+from agents.kernels.construction.own_choice import OwnChoice, pick_candidate, pick_city, pick_listed
 from agents.kernels.construction.probe import (
     BEYOND_GREEDY,
     BEYOND_NEAREST,
+    BEYOND_OWN,
     BEYOND_ROULETTE,
     COPIED,
     FOLLOWED,
     GREEDY,
     LEFT,
+    OWN,
     ROULETTE,
     draw_or_probe,
     note,
@@ -214,6 +217,46 @@ def _step(
         _mark(pointer(marks, k * 8), city)
 
 
+@inline
+def _step_by_own_rule(
+    distances: Distances,
+    info: ChoiceInfo,
+    choice: ChoiceParameters,
+    own: OwnChoice | None,
+    guide: Guide | None,
+    state: AntState,
+    probe: Ints | None,
+    tours: Cities,
+    low: int,
+    count: int,
+    step: int,
+) -> None:
+    """`_step` with a choice rule of the user's in the place of the roulette and of greed."""
+    if own is None:
+        return
+    (cities, slots), width = info.near.shape, state.free.shape[1]
+    for ant in range(low, low + count):
+        here, free, city = as_int(tours[ant, step - 1]), pointer(state.free, ant * width), as_int(-1)
+        if guide is not None:
+            city = _guided(distances, info, choice, guide, state, probe, ant, here, step)
+        if city < 0:
+            draw = np.float64(unit_float(draw_or_probe(state.keys[ant], step, probe), as_int(0)))
+            weights = pointer(info.weights, (choice.table * cities + here) * info.weights.shape[2])
+            note(probe, as_int(OWN))
+            if slots:
+                city = pick_candidate(own, weights, pointer(info.near, here * slots), slots, free, draw)
+            else:
+                city = pick_listed(own, ant, weights, cities - step, free, draw)
+            if city < 0 and info.dense and choice.beyond == RULE:
+                row, factors = pointer(state.wheels, state.wheels.shape[1] + WIDE), (choice.table * cities + here)
+                weigh(info, pointer(info.trail, here * width), pointer(info.factors, factors * width), width, row)
+                city = pick_city(own, row, cities, free, draw)
+                note(probe, as_int(BEYOND_OWN))
+            elif city < 0:
+                city = _choose_further(distances, info, choice, state, probe, ant, here, step)
+        tours[ant, step], free[city] = city, 0
+
+
 @routine
 def _best_next_trail(distances: Distances, info: ChoiceInfo, free: Floats, here: int) -> float:
     best = 0.0
@@ -260,6 +303,7 @@ def walk(
     choice: ChoiceParameters,
     local_update: LocalUpdate | None,
     guide: Guide | None,
+    own: OwnChoice | None,
     state: AntState,
     probe: Ints | None,
     cycle: int,
@@ -277,6 +321,9 @@ def walk(
     together = BATCH
     if local_update is not None:
         together = BATCH if local_update.decay == 0 else 1 if local_update.sequential else ants
+    if own is not None:
+        for ant in range(ants):
+            own.listed[ant] = 0
     offset, stride = start_order(choice.key, cycle, cities)
     for low in range(0, ants, together):
         high = min(low + together, ants)
@@ -291,7 +338,11 @@ def walk(
             _mark(pointer(state.marks, ant * 8), as_int(tours[ant, 0]))
         for step in range(max(begin, 1), end):
             for some in range(low, high if step < cities else low, BATCH):
-                _step(distances, info, choice, guide, state, probe, tours, some, min(BATCH, high - some), step)
+                count = min(BATCH, high - some)
+                if own is None:
+                    _step(distances, info, choice, guide, state, probe, tours, some, count, step)
+                else:
+                    _step_by_own_rule(distances, info, choice, own, guide, state, probe, tours, some, count, step)
             if local_update is not None and local_update.decay:
                 _update_step(distances, info, local_update, tours, state.free, low, high, step)
         for ant in range(low, high if end > cities else low):

@@ -98,10 +98,10 @@ def _numba_type(hint: Any) -> Any:
     if type(None) in typing.get_args(hint):
         return _numba_type(typing.get_args(hint)[0])
     if typing.get_origin(hint) is typing.Annotated:
-        array, dimensions = typing.get_args(hint)
+        array, dimensions, *read_only = typing.get_args(hint)
         element = typing.get_args(array)[-1]
         element = (typing.get_args(element) or [element])[0]
-        return numba.types.Array(numba.from_dtype(element), dimensions, "C")
+        return numba.types.Array(numba.from_dtype(element), dimensions, "C", readonly=bool(read_only))
     fields = [_numba_type(field) for field in typing.get_type_hints(hint, include_extras=True).values()]
     return numba.types.BaseTuple.from_types(fields, hint)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, Floats3, Pointer, Scalar
+from agents.arrays import Cities, Floats2, Floats3, Pointer, ReadFloats2, Scalar
 from agents.kernels.core.jit import as_int, inline, kernel, routine
 from agents.kernels.core.simd import (
     NARROW,
@@ -163,7 +163,7 @@ def reweigh(info: ChoiceInfo, scratch: Floats2) -> None:
 
 
 @kernel
-def add_power(base: Floats2, values: Floats2, factor: float, offset: float, power: float, out: Floats2) -> None:
+def add_power(base: Floats2, values: ReadFloats2, factor: float, offset: float, power: float, out: Floats2) -> None:
     """out = base + log₂ (values · factor + offset)^power. `out` is not `base`."""
     for city in range(len(out)):
         before, row, after = base[city], values[city], out[city]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, Ints, Reals, Scalar
+from agents.arrays import Cities, Floats2, Ints, ReadCities, ReadFloats2, Reals, Scalar
 from agents.kernels.core.gil import await_gil, release_gil
 from agents.kernels.core.jit import as_int, inline, kernel
 from agents.kernels.core.simd import NARROW, add, load_narrow, pointer, running_sum, store
@@ -105,7 +105,7 @@ def measure(
 
 
 @kernel
-def sketch(trail: Floats2, ends: Cities, strengths: Reals, out: Cities) -> None:
+def sketch(trail: Floats2, ends: ReadCities, strengths: Reals, out: Cities) -> None:
     """Each city's strongest edges, as 256 × the other city + a level from 0 (the weakest edge) to 255."""
     low, high, kept = np.inf, 0.0, out.shape[1]
     for city in range(len(trail)):
@@ -127,7 +127,7 @@ def sketch(trail: Floats2, ends: Cities, strengths: Reals, out: Cities) -> None:
 
 @kernel
 def shift(
-    weights: Floats2, ends: Cities, values: Floats2, power: float, scale: float, offset: float, rows: Floats2
+    weights: Floats2, ends: ReadCities, values: ReadFloats2, power: float, scale: float, offset: float, rows: Floats2
 ) -> float:
     """How far the factor (values · scale + offset)^power moves each city's choices, averaged. All are by option."""
     total, lifts = 0.0, rows[0]

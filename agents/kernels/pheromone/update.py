@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, Reals, Scalar, Tour
+from agents.arrays import Cities, Floats2, ReadCities, ReadReals, ReadTour, Reals, Scalar
 from agents.kernels.core.jit import as_int, inline, kernel
 from agents.kernels.core.simd import float_bits, pointer
 from agents.kernels.pheromone.choice_info import ChoiceInfo, column_of, set_edge, strongest
-from agents.kernels.tsp.distances import Distances
+from agents.kernels.tsp.distances import Distances, in_range
 
 F = np.float32
 FAINTEST = 1e-35  # no trail falls below this: denormal numbers are slow, and zero has no logarithm
@@ -50,11 +50,13 @@ def _deposit_mirrored(trail: Floats2, tours: Cities, amounts: Reals) -> None:
 
 
 @kernel
-def deposit(distances: Distances, trail: Floats2, dense: bool, tours: Cities, amounts: Reals) -> None:
-    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3)."""
-    if dense and distances.symmetric and 4 * len(tours) > len(trail):
+def deposit(distances: Distances, trail: Floats2, dense: bool, tours: ReadCities, amounts: ReadReals) -> bool:
+    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3). False for a bad city."""
+    if not in_range(pointer(tours, 0), tours.size, len(trail)):
+        return False
+    if dense and distances.symmetric and 4 * len(tours) > len(trail) == tours.shape[1]:
         _deposit_mirrored(trail, tours, amounts)
-        return
+        return True
     for ant in range(len(tours)):
         tour, amount = tours[ant], F(amounts[ant])
         here = as_int(tour[len(tour) - 1])
@@ -64,16 +66,20 @@ def deposit(distances: Distances, trail: Floats2, dense: bool, tours: Cities, am
             if distances.symmetric:
                 _lay(trail, distances.near, dense, city, here, amount)
             here = city
+    return True
 
 
 @kernel
 def blend_along(
-    distances: Distances, info: ChoiceInfo, tour: Tour, keep: float, amount: float, low: float, high: float
-) -> None:
-    """τ ← keep · τ + amount on one tour's edges (Dorigo's equation 4). Keeps the weights current."""
+    distances: Distances, info: ChoiceInfo, tour: ReadTour, keep: float, amount: float, low: float, high: float
+) -> bool:
+    """τ ← keep · τ + amount on one tour's edges (Dorigo's equation 4), and their weights. False for a bad city."""
+    if not in_range(pointer(tour, 0), len(tour), len(info.trail)):
+        return False
     change = F(keep), F(amount), F(max(low, FAINTEST)), F(min(high, STRONGEST))
     for step in range(len(tour)):
         set_edge(distances.near, info, distances.symmetric, as_int(tour[step - 1]), as_int(tour[step]), change)
+    return True
 
 
 @kernel

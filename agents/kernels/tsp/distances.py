@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Reals, Reals2, Scalar, Tour
+from agents.arrays import Cities, Ints, Pointer, ReadTour, Reals, Reals2, Scalar, Tour
 from agents.kernels.core.jit import as_int, inline, kernel, routine
+from agents.kernels.core.simd import pointer
 
 MATRIX, PLANE, CEIL, ATT, SPACE, MANHATTAN, MAXIMUM, GEO, GLOBE = range(9)
 ROUTED = 16  # added to one of those when the points are as `route.marked` gives them
@@ -91,7 +92,22 @@ def far_distance(distances: Distances, a: int, b: int) -> Scalar:
     return distance(distances, a, b)
 
 
+@inline
+def in_range(cities: Pointer, count: int, limit: int) -> bool:
+    """Whether there are some cities, and all are below `limit`."""
+    largest = np.uint32(0)
+    for at in range(count):
+        largest = max(largest, cities[at])
+    return bool((count > 0) & (largest < limit))
+
+
 @kernel
+def checked_length(distances: Distances, tour: ReadTour) -> float:
+    """No number, if a city is out of range."""
+    return tour_length(distances, tour) if in_range(pointer(tour, 0), len(tour), len(distances.near)) else np.nan
+
+
+@routine
 def tour_length(distances: Distances, tour: Tour) -> float:
     total, here = 0.0, as_int(tour[len(tour) - 1])
     for step in range(len(tour)):

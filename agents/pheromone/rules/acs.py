@@ -9,6 +9,8 @@ from agents.pheromone.rules.rule import RULES, TrailRule
 class AntColonySystem(TrailRule):
     """Only the favoured tour's edges evaporate and receive (Dorigo's equation 4)."""
 
+    reads = ("depositor",)
+
     def update(self, harvest: Harvest) -> None:
         tour, length = self.favourite(harvest)
         decay = self.nest.settings.evaporation

@@ -20,6 +20,8 @@ class AntSystem(TrailRule):
 class Elitist(AntSystem):
     """The favoured tour lays `elite` shares. The cycle's best counts its own among them (Kaji's σ)."""
 
+    reads = ("elite", "depositor")
+
     def update(self, harvest: Harvest) -> None:
         super().update(harvest)
         tour, length = self.favourite(harvest)
@@ -37,6 +39,8 @@ class Elitist(AntSystem):
 @RULES.add("rank-based")
 class RankBased(TrailRule):
     """With w ranks, the best tour so far lays w shares and the cycle's r-th best lays w − r."""
+
+    reads = ("ranks",)
 
     def update(self, harvest: Harvest) -> None:
         nest, ranks = self.nest, self.nest.settings.ranks

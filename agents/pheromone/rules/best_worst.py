@@ -15,6 +15,7 @@ _ALIKE = 0.05  # restart once the worst tour has fewer than this share of edges 
 class BestWorst(TrailRule):
     """The best tour so far deposits; the worst tour's other edges evaporate twice; some edges mutate."""
 
+    reads = ("mutation",)
     remembers = ("restarted",)
 
     def __init__(self, nest: Nest) -> None:

@@ -12,6 +12,7 @@ from agents.settings import Settings
 class CunningAntSystem(TrailRule):
     """Every unit deposits, within limits that follow from them all (equations 3 to 5)."""
 
+    reads = ("p_best", "choices")
     requires = {"units": 'the trail rule "cas" lets units deposit, and only the caste "cunning" has units'}
 
     def update(self, harvest: Harvest) -> None:

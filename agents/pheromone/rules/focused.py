@@ -16,6 +16,7 @@ class FocusedTrail(TrailRule):
     MMAS's lower limit shrinks as 1 / n, so that an ant would walk most of the tour before it left it.
     """
 
+    reads = ("floor",)
     provides = ("updates from one tour",)
 
     def update(self, harvest: Harvest) -> None:

@@ -34,6 +34,8 @@ def bounded(settings: Settings) -> str | None:
 class MaxMin(TrailRule):
     """One tour deposits; trails stay within limits and restart once they have converged."""
 
+    reads = ("depositor", "p_best", "choices", "restart_after", "smoothing")
+    remembered_tours = ("tour",)
     remembers = ("restarted", "tour", "length", "found")
 
     def __init__(self, nest: Nest) -> None:

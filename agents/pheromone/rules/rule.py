@@ -7,7 +7,7 @@ from agents.parts import Part, Registry
 from agents.pheromone.nest import Harvest, Nest
 from agents.settings import Settings
 
-RULES: Registry["TrailRule"] = Registry()
+RULES: Registry["TrailRule"] = Registry("trail rule")
 
 
 class TrailRule(Part):
@@ -16,6 +16,9 @@ class TrailRule(Part):
     Args:
         nest: The colony's state. The rule changes `nest.trail`.
     """
+
+    hooks = ("update", "welcome", "restart")
+    given = ("nest",)
 
     def __init__(self, nest: Nest) -> None:
         self.nest = nest
@@ -44,7 +47,7 @@ class TrailRule(Part):
         """Take in a tour that a link carried."""
         self.lay(tour, length, weight)
         if weight > 0:
-            self.nest.offer(tour, length)
+            self.nest.keep(tour, length)
 
     def lay(self, tour: Tour, length: float, weight: float) -> None:
         """Lay `weight` shares on a tour, or take them off."""

@@ -13,6 +13,7 @@ class Hello(Control):
     address: str
     key: str | None
     version: str
+    plugins: dict[str, str]  # the fingerprints of its own parts
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,8 @@ class Assign(Control):
     threads: int | None
     states: dict[str, State]
     measured: bool
+    audit: str
+    plugins: dict[str, str]  # the fingerprints of the parts that it must have
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +66,7 @@ class Dismiss(Control):
     """The run is over: with this state of the runner, or for this reason."""
 
     stopped_by: str | None
-    ledger: State  # the runner's
+    state: State  # the runner's
     failure: str | None
 
 

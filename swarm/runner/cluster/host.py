@@ -15,10 +15,12 @@ from agents.colony.plan import Plan, colony_of
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
 from agents.validation import validate
 from swarm.io.errors import RunFailed
+from swarm.plugins import fingerprints
 from swarm.runner.cluster.control import Assign, Dismiss, Failed, Status
 from swarm.runner.cluster.meter import Meter
 from swarm.runner.host import Host
 from swarm.runner.result import WorkerResult
+from swarm.scenario.used_parts import used_parts
 from transport.actor import Address
 from transport.wires.wire import Control, Wire
 
@@ -26,7 +28,7 @@ from transport.wires.wire import Control, Wire
 def deal(plan: Plan, processes: list[str]) -> dict[Address, str]:
     """Neighbours stay together, which keeps a ring's traffic at home; the partitions of a colony go apart."""
     homes, count = plan.addresses(), len(processes)
-    if len(homes) > len(plan.colonies):
+    if len(homes) > len(plan.colonies) + len(plan.agents):
         return {home: processes[k % count] for k, home in enumerate(homes)}
     return {home: processes[k * min(count, len(homes)) // len(homes)] for k, home in enumerate(homes)}
 
@@ -68,6 +70,7 @@ class ClusterHost(Host):
     def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
         self.statuses: dict[str, Status] = {}
         self.homes: dict[Address, str] = {}
+        self.plugins = fingerprints(used_parts(self.scenario.plan))
         if snapshot:
             self.runner.restore(snapshot[RUNNER])
         self.snapshot = snapshot or {RUNNER: self.runner.save()}
@@ -153,12 +156,14 @@ class ClusterHost(Host):
         scenario, theirs = self.scenario, {colony_of(home) for home in self.homes if self.homes[home] == worker}
         states = {name: state for name, state in self.snapshot.items() if name in theirs}
         problem, grain = scenario.problem.save(), self.placement.grain
-        return Assign(
-            epoch, scenario.tables, problem, routes, self.peers(), grain, self.threads(), states, scenario.plan.measured
-        )
+        watching = scenario.plan.measured, scenario.plan.audit, self.plugins
+        return Assign(epoch, scenario.tables, problem, routes, self.peers(), grain, self.threads(), states, *watching)
 
     def _results(self) -> list[WorkerResult]:
-        results, colonies = [], Counter(self.homes.values())
+        results, colonies = (
+            [],
+            Counter(process for home, process in self.homes.items() if home not in self.scenario.plan.agents),
+        )
         for name, status in ({self.wire.name: self.meter.status()} | dict(sorted(self.statuses.items()))).items():
             traffic = {key: status.traffic.get(key, 0) for key in ("sent", "received", "bytes_sent", "bytes_received")}
             waiting = max(0.0, self.runner.seconds - status.computing)

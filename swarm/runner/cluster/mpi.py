@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from agents.validation import TRAVELLING
+from agents.validation import register_travelling
 from swarm.io.errors import InputError, RunFailed
 from swarm.runner.cluster.control import CONTROLS, Dismiss
 from swarm.runner.cluster.host import ClusterHost
@@ -50,7 +50,7 @@ def join() -> "MpiWire":
     library()
     from transport.wires.mpi import MpiWire
 
-    return MpiWire(Codec([*CONTROLS, *TRAVELLING]))
+    return MpiWire(register_travelling(Codec(CONTROLS)))
 
 
 @contextmanager
@@ -74,7 +74,7 @@ def follow() -> Result:
     if control.failure or worker.setting is None:
         raise RunFailed(control.failure)
     runner = Runner(worker.setting[0], 1)
-    runner.restore(control.ledger)
+    runner.restore(control.state)
     runner.stopped_by = control.stopped_by
     return runner.result()
 

@@ -3,11 +3,13 @@
 import asyncio
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
-from swarm.io.errors import RunFailed
+from swarm.io.errors import InputError, RunFailed
+from swarm.plugins import difference, fingerprints, own_parts
 from swarm.runner.cluster.control import Assign, Beat, Dismiss, Failed
 from swarm.runner.cluster.meter import Meter
+from transport.errors import describe
 from transport.runtime import Runtime
 from transport.wires.wire import Wire
 
@@ -44,7 +46,8 @@ class Worker:
                 try:
                     self._take_on(control)
                 except Exception as error:
-                    self.wire.tell(self.runner, Failed(f"{self.wire.name}: {error}"))
+                    cause = error if isinstance(error, InputError) else describe(error)
+                    self.wire.tell(self.runner, Failed(f"{self.wire.name}: {cause}"))
                 self.wire.tell(self.runner, self.meter.status())
             elif isinstance(control, Dismiss):
                 self.meter.end_epoch()
@@ -77,17 +80,19 @@ class Worker:
 
     def _take_on(self, control: Assign) -> None:
         # Imported late, so that a worker reports to its runner before it waits for numba.
-        from agents.validation import TRAVELLING, validate
+        from agents.validation import register_travelling, validate
         from swarm.problems import Problem
         from swarm.runner.host import build_colonies, build_terrain, compile_for
         from swarm.runner.placement import cores, place
         from swarm.scenario import Scenario
 
         if self.setting is None:
+            if cause := difference(control.plugins, fingerprints(own_parts())):
+                raise InputError(f"{cause} there; give every process the same --plugin FILE")
             scenario = Scenario(control.tables, problem=Problem.restore(control.problem))
-            scenario = scenario.measuring() if control.measured else scenario
+            scenario = (scenario.measuring() if control.measured else scenario).auditing(cast(Any, control.audit))
             compile_for(scenario, self.notify)
-            self.wire.codec.register(TRAVELLING)
+            register_travelling(self.wire.codec)
             self.setting = scenario, build_terrain(scenario)
         scenario, terrain = self.setting
         placement = place({"grain": control.grain, "threads": self.threads or control.threads})

@@ -1,21 +1,23 @@
 """The runner over ZeroMQ: it starts or awaits workers, watches them, and goes on without those it loses."""
 
-import subprocess
-import sys
+import functools
 from collections.abc import Callable
 from time import monotonic
 
 from agents.messages import RUNNER, Snapshot
-from agents.validation import TRAVELLING
+from agents.validation import register_travelling
 from swarm.io.errors import RunFailed
-from swarm.plugins import LOADED
+from swarm.plugins import LOADED, difference
+from swarm.runner import children
 from swarm.runner.cluster import addresses
 from swarm.runner.cluster.control import CONTROLS, Beat, Dismiss, Hello
 from swarm.runner.cluster.heartbeat import Heartbeat
 from swarm.runner.cluster.host import ClusterHost
 from swarm.runner.cluster.keys import load_keys
+from swarm.runner.cluster.zeromq_worker import work
 from swarm.runner.placement import cores
 from swarm.runner.result import WorkerResult
+from swarm.scenario.used_parts import used_parts
 from swarm.version import VERSION
 from transport.wires.codec import Codec
 from transport.wires.wire import Control
@@ -35,13 +37,13 @@ class ZmqHost(ClusterHost):
         self.workers = []
         self._known: dict[str, Hello] = {}  # also the spares, who came after the colonies were dealt
         self._gone: set[str] = set()
-        self._children: dict[str, subprocess.Popen[bytes]] = {}
+        self._children: dict[str, children.Child] = {}
         self._looked = 0.0
         self._still: tuple[object, float] = (None, 0.0)
         endpoint = addresses.parse(placement.listen or "*")
         addresses.require_safety(endpoint, placement.keys, placement.insecure)
         keys = load_keys(placement.keys, "runner") if placement.keys else None
-        self.wire = addresses.listen_at(endpoint, RUNNER, Codec([*CONTROLS, *TRAVELLING]), keys)
+        self.wire = addresses.listen_at(endpoint, RUNNER, register_travelling(Codec(CONTROLS)), keys)
         self._heartbeat = Heartbeat(self._beat, lambda: min(0.5, placement.timeout / 5))
         size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
         self.runner.save_every = min(self.runner.save_every, max(1.0, size / _SAVED_PER_SECOND))
@@ -68,8 +70,7 @@ class ZmqHost(ClusterHost):
             self.wire.introduce(process, control.address, control.key.encode() if control.key else None)
         except ValueError as error:
             return self.wire.refuse(f"a worker: {error}")
-        if control.version != VERSION:
-            cause = f"it has swarm {control.version[:20]}, and the runner {VERSION}"
+        if cause := self._objection_to(control):
             self._gone.add(process)
             self.wire.tell(process, Dismiss(None, {}, cause))
             return self.wire.refuse(f"the worker {process[:40]!r}: {cause}")
@@ -102,7 +103,13 @@ class ZmqHost(ClusterHost):
         for child in self._children.values():
             child.kill()
         for child in self._children.values():
-            child.communicate()
+            children.end(child)
+
+    def _objection_to(self, worker: Hello) -> str | None:
+        if worker.version != VERSION:
+            return f"it has swarm {worker.version[:20]}, and the runner {VERSION}"
+        cause = difference(self.plugins, worker.plugins)
+        return cause and f"{cause} on the worker; give it the runner's file with --plugin FILE"
 
     def _gather(self, count: int, cancelled: Callable[[], bool]) -> None:
         if self.placement.listen:
@@ -122,12 +129,12 @@ class ZmqHost(ClusterHost):
         for name in self._children.keys() - self._known.keys() - self._gone:
             self._drop(name, "it did not start")
 
-    def _start(self, name: str) -> "subprocess.Popen[bytes]":
-        line = [sys.executable, "-P", "-m", "swarm", "worker", self.wire.address, "--child", name]
-        line += ["--keys", self.placement.keys] if self.placement.keys else []
+    def _start(self, name: str) -> children.Child:
+        address, keys = self.wire.address, self.placement.keys
+        line = ["swarm", "worker", address, "--child", name, *(["--keys", keys] if keys else [])]
         line += [f"--plugin={path}" for path in LOADED]
-        # In a session of its own, Ctrl-C reaches only the runner.
-        return subprocess.Popen(line, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
+        main = functools.partial(work, address, keys, None, False, None, None, _START_UP, name, print)
+        return children.start(line, main, used_parts(self.scenario.plan), piped=False)
 
     def _beat(self) -> None:
         for name in list(self._known):

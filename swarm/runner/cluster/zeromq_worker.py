@@ -9,6 +9,7 @@ from collections.abc import Callable
 from time import monotonic
 
 from swarm.io.errors import InputError, RunFailed
+from swarm.plugins import fingerprints, own_parts
 from swarm.runner.cluster import addresses
 from swarm.runner.cluster.control import CONTROLS, Assign, Hello
 from swarm.runner.cluster.heartbeat import Heartbeat
@@ -31,7 +32,9 @@ class ZmqWorker(Worker):
         wire = self.wire
         key = wire.keys.public.decode() if wire.keys else None
         joined = self.timeout is not None or self.setting is not None
-        wire.tell(RUNNER, self.meter.status() if joined else Hello(wire.address, key, VERSION))
+        wire.tell(
+            RUNNER, self.meter.status() if joined else Hello(wire.address, key, VERSION, fingerprints(own_parts()))
+        )
 
     def check(self) -> None:
         silence = monotonic() - self.wire.heard[RUNNER]

@@ -29,22 +29,29 @@ function linkShape(link, a, b, radius, labelled) {
 }
 
 function drawGraph() {
-  const { run } = state, count = run.colonies.length, links = linksAt(run, state.cycle), radius = count > 20 ? 3.5 : 10;
-  const places = run.colonies.map((_, k) => {
+  const { run } = state, agents = Object.keys(run.agents), links = linksAt(run, state.cycle);
+  const names = [...run.colonies.map((colony) => colony.name), ...agents], numbers = new Map(names.map((name, k) => [name, k]));
+  const central = agents.length === 1 && names.length > 3 && names.length <= 21; // a lone agent stands inside the circle
+  const count = names.length - central, radius = count > 20 ? 3.5 : 10;
+  const places = names.map((_, k) => {
+    if (k === count) return [200, 148 + (count === 3 ? 25 : 0)];
     const side = Math.ceil(Math.sqrt(count));
     if (count > 20) return [25 + (350 * (k % side)) / (side - 1), 22 + (245 * Math.floor(k / side)) / (side - 1)];
     const angle = (2 * Math.PI * k) / count - (count === 2 ? Math.PI : Math.PI / 2);
     return count === 1 ? [200, 145] : [200 + 140 * Math.cos(angle), 148 + (count === 3 ? 25 : 0) + 115 * Math.sin(angle)];
   });
-  const place = (name) => places[run.named.get(name).index];
+  const place = (name) => places[numbers.get(name)];
   const shapes = links.slice(0, MOST_DRAWN_LINKS).map((k) => linkShape(k, place(k.source), place(k.target), radius, links.length <= MOST_LABELLED_LINKS));
-  const nodes = run.colonies.map(({ name, index, parts }) => {
+  const nodes = names.map((name, index) => {
+    const parts = run.named.get(name)?.parts, kind = run.agents[name];
     const [x, y] = places[index], label = shortened(name, count > 20 ? 5 : count > 10 ? 8 : 16) + (parts > 1 ? ` (${parts} parts)` : "");
-    return svg("g", {}, svg("title", {}, name), svg("circle", { cx: x, cy: y, r: radius, fill: `var(--${hue(index)})` }),
+    const shape = parts ? svg("circle", { cx: x, cy: y, r: radius, fill: `var(--${hue(index)})` })
+      : svg("rect", { class: "agent", x: x - 0.8 * radius, y: y - 0.8 * radius, width: 1.6 * radius, height: 1.6 * radius, fill: "var(--quiet)" });
+    return svg("g", {}, svg("title", {}, parts ? name : `${name}: ${kind}`), shape,
       count > 36 ? "" : svg("text", { x, y: y + (y > 150 && count <= 20 ? radius + 14 : -radius - 5), class: "halo", "text-anchor": "middle" }, label));
   });
   byId("graph").replaceChildren(...shapes.map((shape) => shape[0]), ...shapes.map((shape) => shape[1]), ...nodes);
-  byId("graph-key").textContent = (links.some((link) => link.since) ? " * by decree." : "")
+  byId("graph-key").textContent = (links.some((link) => link.since) ? " * by decree." : "") + (agents.length ? " A square is an agent." : "")
     + (links.length > MOST_DRAWN_LINKS ? ` ${MOST_DRAWN_LINKS} of ${number(links.length)} links are drawn.` : "")
     + (links.length > MOST_LABELLED_LINKS ? " Point at a link for its weight." : "");
   const given = run.decrees.slice(0, countUpTo(run.decrees, state.cycle, (decree) => decree.cycle)).slice(-20).reverse();

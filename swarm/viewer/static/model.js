@@ -10,8 +10,8 @@ const state = { cycle: lastCycle, run: runs[0], message: null };
 for (const run of runs) {
   run.label = run.file.split(/[\\/]/).pop();
   run.named = new Map(run.colonies.map((colony) => [colony.name, colony]));
-  run.messages = run.messages.map(([cycle, sender, receiver, kind, sent, weight, bytes, waited]) => (
-    { cycle, sender, receiver, kind, sent, weight, bytes, waited }));
+  run.messages = run.messages.map(([cycle, sender, receiver, kind, sent, weight, bytes, waited, carries]) => (
+    { cycle, sender, receiver, kind, sent, weight, bytes, waited, carries }));
 }
 
 const fullName = (colony) => (runs.length > 1 ? `${colony.name} (${colony.run.label})` : colony.name);

@@ -33,7 +33,7 @@ function drawSequence() {
   const start = firstOfCycle(), first = Math.max(0, Math.min(Math.max(start - 2, focus - ROWS + 2), filtered.length - ROWS));
   const rows = filtered.slice(first, first + ROWS), involved = new Set(rows.flatMap((m) => [m.sender, m.receiver]));
   const parts = ({ name, parts: count }) => Array.from({ length: count }, (_, k) => (k ? `${name}#${k + 1}` : name));
-  const everyone = [...(state.run.queen ? ["queen"] : []), ...state.run.colonies.flatMap(parts)];
+  const everyone = [...(state.run.queen ? ["queen"] : []), ...state.run.colonies.flatMap(parts), ...Object.keys(state.run.agents)];
   const actors = everyone.length > MOST_LIFELINES ? everyone.filter((name) => involved.has(name)) : everyone;
   const lane = (width - 200) / actors.length, x = (name) => 200 + (actors.indexOf(name) + 0.5) * lane, height = 26 + ROWS * ROW;
   const lifelines = actors.flatMap((name) => [
@@ -46,7 +46,7 @@ function drawSequence() {
     return svg("g", { class: `message${chosen ? " chosen" : ""}`, opacity: message.cycle === state.cycle ? 1 : 0.55, onclick: () => goTo(message.cycle, first + row) },
       svg("rect", { y: y - ROW / 2, width, height: ROW }),
       svg("text", { x: 4, y: y + 4 }, message.cycle === rows[row - 1]?.cycle ? "" : `cycle ${number(message.cycle)}`),
-      svg("text", { x: 100, y: y + 4 }, message.kind),
+      svg("text", { x: 100, y: y + 4 }, shortened(message.kind, 16)),
       svg("circle", { cx: from[0], cy: y, r: 3, fill: ink }),
       svg("path", { d: `M${from}L${to}`, stroke: ink, "stroke-width": 1.6, "stroke-dasharray": repels ? "5 3" : "" }), head(from, to, repels, ink));
   });
@@ -58,14 +58,18 @@ function drawSequence() {
 const quoted = (word) => (/^[\w./:-][\w./:#-]*$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`);
 
 /** The debugger delivers what is shared after a cycle at the start of the next. */
-function debugCommand({ kind, sender, receiver, sent }) {
-  const cycle = kind === "TrailShared" || kind === "TourShared" ? sent + 1 : sent;
+function debugCommand({ kind, sender, receiver, sent, carries }) {
+  const cycle = carries ? sent + 1 : sent;
   const commands = [`goto ${cycle}`, `break ${kind} from ${quoted(sender)} to ${quoted(receiver)}`, "continue"];
   return `swarm debug ${quoted(state.run.file)} ${commands.map((command) => `-c ${quoted(command)}`).join(" ")}`;
 }
 
-function describe({ kind, sender, sent, cycle }) {
-  const colony = state.run.named.get(sender);
+function describe({ kind, sender, sent, cycle, carries }) {
+  const colony = state.run.named.get(sender), own = state.run.plugins.includes(`exchange "${carries}"`);
+  // A recording stores no payload. Only a colony's own trail and best tour can be shown from its other tables.
+  if (carries && (own || !colony || !["TrailShared", "TourShared"].includes(kind))) {
+    return [`It came over a link that carries "${carries}". In the debugger, payload shows its fields.`];
+  }
   if (kind === "TrailShared") {
     const { taken, edges } = trailAt(colony, sent), arrow = problem.symmetric ? "–" : "→";
     const strongest = [...edges.values()].sort((a, b) => b[2] - a[2]).slice(0, 4).map(([a, b]) => problem.ids[a] + arrow + problem.ids[b]);

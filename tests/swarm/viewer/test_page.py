@@ -4,6 +4,7 @@ import pytest
 
 import swarm
 from tests.making import edges, linked, one_way, scenario
+from tests.swarm.runner.cluster.interactions import scenario_of
 
 AWKWARD = '</script><b>"it\'s" $5 & $6 [red]'
 
@@ -105,3 +106,16 @@ def test_a_large_run_is_sampled_and_says_so(show, tmp_path):
     assert "the messages of one cycle in 4" in page.inner_text("#sampled")
     assert "625 of 700 cycles" in page.inner_text("#sampled")
     assert (tmp_path / "page.html").stat().st_size < 10e6
+
+
+def test_agents_and_custom_messages_are_drawn(show, tmp_path):
+    page = show(record(tmp_path, scenario_of("dead-end", "archive", cycles=12)))
+    assert page.locator("#graph rect.agent").count() == 1
+    page.select_option("#kind", "DeadEnd")
+    page.locator("#sequence .message").last.click()
+    assert 'carries "dead-end"' in page.inner_text("#payload")
+    page.select_option("#kind", "")
+    page.select_option("#sender", "archive-agent")
+    page.locator("#sequence .message").last.click()
+    assert "break TourShared from archive-agent" in page.inner_text("#payload")
+    assert "dead-end" in page.inner_text("#traffic")

@@ -1,0 +1,56 @@
+"""The interface of an agent."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from agents.domains.tsp.terrain import Terrain
+from agents.exchanges.link import Link
+from agents.messages import LinkMessage
+from agents.parts import Part, Registry
+from agents.seeds import stream_key
+
+AGENTS: Registry["Agent"] = Registry("agent")
+
+
+class Agent(Part):
+    """The base of agents, which have links but no ants. Write `accept` and `offer`.
+
+    What it keeps from one cycle to the next must be named in `remembers`. An `__init__` takes no argument.
+
+    Attributes:
+        name: From its [[agent]] table.
+        options: That table's `options`.
+        cycle: In `accept` the cycle under way, and in `offer` the one that has just ended.
+        terrain: The problem.
+    """
+
+    message: ClassVar[type[LinkMessage] | None] = None
+    """The class of the messages that it takes and offers, if there is only one. Other links are then refused."""
+
+    options_model: ClassVar[type[BaseModel] | None] = None
+    """A pydantic model against which `options` are checked before the run."""
+
+    hooks = ("accept", "offer")
+    given = ("name", "options", "cycle", "terrain", "_key")
+
+    name: str
+    options: dict[str, Any]
+    cycle: int
+    terrain: Terrain
+    _key: int
+
+    def __init__(self) -> None:
+        pass
+
+    def accept(self, link: Link, message: Any) -> None:
+        """Take in a message that is due. Those of one cycle come in the order of their senders' names."""
+
+    def offer(self, link: Link) -> Any:
+        """When a link from this agent is due: a message of the kind that the link carries, or None."""
+        return None
+
+    def random(self, purpose: str) -> np.random.Generator:
+        """A generator that depends only on the seed, the agent's name, the cycle and `purpose`."""
+        return np.random.default_rng(stream_key(self._key, self.cycle, purpose))

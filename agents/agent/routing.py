@@ -1,0 +1,48 @@
+"""Agents that pass the best tour of all on to some of the colonies."""
+
+import math
+
+from agents.agent.agent import AGENTS, Agent
+from agents.arrays import Tour
+from agents.exchanges.exchange import Options
+from agents.exchanges.link import Link
+from agents.messages import TourShared
+
+
+@AGENTS.add("global-best")
+class GlobalBest(Agent):
+    """Whenever tours have come, every colony gets the best of all so far (Middendorf, Reischle, Schmeck)."""
+
+    message = TourShared
+    options_model = Options
+    remembers = ("tour", "length", "lengths", "heard", "answered")
+    remembered_tours = ("tour",)
+
+    def __init__(self) -> None:
+        self.tour: Tour | None = None
+        self.length = math.inf
+        self.lengths: dict[str, float] = {}  # of each sender's last tour
+        self.heard = 0  # the last cycle in which a tour came
+        self.answered: dict[str, int] = {}  # for each receiver, `heard` as it was at its last offer
+
+    def accept(self, link: Link, message: TourShared) -> None:
+        self.lengths[link.source], self.heard = message.length, self.cycle
+        if message.length < self.length:
+            self.tour, self.length = message.tour, message.length
+
+    def offer(self, link: Link) -> TourShared | None:
+        if self.tour is None or self.answered.get(link.target) == self.heard:
+            return None
+        self.answered[link.target] = self.heard
+        return TourShared(self.name, self.cycle, self.tour, self.length) if self.is_for(link.target) else None
+
+    def is_for(self, colony: str) -> bool:
+        return True
+
+
+@AGENTS.add("replace-worst")
+class ReplaceWorst(GlobalBest):
+    """Whenever tours have come, the colony that sent the longest gets the best of all (Manfrin and others)."""
+
+    def is_for(self, colony: str) -> bool:
+        return colony == max(self.lengths, key=self.lengths.__getitem__) and self.lengths[colony] > self.length

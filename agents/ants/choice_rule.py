@@ -1,0 +1,105 @@
+"""Choice rules: which of the open cities an ant takes. Ours is the roulette; a user's is a function for numba."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any, ClassVar, NoReturn, TypeVar, cast
+
+import numba
+import numpy as np
+from numba import types
+
+from agents.kernels.construction.own_choice import FAULT_COUNT, FAULT_DRAW, FAULT_INDEX, SIGNATURE, OwnChoice
+from agents.parts import Part, PartError, Registry
+from agents.settings import DEFAULT_CHOICE
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+CHOICE_RULES: Registry["ChoiceRule"] = Registry("choice rule")
+
+_RAISED = -(2**63)  # in the place of an index
+_ARGUMENTS = types.float64[::1], types.float64, types.Array(types.float64, 1, "C", readonly=True)
+
+
+class ChoiceRule(Part):
+    """A choice rule. `choose` is None for one that is written into the walk kernel."""
+
+    choose: ClassVar[Callable[..., int] | None] = None
+
+    @classmethod
+    def address(cls) -> int | None:
+        """Of the compiled `choose`. Raises `PartError` if numba cannot compile it."""
+        return _compiled(cast(Any, cls)).address if cls.choose else None
+
+    @classmethod
+    def raise_fault(cls, own: OwnChoice) -> NoReturn:
+        """Repeat the call that failed in Python, which knows the line at which it does."""
+        assert cls.choose is not None
+        count, index, draw = int(own.fault[FAULT_COUNT]), int(own.fault[FAULT_INDEX]), float(own.fault[FAULT_DRAW])
+        own.fault[:] = 0
+        call = f"for {count} open cities and the draw {draw:.6f}"
+        if index != _RAISED:
+            raise PartError(cls(), "choose", f"it returned {index} {call}; return an index from 0 to len(weights) − 1")
+        try:
+            with np.errstate(divide="raise", invalid="raise"):
+                cls.choose(own.fault_weights[:count].copy(), draw, own.parameters)
+        except Exception as error:
+            hint = f"; choice_parameters holds {len(own.parameters)} numbers" * isinstance(error, IndexError)
+            raise PartError(cls(), "choose", f"{type(error).__name__} {call}: {error}{hint}") from error
+        raise PartError(cls(), "choose", f"it raised an exception {call}, but only when compiled")
+
+
+@CHOICE_RULES.add(DEFAULT_CHOICE)
+class Roulette(ChoiceRule):
+    """With the probability `greed` the heaviest edge, and else each edge with a probability in step with its weight."""
+
+    reads = ("greed",)
+    provides = ("the roulette",)
+
+
+def choice_rule(name: str) -> Callable[[F], F]:
+    """A decorator for a function `(weights, draw, parameters) -> int`, which scenarios then name as `choice`.
+
+    `weights` is float64, with one positive number for each open city; only their ratios have a meaning. `draw` is
+    uniform in [0, 1), and `parameters` holds `choice_parameters`. The result is an index into `weights`.
+    """
+    add = CHOICE_RULES.add(name)
+
+    def register(function: F) -> F:
+        plain = getattr(function, "py_func", function)  # it may have been given to numba already
+        if getattr(getattr(plain, "__code__", None), "co_argcount", 0) != 3:
+            raise TypeError(f'the choice rule "{name}" must be a function of (weights, draw, parameters)')
+        members = {"choose": staticmethod(plain), "reads": ("choice_parameters",), "__module__": plain.__module__}
+        add(type(plain.__name__, (ChoiceRule,), members))
+        return function
+
+    return register
+
+
+@functools.cache
+def _compiled(rule: Any) -> Any:
+    choose = numba.njit(rule.choose, boundscheck=True, forceinline=True)
+    try:
+        choose.compile(_ARGUMENTS)
+    except Exception as error:
+        raise PartError(rule(), "choose", f"numba cannot compile it: {_gist(error)}") from None
+    if not isinstance(result := choose.nopython_signatures[0].return_type, types.Integer):
+        raise PartError(rule(), "choose", f"it returns {result}; return a whole number on every path, as int(…) gives")
+    choose.disable_compile()
+
+    def through_pointer(weights: Any, count: int, draw: float, parameters: Any, size: int) -> Any:
+        try:
+            return np.int64(choose(numba.carray(weights, count), draw, numba.carray(parameters, size)))
+        except Exception:
+            return _RAISED
+
+    return numba.cfunc(SIGNATURE)(through_pointer)
+
+
+def _gist(error: Exception) -> str:
+    """The cause and the line, from numba's long report."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    lines = [line.strip(" >") for line in text.splitlines() if line.strip() and "pipeline" not in line]
+    cause = " ".join(lines[:2] if lines and lines[0].endswith(":") else lines[:1]) or type(error).__name__
+    place = re.search(r'File ".*", (line \d+)', text)
+    return f"{place[1] + ': ' if place else ''}{cause}; use numpy, math, and functions that are marked @numba.njit"

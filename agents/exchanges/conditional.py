@@ -1,0 +1,102 @@
+"""Exchanges of the best tour that take place only on a condition."""
+
+import math
+
+from pydantic import Field
+
+from agents.exchanges.exchange import EXCHANGES, Options
+from agents.exchanges.tour import TourExchange
+from agents.messages import TourShared
+
+
+@EXCHANGES.add("tour-if-better")
+class TourIfBetter(TourExchange):
+    """The receiver ignores a tour unless it beats its own best (Middendorf's ring of local bests)."""
+
+    def accept(self, message: TourShared) -> None:
+        if message.length < self.nest.best_length:
+            super().accept(message)
+
+
+@EXCHANGES.add("tour-on-improvement")
+class TourOnImprovement(TourExchange):
+    """The sender offers its best tour only if that has improved since its last offer."""
+
+    broadcast = False
+    remembers = ("offered",)
+
+    offered = math.inf
+
+    def offer(self) -> TourShared | None:
+        if self.nest.best_length >= self.offered:
+            return None
+        self.offered = self.nest.best_length
+        return super().offer()
+
+
+class StagnationOptions(Options):
+    """The options of a link that carries "tour-on-stagnation"."""
+
+    patience: int = Field(20, ge=1)
+
+
+@EXCHANGES.add("tour-on-stagnation")
+class TourOnStagnation(TourExchange):
+    """The receiver takes a tour only after `patience` cycles in which it has neither improved nor taken one."""
+
+    options_model = StagnationOptions
+    remembers = ("taken_at",)
+
+    taken_at = 0
+
+    def accept(self, message: TourShared) -> None:
+        idle = self.nest.cycle - 1 - max(self.nest.found_at, self.taken_at)
+        if idle >= StagnationOptions(**self.link.options).patience:
+            self.taken_at = self.nest.cycle - 1
+            super().accept(message)
+
+
+class DifferenceOptions(Options):
+    """The options of a link that carries "tour-if-different"."""
+
+    difference: float = Field(0.1, ge=0, le=1)
+
+
+@EXCHANGES.add("tour-if-different")
+class TourIfDifferent(TourExchange):
+    """The receiver takes a tour only if its own best lacks at least the share `difference` of that tour's edges."""
+
+    options_model = DifferenceOptions
+
+    def accept(self, message: TourShared) -> None:
+        own, least = self.nest.best_tour, DifferenceOptions(**self.link.options).difference
+        if own is None or round(1 - self.nest.terrain.overlap(message.tour, own), 12) >= least:
+            super().accept(message)
+
+
+class RisingOptions(Options):
+    """The options of a link that carries "tour-rising"."""
+
+    first_gap: int = Field(100, ge=1, lt=2**53)
+    factor: float = Field(0.8, gt=0, le=1)
+    least_gap: int = Field(5, ge=1, lt=2**53)
+
+
+@EXCHANGES.add("tour-rising")
+class TourRising(TourExchange):
+    """The sender offers after `first_gap` cycles. Each later gap is `factor` times the last, down to `least_gap`."""
+
+    options_model = RisingOptions
+    broadcast = False
+    remembers = ("offered_at", "shrunk")
+
+    offered_at = 0
+    shrunk = 1.0  # the share of the first gap that is left
+
+    def offer(self) -> TourShared | None:
+        options = RisingOptions(**self.link.options)
+        gap = max(round(options.first_gap * self.shrunk), min(options.least_gap, options.first_gap))
+        if self.nest.cycle - max(self.offered_at, self.link.since) < gap:
+            return None
+        self.offered_at, self.shrunk = self.nest.cycle, self.shrunk * options.factor
+        return super().offer()

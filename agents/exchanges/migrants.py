@@ -1,0 +1,54 @@
+"""The exchange of migrants (Middendorf, Reischle, Schmeck)."""
+
+import numpy as np
+from pydantic import Field
+
+from agents.arrays import Cities, Tour
+from agents.custom_messages import message
+from agents.exchanges.exchange import EXCHANGES, Exchange, Options
+from agents.pheromone.nest import Harvest
+from agents.settings import MOST_ANTS
+
+
+@message
+class MigrantsShared:
+    """The best tours of a colony's last cycle, best first."""
+
+    tours: Cities
+
+
+class MigrantOptions(Options):
+    """The options of a link that carries migrants."""
+
+    count: int = Field(3, ge=1, le=MOST_ANTS)
+
+
+@EXCHANGES.add("migrants")
+class Migrants(Exchange):
+    """The sender's `count` best tours of a cycle compete with the receiver's of the next, and the best deposit."""
+
+    message = MigrantsShared  # type: ignore[assignment]
+    options_model = MigrantOptions
+    remembers = ("arrived",)
+
+    arrived: list[Tour] = []
+
+    @classmethod
+    def objection_to_weight(cls, weight: float) -> str | None:
+        return None if weight == 1 else "migrants deposit as any ant does, and take no weight; set options.count"
+
+    def offer(self) -> MigrantsShared:
+        harvest = self.nest.harvest
+        assert harvest is not None
+        return MigrantsShared(harvest.tours[harvest.ranked()[: MigrantOptions(**self.link.options).count]])
+
+    def accept(self, message: MigrantsShared) -> None:
+        self.arrived += map(self.nest.terrain.as_tour, message.tours)
+
+    def learn(self, harvest: Harvest) -> None:
+        for tour in self.arrived:
+            length, worst = self.nest.terrain.length(tour), np.argmax(harvest.lengths)
+            if length < harvest.lengths[worst]:
+                harvest.tours[worst], harvest.lengths[worst] = tour, length
+                self.nest.keep(tour, length)
+        self.arrived = []

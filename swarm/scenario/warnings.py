@@ -1,0 +1,117 @@
+"""What is allowed in a scenario, but cannot be what its author meant."""
+
+import types
+from collections.abc import Callable, Iterator, Sequence
+
+from agents.ants.castes import CASTES, Caste
+from agents.colony.algorithm import parts_of
+from agents.domains.tsp.terrain import Terrain
+from agents.parts import Part, label_of, registered
+from agents.pheromone.nest import Nest
+from agents.pheromone.rules import RULES
+from agents.settings import Settings
+from swarm.scenario.checking import show
+from swarm.scenario.scenario import Scenario
+
+_FLAGS = {"bias": "biased", "guide": "guided", "learn": "learns"}
+
+# The settings that the colony itself reads only beside another: when it does, and what to tell if it does not.
+_CONDITIONAL: dict[str, tuple[Callable[[Settings], bool], str]] = {
+    "search_share": (lambda s: s.searches, "a local_search"),
+    "beyond": (lambda s: s.candidates > 0, "candidates above 0"),
+    "local_decay": (lambda s: s.local_update != "none", "a local_update"),
+    "order": (lambda s: s.local_update != "none", "a local_update"),
+    "discount": (lambda s: s.local_update == "ant-q", 'local_update = "ant-q"'),
+    "search_edges": (lambda s: s.crossover > 0, 'local_search = "lk", focused ants or crossover'),
+    "choice_parameters": (lambda s: False, "a choice rule of your own"),
+    "options": (lambda s: False, "a part of your own"),
+}
+
+# Ratios of a trail's ceiling to the insensitivity. Below the first, an unused edge keeps over a tenth of the trail
+# that ants sense on the best one. The second is about that of Kawamura's experiments.
+_TOO_FAINT, _AMPLE = 10, 70
+
+
+def warnings_for(scenario: Scenario, terrain: Terrain) -> list[str]:
+    return [*_unused_hooks(scenario), *_unread_settings(scenario), *_faint_trails(scenario, terrain)]
+
+
+def _unused_hooks(scenario: Scenario) -> Iterator[str]:
+    names = {name for settings in scenario.plan.colonies.values() for name, share in settings.castes.items() if share}
+    for caste in (CASTES[name] for name in sorted(names)):
+        for hook, flag in _FLAGS.items():
+            in_init = flag in _names_in(caste)
+            if getattr(caste, hook) is not getattr(Caste, hook) and not getattr(caste, flag) and not in_init:
+                yield f"The {label_of(caste)} has a method {hook}, which is never called. Set {flag} = True in it."
+
+
+def _unread_settings(scenario: Scenario) -> Iterator[str]:
+    """A key that several colonies were given, as from [defaults], needs only one of them to read it."""
+    optional = {key for part in registered().values() if part.built_in for key in part.reads} | set(_CONDITIONAL)
+    unread: dict[tuple[str, str], str] = {}
+    read: set[tuple[str, str]] = set()
+    seen: dict[int, set[str]] = {}
+    plan = scenario.plan
+    linking = plan.exchanges()
+    for name, given in scenario.given.items():
+        if id(given) not in seen:  # the members of a group share one table
+            seen[id(given)] = _read_by(plan.colonies[name], linking)
+            for key in optional & given.keys():
+                if key in seen[id(given)]:
+                    read.add((key, show(given[key])))
+                else:
+                    unread.setdefault((key, show(given[key])), name)
+    for (key, value), name in sorted(unread.items()):
+        if (key, value) not in read:
+            readers = [label for label, part in registered().items() if part.built_in and key in part.reads]
+            needs = _CONDITIONAL[key][1] if key in _CONDITIONAL else "the " + " or the ".join(readers)
+            yield f'{key} = {value} has no effect, since no part of colony "{name}" reads it. It needs {needs}.'
+
+
+def _read_by(settings: Settings, exchanges: Sequence[type[Part]]) -> set[str]:
+    parts: list[type[Part]] = [*parts_of(settings), *exchanges]
+    read = {key for key, (applies, _) in _CONDITIONAL.items() if applies(settings)}
+    for part in parts:
+        read |= {*part.reads, *_names_in(part)}
+    return read | {"options"} if not all(part.built_in for part in parts) else read
+
+
+def _names_in(part: type[Part]) -> set[str]:
+    """The attributes that the methods of a user's class mention. It need not declare what it reads."""
+    members = [member for base in part.__mro__ if not getattr(base, "built_in", True) for member in vars(base).values()]
+    codes = [code for member in members if (code := getattr(member, "__code__", None))]
+    for code in codes:  # grows as it goes
+        codes += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]
+    names = {name for code in codes for name in code.co_names}
+    return names | {"depositor"} if "favourite" in names else names
+
+
+def _faint_trails(scenario: Scenario, terrain: Terrain) -> Iterator[str]:
+    """Only if all colonies with an insensitivity have a faint trail. Among others, one may be meant to go by links."""
+    faint, seen = [], set()
+    for name, settings in scenario.plan.colonies.items():
+        if id(scenario.given[name]) not in seen and settings.insensitivity and settings.deposit and settings.alpha:
+            seen.add(id(scenario.given[name]))
+            ceiling = _ceiling(settings, terrain)
+            follows_deposit = _ceiling(settings.changed({"deposit": settings.deposit / 2}), terrain) < ceiling
+            if ceiling < _TOO_FAINT * settings.insensitivity and follows_deposit:
+                faint.append((name, settings, ceiling))
+    if faint and len(faint) == len(seen):
+        name, settings, ceiling = faint[0]
+        enough = settings.deposit * _AMPLE * settings.insensitivity / ceiling
+        way_out = f"Try --set deposit={_rounded(enough)}"
+        if not settings.scale_deposit:
+            scaled = _rounded(enough / terrain.length(terrain.first_tour))
+            way_out += f", or for any problem --set scale_deposit=true --set deposit={scaled}"
+        yield (
+            f'The ants of "{name}" will hardly sense their trail: on this problem deposit = {settings.deposit:g} '
+            f"raises it to about {ceiling:.2g}, beside insensitivity = {settings.insensitivity:g}. {way_out}."
+        )
+
+
+def _ceiling(settings: Settings, terrain: Terrain) -> float:
+    return RULES[settings.trail_rule](Nest("", 0, settings, terrain)).ceiling()
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.2g}'):.15g}"

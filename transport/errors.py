@@ -1,0 +1,33 @@
+"""Says in one line what an exception is, and where in the user's own code it arose."""
+
+import sysconfig
+import traceback
+from pathlib import Path
+
+_ROOT = Path(__file__).parents[1]
+_LIBRARIES = (
+    *(_ROOT / package for package in ("swarm", "agents", "transport")),
+    *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib", "scripts")),
+)
+
+
+class Explained(ValueError):
+    """Its text names the place and the cause already."""
+
+
+def describe(error: BaseException) -> str:
+    text = str(error) if isinstance(error, Explained) else f"{type(error).__name__}: {error}"
+    if "read-only" in text and isinstance(error, ValueError):
+        text += "; the arrays that swarm hands to a part are shared, so change a copy(), or use np.sort"
+    place = users_line(error) or (isinstance(error, Explained) and error.__cause__ and users_line(error.__cause__))
+    return f"{text} (in {place})" if place else text
+
+
+def users_line(error: BaseException) -> str | None:
+    """The innermost function of the traceback that is neither swarm's nor a library's, with its file and line."""
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        file, name = frame.f_code.co_filename, frame.f_code.co_qualname
+        generated = file.startswith("<frozen") or name.startswith("__create_fn__") or file.endswith((".pyx", ".pxd"))
+        if not generated and name != "<module>" and not any(map(Path(file).is_relative_to, _LIBRARIES)):
+            return f"{name}, {file}, line {line}"
+    return None
