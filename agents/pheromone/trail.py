@@ -18,6 +18,8 @@ KERNELS = (
     *(weights.reweigh, weights.add_power, weights.to_factors),
 )
 
+_DROWNING_POWER = 0.3  # beyond this, 0 or ∞ to that power leaves a row's other weights too little range
+
 
 class Factor(NamedTuple):
     """Multiplies each edge's weight by (values · scale + offset)^power. The base must not be negative.
@@ -38,14 +40,17 @@ def checked_factor(factor: Any, terrain: Terrain) -> Factor:
     values, (power, scale, offset) = terrain.as_table(factor.values), map(float, factor[1:])
     if not math.isfinite(power + scale + offset):
         raise ValueError("a Factor's power, scale and offset must be finite")
-    if not float(values.min() if scale >= 0 else values.max()) * scale + offset >= 0:
-        bad = ~(values * scale + offset >= 0)
-        real = bad & (terrain.ends != np.arange(terrain.cities)[:, None])
-        if real.any():
-            city, column = np.argwhere(real)[0]
-            edge = f"{values[city, column] * scale + offset:g} for the edge {city} → {terrain.ends[city, column]}"
+    low, high = sorted(float(extreme) * scale + offset for extreme in (values.min(), values.max()))
+    if not 0 < low <= high < math.inf:
+        base, own = values * scale + offset, terrain.ends == np.arange(terrain.cities)[:, None]
+        if (bad := ~(base >= 0) & ~own).any():
+            city, column = np.argwhere(bad)[0]
+            edge = f"{base[city, column]:g} for the edge {city} → {terrain.ends[city, column]}"
             raise ValueError(f"a Factor must not be negative or NaN, but has {edge}; a negative power repels")
-        values = np.where(bad, values[~bad][:1], values)
+        # The diagonal and the padding are no edges, but a row's weights are scaled by its largest.
+        drowning = (base == 0 if power < 0 else np.isinf(base)) & (abs(power) > _DROWNING_POWER)
+        of_an_edge = np.take_along_axis(values, own.argmin(1)[:, None], 1)
+        values = np.where(own & (drowning | ~(base >= 0)), of_an_edge, values)
     return Factor(values, power, scale, offset)
 
 

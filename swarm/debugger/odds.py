@@ -4,6 +4,8 @@ An ant draws two numbers of 24 bits for a move. The second picks the branch, suc
 first picks the city. Each city has a few intervals of draws, whose ends bisection finds exactly.
 """
 
+import math
+from bisect import bisect
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -70,7 +72,10 @@ def _intervals(outcome: Callable[[int], int], grid: int) -> tuple[list[tuple[int
         elif low[1] != high[1]:
             middle, steps = ((draw := (low[0] + high[0]) // 2), outcome(draw)), steps + 1
             pending += [(low, middle), (middle, high)]
-    if pending:  # sample instead
+    starts.sort()
+    tests = (k * _DRAWS // grid + k * 9_973 % gap for k in range(grid))
+    exact = not pending and all(starts[bisect(starts, (draw, math.inf)) - 1][1] == outcome(draw) for draw in tests)
+    if not exact:  # sample instead
         size = _DRAWS // _MOST_STEPS
         starts = [(at, outcome(at + at // size * 40_503 % size)) for at in range(0, _DRAWS - size, size)]
-    return [(start, end, found) for (start, found), (end, _) in pairwise([*sorted(starts), (_DRAWS, 0)])], not pending
+    return [(start, end, found) for (start, found), (end, _) in pairwise([*starts, (_DRAWS, 0)])], exact

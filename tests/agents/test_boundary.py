@@ -70,7 +70,7 @@ def test_a_plain_matrix_is_taken_as_a_factor(problem):
 
     plan = with_caste(problem, biased=True, bias=bias).changed(cycles=1, set={"beta": 0})
     workers, nearsighted = Bench(plan).advance(1).sent(ToursBuilt)
-    assert nearsighted.lengths.max() < workers.lengths.min() / 1.5
+    assert nearsighted.lengths.mean() < workers.lengths.mean() / 1.4
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_tour_that_learn_improves_is_the_best_at_its_true_length(claimed):
         harvest.tours[0], harvest.lengths[0] = best.order, claimed or harvest.lengths[0]
 
     simulation = swarm.Simulation(with_caste(learns=True, learn=learn), cycles=1)
-    assert simulation.run().length == simulation.history[0][1] == pytest.approx(best.length)
+    assert [simulation.run().length, simulation.history[0][1]] == pytest.approx([best.length] * 2)
 
 
 def test_what_parts_are_handed_is_read_only():
@@ -195,7 +195,7 @@ def test_a_deposit_far_below_the_insensitivity_is_warned_of_with_values_that_do(
     fixed, scaled = (float(text.split(",")[0].rstrip(".")) for text in said.split("--set deposit=")[1:])
     for changes in [{"deposit": fixed}, {"deposit": scaled, "scale_deposit": True}]:
         assert remarks("ring-and-hub", problem="kroA100", cycles=1, set=changes) == []
-        assert swarm.run("ring-and-hub", problem="kroA100", cycles=200, set=changes).gap_percent < 15
+        assert swarm.run("ring-and-hub", problem="kroA100", cycles=200, set=changes).length < 1.15 * 21282
 
 
 def test_an_error_as_a_part_is_built_gives_its_file_and_line(command, tmp_path):

@@ -41,7 +41,7 @@ class WalkingAnts(Ants):
         if isinstance(message, Forage):
             self.request = message
             if message.settings is not self._settings:
-                self._use(message.settings, message.choice_info.near.shape[1])
+                self._use(message.settings)
             self.tours = np.empty((len(self.ants), self.terrain.cities), np.uint32)
             self.lengths = np.empty(len(self.ants))
             self._walk(0, 1 if message.stepwise else self.terrain.cities + 1)
@@ -76,10 +76,10 @@ class WalkingAnts(Ants):
         weighed = {city: float(weights[k]) for k, city in enumerate(cities.tolist()) if free[city]}
         return Move(tour[0, :step].copy(), weighed, draw, repeat)
 
-    def _use(self, settings: Settings, slots: int) -> None:
+    def _use(self, settings: Settings) -> None:
         self._settings, self._search = settings, SEARCHES[settings.local_search](self.terrain, settings)
         if address := CHOICE_RULES[settings.choice].address():
-            self._own = new_own_choice(address, settings.choice_parameters, len(self.ants), self.terrain.cities, slots)
+            self._own = new_own_choice(address, settings.choice_parameters, len(self.ants), self.terrain.cities)
 
     def _walk(self, begin: int, end: int) -> None:
         request, terrain, tours, lengths = self.request, self.terrain, self.tours, self.lengths

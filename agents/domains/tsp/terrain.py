@@ -19,7 +19,13 @@ from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges
 
 DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
-KERNELS = (kernels.checked_length, kernels.edge_lengths, kernels.find_neighbours, kernels.nearest_neighbour_tour)
+KERNELS = (
+    kernels.checked_length,
+    kernels.is_permutation,
+    kernels.edge_lengths,
+    kernels.find_neighbours,
+    kernels.nearest_neighbour_tour,
+)
 
 
 def padded(count: int, multiple: int) -> int:
@@ -95,7 +101,7 @@ class Terrain(Geometry):
         if given.dtype.kind not in "iu" or given.shape != (self.cities,):
             what = f"{given.dtype} of the shape {given.shape}"
             raise ValueError(f"a tour must hold each of the {self.cities} cities once, as whole numbers, not {what}")
-        if given.min() < 0 or given.max() >= self.cities:
+        if given.dtype != np.uint32 and (given.min() < 0 or given.max() >= self.cities):
             raise self.out_of_range()
         self.check(copy := given.astype(np.uint32))
         return read_only(copy)
@@ -136,8 +142,8 @@ class Terrain(Geometry):
 
     def check(self, tour: Tour) -> None:
         """Raise unless `tour` visits every city once. Kernels index with it unchecked."""
-        fits = tour.dtype == np.uint32 and tour.shape == (self.cities,) and tour.max() < self.cities
-        if not fits or not np.bincount(tour, minlength=self.cities).all():
+        fits = tour.dtype == np.uint32 and tour.ndim == 1
+        if not fits or not kernels.is_permutation(np.ascontiguousarray(tour), np.zeros(self.cities, np.uint32)):
             raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
 
     @functools.cached_property

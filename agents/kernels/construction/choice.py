@@ -43,7 +43,7 @@ def wheel_size(options: int) -> int:
 
 
 @inline
-def _open(weights: Pointer, near: Pointer, visits: Visits, slot: int) -> Scalar:
+def open_weights(weights: Pointer, near: Pointer, visits: Visits, slot: int) -> Scalar:
     small, marks, free = visits
     if small:
         return unless_marked(load_narrow(weights, slot), marks, near, slot)
@@ -53,17 +53,17 @@ def _open(weights: Pointer, near: Pointer, visits: Visits, slot: int) -> Scalar:
 @inline
 def add_up_candidates(weights: Pointer, near: Pointer, slots: int, visits: Visits, wheel: Pointer) -> None:
     """The usual three blocks are written out: a loop's overhead would cost as much as they do."""
-    totals = _open(weights, near, visits, as_int(0))
+    totals = open_weights(weights, near, visits, as_int(0))
     store(wheel, _BLOCKS, totals)
     if slots > NARROW:
-        totals = add(totals, _open(weights, near, visits, as_int(NARROW)))
+        totals = add(totals, open_weights(weights, near, visits, as_int(NARROW)))
     store(wheel, _BLOCKS + NARROW, totals)
     if slots > 2 * NARROW:
-        totals = add(totals, _open(weights, near, visits, as_int(2 * NARROW)))
+        totals = add(totals, open_weights(weights, near, visits, as_int(2 * NARROW)))
     if slots > 3 * NARROW:
         for slot in range(3 * NARROW, slots, NARROW):
             store(wheel, _BLOCKS - NARROW + slot, totals)
-            totals = add(totals, _open(weights, near, visits, slot))
+            totals = add(totals, open_weights(weights, near, visits, slot))
     store(wheel, _LANES, totals)
 
 
@@ -112,11 +112,11 @@ def land_on_city(wheel: Pointer, width: int, spin: Scalar) -> int:
 @inline
 def line_up_candidates(weights: Pointer, near: Pointer, slots: int, visits: Visits, wheel: Pointer) -> None:
     """The first stage of a greedy choice: the open weights, and the greatest in each lane."""
-    first = second = third = _open(weights, near, visits, as_int(0))
+    first = second = third = open_weights(weights, near, visits, as_int(0))
     if slots > NARROW:
-        second = _open(weights, near, visits, as_int(NARROW))
+        second = open_weights(weights, near, visits, as_int(NARROW))
     if slots > 2 * NARROW:
-        third = _open(weights, near, visits, as_int(2 * NARROW))
+        third = open_weights(weights, near, visits, as_int(2 * NARROW))
     store(wheel, _BLOCKS, first)
     store(wheel, _BLOCKS + NARROW, second)
     store(wheel, _BLOCKS + 2 * NARROW, third)

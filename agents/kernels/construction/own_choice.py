@@ -10,9 +10,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from agents.arrays import Ints, Nodes, Nodes2, Pointer, Reals
+from agents.arrays import Cities, Ints, Nodes2, Pointer, Reals, Reals2, Tour
+from agents.kernels.construction.choice import Visits, open_weights
+from agents.kernels.construction.inputs import BATCH
 from agents.kernels.core.jit import as_int, inline, routine
-from agents.kernels.core.simd import pointer
+from agents.kernels.core.simd import NARROW, WIDE, load_narrow, multiply, pointer, store_positive
 
 _REALS = types.CPointer(types.float64)
 SIGNATURE = types.int64(_REALS, types.int64, types.float64, _REALS, types.int64)
@@ -26,20 +28,21 @@ class OwnChoice(NamedTuple):
 
     address: int  # of a function with `SIGNATURE`
     parameters: Reals
-    weights: Reals  # (cities + slots,): what the rule is shown
-    options: Nodes  # the same size: the column or slot of each of those weights
-    open_cities: Nodes2  # (ants, cities), without candidate lists: each ant's open cities, in order
-    listed: Ints  # (ants,): how many of them there are; 0 if the list is out of date
+    weights: Reals2  # (BATCH, options): what the rule is shown for each ant of a batch
+    options: Cities  # the same shape: the city of each of those weights
+    counts: Ints  # (BATCH,): how many there are
+    cities: Tour  # 0, 1, 2, …
+    orders: Nodes2  # for `store_positive`
     fault: Reals  # the number of weights, the result and the draw of the first call that failed; else zeros
     fault_weights: Reals
 
 
-def new_own_choice(address: int, parameters: list[float], ants: int, cities: int, slots: int) -> OwnChoice:
-    size, lists = cities + slots, np.zeros((0 if slots else ants, cities), np.int32)
-    shown = np.zeros(size), np.zeros(size, np.int32)
-    return OwnChoice(
-        address, np.array(parameters, np.float64), *shown, lists, np.zeros(ants, np.int64), np.zeros(3), np.zeros(size)
-    )
+def new_own_choice(address: int, parameters: list[float], ants: int, cities: int) -> OwnChoice:
+    shape = min(ants, BATCH), cities + 2 * WIDE
+    orders = np.argsort(~np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], 1, bitorder="little"), 1, "stable")
+    shown = np.zeros(shape), np.zeros(shape, np.uint32), np.zeros(BATCH, np.int64)
+    tables = np.arange(shape[1], dtype=np.uint32), orders.astype(np.int32)
+    return OwnChoice(address, np.array(parameters, np.float64), *shown, *tables, np.zeros(3), np.zeros(shape[1]))
 
 
 def _call(_: Any, address: Any, weights: Any, count: Any, draw: Any, parameters: Any, size: Any) -> Any:
@@ -53,60 +56,42 @@ def _call(_: Any, address: Any, weights: Any, count: Any, draw: Any, parameters:
 call = intrinsic(_call)
 
 
-@routine
-def _note_fault(own: OwnChoice, weights: Pointer, options: Pointer, count: int, index: int, draw: float) -> None:
-    if not own.fault[FAULT_COUNT]:
-        own.fault[FAULT_COUNT], own.fault[FAULT_INDEX], own.fault[FAULT_DRAW] = count, index, draw
-        for k in range(count):
-            own.fault_weights[k] = weights[options[k]]
+@inline
+def show_candidates(own: OwnChoice, k: int, weights: Pointer, near: Pointer, slots: int, visits: Visits) -> None:
+    """List the open candidates of the batch's ant `k`."""
+    row, count, orders = k * own.weights.shape[1], as_int(0), pointer(own.orders, 0)
+    shown, options = pointer(own.weights, row), pointer(own.options, row)
+    for slot in range(0, slots, NARROW):
+        lanes = open_weights(weights, near, visits, slot)
+        count += store_positive(lanes, pointer(near, slot), orders, pointer(shown, count), pointer(options, count))
+    own.counts[k] = count
 
 
 @inline
-def _ask(own: OwnChoice, weights: Pointer, options: Pointer, count: int, draw: float) -> int:
-    """The rule's index into `options`, whose weights it has been shown. After a fault the walk goes on with 0."""
-    index = call(own.address, pointer(own.weights, 0), count, draw, pointer(own.parameters, 0), len(own.parameters))
-    if np.uint64(index) < np.uint64(count):
-        return as_int(index)
-    _note_fault(own, weights, options, count, index, draw)
-    return as_int(0)
-
-
-@inline
-def pick_candidate(own: OwnChoice, weights: Pointer, near: Pointer, slots: int, free: Pointer, draw: float) -> int:
-    """The open candidate that the rule picks, or −1 if none is open."""
-    shown, options, count = pointer(own.weights, 0), pointer(own.options, 0), as_int(0)
-    for slot in range(slots):
-        shown[count], options[count] = weights[slot], slot
-        count += free[near[slot]] > 0
-    return as_int(near[options[_ask(own, weights, options, count, draw)]]) if count else as_int(-1)
+def show_cities(own: OwnChoice, k: int, weights: Pointer, width: int, free: Pointer) -> None:
+    """List all open cities of the batch's ant `k`."""
+    row, count, orders = k * own.weights.shape[1], as_int(0), pointer(own.orders, 0)
+    shown, options, cities = pointer(own.weights, row), pointer(own.options, row), pointer(own.cities, 0)
+    for city in range(0, width, NARROW):
+        lanes = multiply(load_narrow(weights, city), load_narrow(free, city))
+        count += store_positive(lanes, pointer(cities, city), orders, pointer(shown, count), pointer(options, count))
+    own.counts[k] = count
 
 
 @routine
-def pick_city(own: OwnChoice, weights: Pointer, cities: int, free: Pointer, draw: float) -> int:
-    """The open city that the rule picks."""
-    shown, options, count = pointer(own.weights, 0), pointer(own.options, 0), as_int(0)
-    for city in range(cities):
-        shown[count], options[count] = weights[city], city
-        count += free[city] > 0
-    return as_int(options[_ask(own, weights, options, count, draw)])
+def _note_fault(fault: Reals, kept: Reals, shown: Pointer, count: int, index: int, draw: float) -> None:
+    if not fault[FAULT_COUNT]:
+        fault[FAULT_COUNT], fault[FAULT_INDEX], fault[FAULT_DRAW] = count, index, draw
+        for option in range(count):
+            kept[option] = shown[option]
 
 
 @inline
-def pick_listed(own: OwnChoice, ant: int, weights: Pointer, count: int, free: Pointer, draw: float) -> int:
-    """`pick_city` for an ant that keeps a list of its `count` open cities, which is faster."""
-    cities = own.open_cities.shape[1]
-    shown, options = pointer(own.weights, 0), pointer(own.open_cities, ant * cities)
-    if own.listed[ant] != count:
-        filled = 0
-        for city in range(cities):
-            if free[city]:
-                options[filled] = city
-                filled += 1
-    for k in range(count):
-        shown[k] = weights[options[k]]
-    index = _ask(own, weights, options, count, draw)
-    city, rest = as_int(options[index]), pointer(options, index)
-    for k in range(count - 1 - index):
-        rest[k] = rest[k + 1]
-    own.listed[ant] = count - 1
-    return city
+def ask(own: OwnChoice, k: int, draw: float) -> int:
+    """The city that the rule picks from the list of ant `k`. After a fault the walk goes on with the first."""
+    row, count = k * own.weights.shape[1], pointer(own.counts, k)[0]
+    index = call(own.address, pointer(own.weights, row), count, draw, pointer(own.parameters, 0), len(own.parameters))
+    if np.uint64(index) >= np.uint64(count):
+        _note_fault(own.fault, own.fault_weights, pointer(own.weights, row), count, index, draw)
+        index = 0
+    return as_int(pointer(own.options, row)[index])

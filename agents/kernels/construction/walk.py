@@ -23,7 +23,7 @@ from agents.kernels.construction.choice import (
     spin_shorter,
 )
 from agents.kernels.construction.inputs import BATCH, NEAREST, RULE, AntState, ChoiceParameters, Guide, LocalUpdate
-from agents.kernels.construction.own_choice import OwnChoice, pick_candidate, pick_city, pick_listed
+from agents.kernels.construction.own_choice import OwnChoice, ask, show_candidates, show_cities
 from agents.kernels.construction.probe import (
     BEYOND_GREEDY,
     BEYOND_NEAREST,
@@ -234,27 +234,34 @@ def _step_by_own_rule(
     """`_step` with a choice rule of the user's in the place of the roulette and of greed."""
     if own is None:
         return
-    (cities, slots), width = info.near.shape, state.free.shape[1]
-    for ant in range(low, low + count):
-        here, free, city = as_int(tours[ant, step - 1]), pointer(state.free, ant * width), as_int(-1)
+    (cities, slots), width, options = info.near.shape, state.free.shape[1], info.weights.shape[2]
+    weights, near = pointer(info.weights, choice.table * cities * options), pointer(info.near, 0)
+    free, marks = pointer(state.free, low * width), pointer(state.marks, low * 8)
+    path, keys, counts = pointer(tours, low * cities + step), pointer(state.keys, low), pointer(own.counts, 0)
+    for k in range(count):
+        row, ants_free = as_int(path[k * cities - 1]) * options, pointer(free, k * width)
+        if slots:
+            visits = cities <= MARKABLE, pointer(marks, k * 8), ants_free
+            show_candidates(own, k, pointer(weights, row), pointer(near, row), slots, visits)
+        else:
+            show_cities(own, k, pointer(weights, row), width, ants_free)
+    for k in range(count):
+        here, city = as_int(path[k * cities - 1]), as_int(-1)
         if guide is not None:
-            city = _guided(distances, info, choice, guide, state, probe, ant, here, step)
+            city = _guided(distances, info, choice, guide, state, probe, low + k, here, step)
         if city < 0:
-            draw = np.float64(unit_float(draw_or_probe(state.keys[ant], step, probe), as_int(0)))
-            weights = pointer(info.weights, (choice.table * cities + here) * info.weights.shape[2])
-            note(probe, as_int(OWN))
-            if slots:
-                city = pick_candidate(own, weights, pointer(info.near, here * slots), slots, free, draw)
+            note(probe, as_int(OWN if counts[k] else BEYOND_OWN))
+            if not counts[k] and info.dense and choice.beyond == RULE:
+                every = pointer(state.wheels, state.wheels.shape[1] + WIDE)
+                factors = pointer(info.factors, (choice.table * cities + here) * width)
+                weigh(info, pointer(info.trail, here * width), factors, width, every)
+                show_cities(own, k, every, width, pointer(free, k * width))
+            if counts[k]:
+                city = ask(own, k, np.float64(unit_float(draw_or_probe(keys[k], step, probe), as_int(0))))
             else:
-                city = pick_listed(own, ant, weights, cities - step, free, draw)
-            if city < 0 and info.dense and choice.beyond == RULE:
-                row, factors = pointer(state.wheels, state.wheels.shape[1] + WIDE), (choice.table * cities + here)
-                weigh(info, pointer(info.trail, here * width), pointer(info.factors, factors * width), width, row)
-                city = pick_city(own, row, cities, free, draw)
-                note(probe, as_int(BEYOND_OWN))
-            elif city < 0:
-                city = _choose_further(distances, info, choice, state, probe, ant, here, step)
-        tours[ant, step], free[city] = city, 0
+                city = _choose_further(distances, info, choice, state, probe, low + k, here, step)
+        path[k * cities], free[k * width + city] = city, 0
+        _mark(pointer(marks, k * 8), city)
 
 
 @routine
@@ -321,9 +328,6 @@ def walk(
     together = BATCH
     if local_update is not None:
         together = BATCH if local_update.decay == 0 else 1 if local_update.sequential else ants
-    if own is not None:
-        for ant in range(ants):
-            own.listed[ant] = 0
     offset, stride = start_order(choice.key, cycle, cities)
     for low in range(0, ants, together):
         high = min(low + together, ants)

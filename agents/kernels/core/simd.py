@@ -10,6 +10,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 NARROW = 8  # candidate lists are padded to a multiple of this
@@ -119,15 +120,38 @@ def _unless_marked(_: Any, lanes: Any, marks: Any, indices: Any, at: Any) -> Any
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         words = _read(builder, args[1], _I32, NARROW)
         index = _read(builder, _address(context, builder, indices, args[2], args[3]), _I32, NARROW)
-        picked = zero = ir.Constant(words.type, None)
-        which = builder.and_(index, _splat(builder, _I32(NARROW - 1), NARROW))
-        for lane in range(NARROW):  # one permutation, where the processor has it
-            word = builder.extract_element(which, _I32(lane))
-            picked = builder.insert_element(picked, builder.extract_element(words, word), _I32(lane))
+        zero = ir.Constant(words.type, None)
+        picked = _permuted(context, builder, words, builder.and_(index, _splat(builder, _I32(NARROW - 1), NARROW)))
         raised = builder.shl(picked, builder.lshr(index, _splat(builder, _I32(3), NARROW)))
         return builder.select(builder.icmp_signed("<", raised, zero), ir.Constant(args[0].type, None), args[0])
 
     return lanes(lanes, marks, indices, types.int64), emit
+
+
+def _permuted(context: Any, builder: Any, vector: Any, order: Any) -> Any:
+    """`vector[order]`. LLVM does not always see that AVX2 has this as one instruction."""
+    if "+avx2" in context.codegen().magic_tuple()[2]:
+        name = "llvm.x86.avx2.permps" if vector.type.element == _F32 else "llvm.x86.avx2.permd"
+        kind = ir.FunctionType(vector.type, [vector.type, order.type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [vector, order])
+    picked = ir.Constant(vector.type, None)
+    for lane in range(NARROW):
+        source = builder.extract_element(order, _I32(lane))
+        picked = builder.insert_element(picked, builder.extract_element(vector, source), _I32(lane))
+    return picked
+
+
+def _store_positive(_: Any, lanes: Any, labels: Any, orders: Any, values_to: Any, labels_to: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        bits = _bits(builder, builder.fcmp_ordered(">", args[0], ir.Constant(args[0].type, None)))
+        order = _read(builder, builder.gep(args[2], [builder.mul(bits, _I64(NARROW))]), _I32, NARROW)
+        values = builder.fpext(_permuted(context, builder, args[0], order), ir.VectorType(ir.DoubleType(), NARROW))
+        kept = _permuted(context, builder, _read(builder, args[1], _I32, NARROW), order)
+        for vector, address in [(values, args[3]), (kept, args[4])]:
+            builder.store(vector, builder.bitcast(address, vector.type.as_pointer()), align=4)
+        return builder.ctpop(bits)
+
+    return types.int64(lanes, labels, orders, values_to, labels_to), emit
 
 
 def _running_sum(_: Any, lanes: Any) -> Any:
@@ -191,6 +215,9 @@ store = intrinsic(_store)
 gather = intrinsic(_gather)  # array[indices[at + lane]] in each of NARROW lanes
 # Zero in the lanes whose index i is marked: bit 31 − i // 8 of marks[i % 8], so i is below 256.
 unless_marked = intrinsic(_unless_marked)
+# Writes the positive lanes as float64, and their labels, one after another; returns their number. Row b of `orders`
+# lists the set bits of b. It overwrites NARROW places at both destinations.
+store_positive = intrinsic(_store_positive)
 add = _pairwise(lambda builder, a, b: builder.fadd(a, b))
 multiply = _pairwise(lambda builder, a, b: builder.fmul(a, b))
 larger = _pairwise(_larger)

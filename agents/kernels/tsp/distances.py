@@ -102,6 +102,16 @@ def in_range(cities: Pointer, count: int, limit: int) -> bool:
 
 
 @kernel
+def is_permutation(tour: ReadTour, seen: Tour) -> bool:
+    """seen: as many zeros as there are cities."""
+    for city in tour:
+        if city >= len(seen) or seen[city]:
+            return False
+        seen[city] = 1
+    return len(tour) == len(seen)
+
+
+@kernel
 def checked_length(distances: Distances, tour: ReadTour) -> float:
     """No number, if a city is out of range."""
     return tour_length(distances, tour) if in_range(pointer(tour, 0), len(tour), len(distances.near)) else np.nan

@@ -127,7 +127,7 @@ def test_a_bundled_scenario_runs_without_a_warning(name):
         ({"carries": "migrants", "weight": 2}, {}, "take no weight"),
         ({"carries": "blend", "weight": -0.1}, {}, "from 0 to 1"),
         ({"carries": "tour", "options": {"count": 2}}, {}, "takes no options"),
-        ({"carries": "mine"}, {}, "--plugin FILE"),
+        ({"carries": "gossip"}, {}, "--plugin FILE"),
         ({"to": "hub", "weight": 1}, {}, 'handles only TourShared.*write carries = "tour"'),
         ({"weight": 1}, {"kind": "archiv"}, 'agent 1: no kind "archiv"; did you mean "archive"'),
         ({"weight": 1}, {"name": "a"}, "already taken"),

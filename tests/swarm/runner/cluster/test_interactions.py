@@ -42,16 +42,15 @@ def test_each_has_that_digest_under_mpi(mpiexec):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the workers through /proc")
 async def test_all_of_them_have_one_digest_over_zeromq_with_a_killed_worker():
-    plan, others, said = scenario_of(*NAMES, cycles=100_000), set(descendants(os.getpid())), []
-    simulation, killed_at = swarm.Simulation(plan, workers=3, notify=said.append), None
-    async for report in simulation:
-        if not killed_at and simulation._host.snapshot.keys() > {"runner"}:
+    plan, others, said = scenario_of(*NAMES, cycles=200), set(descendants(os.getpid())), []
+    simulation, killed = swarm.Simulation(plan, workers=3, notify=said.append), False
+    async for _ in simulation:
+        simulation._host.runner.save_every = 0.05  # so that it goes on from a snapshot, not from the start
+        if not killed and simulation._host.snapshot.keys() > {"runner"}:
             os.kill(min(set(descendants(os.getpid())) - others), signal.SIGKILL)
-            killed_at = report.cycle
-        elif killed_at and report.cycle > killed_at + 20 and any("Going on" in text for text in said):
-            simulation.interrupt()
+            killed = True
     assert [text for text in said if "Going on" in text and "cycle 0 " not in text]
-    assert simulation.result.digest == swarm.run(plan, cycles=simulation.result.cycles).digest
+    assert simulation.result.digest == swarm.run(plan).digest
 
 
 def test_all_of_them_run_under_the_queen_and_decrees(tmp_path):
