@@ -142,3 +142,14 @@ def create(kind: type[P], arguments: tuple[Any, ...], **attributes: Any) -> P:
 @functools.cache
 def _takes_arguments(init: Callable[..., None]) -> bool:
     return len(inspect.signature(init).parameters) > 1
+
+
+def check_signatures(kind: type[Part], base: type[Part]) -> None:
+    """Raise TypeError if a hook of `kind` cannot be called as that of `base` is."""
+    for hook in base.hooks:
+        wanted = list(inspect.signature(getattr(base, hook)).parameters)
+        try:
+            if inspect.isfunction(method := vars(kind).get(hook)):
+                inspect.signature(method).bind(*wanted)
+        except TypeError:
+            raise TypeError(f"{kind.__name__}.{hook} must be written as {hook}({', '.join(wanted)})") from None

@@ -1,11 +1,13 @@
 """`swarm check`: do a scenario's parts give one result wherever it runs, and across a save and restore?"""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
 from agents.colony.algorithm import parts_of
+from agents.colony.auditing import checksum
 from agents.messages import QUEEN, Snapshot, Traced
 from agents.parts import label_of
 from swarm.io.errors import RunFailed
@@ -56,6 +58,7 @@ def check(
     cycles = max(2, _cycles_for(given) if cycles is None else given.changed(cycles=cycles).stop.cycles or 0)
     whole, half = given.changed(cycles=cycles, set={"sync": "step"}), cycles // 2
     first = _TracedRun(whole, {}, notify, threads=1)
+    _remark_on_silence(first, notify or logging.getLogger("swarm").warning)
     early = _TracedRun(whole.changed(cycles=half), {}, threads=1)
     _compare(first, early, range(half), "in a second run", _HIDDEN)
     late = _TracedRun(whole, unseal(seal(early.snapshot)), threads=1)
@@ -72,8 +75,10 @@ class _TracedRun(Simulation):
 
     _audit = "trace"
 
-    def __init__(self, scenario: Scenario, start: Snapshot, notify: Notify | None = None, **placement: Any) -> None:
-        super().__init__(scenario, notify=notify or (lambda _: None), **placement)
+    def __init__(
+        self, scenario: Scenario, start: Snapshot, notify: Notify | None = lambda _: None, **placement: Any
+    ) -> None:
+        super().__init__(scenario, notify=notify, **placement)
         self._start, self.snapshot = start, start
         self.traces: dict[tuple[int, str], list[Traced]] = {}
         self.taps.append(self._note)
@@ -93,6 +98,13 @@ def _cycles_for(scenario: Scenario) -> int:
     needs = [3 * link.every + link.lag + 1 for link in plan.links] + [action.cycle + 5 for action in plan.actions]
     needs += [3 * plan.queen.every + plan.queen.delay + 1] if plan.queen else []
     return min(max([_FEWEST, *needs]), _MOST)
+
+
+def _remark_on_silence(run: _TracedRun, notify: Notify) -> None:
+    offers = [trace for traces in run.traces.values() for trace in traces if trace.hook == "offer"]
+    spoke = {trace.part for trace in offers if trace.checksums["its result"] != checksum(None)}
+    for part in sorted(({trace.part for trace in offers} - spoke) & used_parts(run.scenario.plan).keys()):
+        notify(f"The {part} offered only None, so its messages are untested. Is a return missing, or --cycles low?")
 
 
 def _compare(first: _TracedRun, other: _TracedRun, cycles: range, way: str, advice: str) -> None:

@@ -1,5 +1,6 @@
 """Says in one line what an exception is, and where in the user's own code it arose."""
 
+import dataclasses
 import sysconfig
 import traceback
 from pathlib import Path
@@ -17,10 +18,22 @@ class Explained(ValueError):
 
 def describe(error: BaseException) -> str:
     text = str(error) if isinstance(error, Explained) else f"{type(error).__name__}: {error}"
-    if "read-only" in text and isinstance(error, ValueError):
-        text += "; the arrays that swarm hands to a part are shared, so change a copy(), or use np.sort"
+    text += _hint(error)
     place = users_line(error) or (isinstance(error, Explained) and error.__cause__ and users_line(error.__cause__))
     return f"{text} (in {place})" if place else text
+
+
+def _hint(error: BaseException) -> str:
+    if isinstance(error, ValueError) and "read-only" in str(error):
+        return "; the arrays that swarm hands to a part are shared, so change a copy(), or use np.sort"
+    if isinstance(error, TypeError) and str(error).endswith("() takes no arguments"):
+        return "; if it is a message, mark its class with @swarm.message"
+    if isinstance(error, AttributeError) and error.obj is not None:
+        if hasattr(error.obj, "header") and dataclasses.is_dataclass(error.obj):
+            fields = ", ".join(field.name for field in dataclasses.fields(error.obj) if field.repr)
+            return f"; this message has {fields}, and a link's `carries` decides which message comes"
+        return f"; it has {', '.join([name for name in dir(error.obj) if not name.startswith('_')][:30])}"
+    return ""
 
 
 def users_line(error: BaseException) -> str | None:

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from agents.domains.tsp.terrain import Terrain
 from agents.exchanges.link import Link
 from agents.messages import LinkMessage
-from agents.parts import Part, Registry
+from agents.parts import Part, Registry, check_signatures
 from agents.seeds import stream_key
 
 AGENTS: Registry["Agent"] = Registry("agent")
@@ -43,6 +43,10 @@ class Agent(Part):
 
     def __init__(self) -> None:
         pass
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        check_signatures(cls, Agent)
 
     def accept(self, link: Link, message: Any) -> None:
         """Take in a message that is due. Those of one cycle come in the order of their senders' names."""

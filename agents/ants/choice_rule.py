@@ -101,5 +101,6 @@ def _gist(error: Exception) -> str:
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     lines = [line.strip(" >") for line in text.splitlines() if line.strip() and "pipeline" not in line]
     cause = " ".join(lines[:2] if lines and lines[0].endswith(":") else lines[:1]) or type(error).__name__
+    cause = re.sub(r" at 0x[0-9a-f]+", "", cause)
     place = re.search(r'File ".*", (line \d+)', text)
     return f"{place[1] + ': ' if place else ''}{cause}; use numpy, math, and functions that are marked @numba.njit"

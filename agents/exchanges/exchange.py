@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from agents.exchanges.link import Link
 from agents.messages import LinkMessage
-from agents.parts import Part, Registry
+from agents.parts import Part, Registry, check_signatures
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.trail import Factor
 
@@ -66,6 +66,7 @@ class Exchange(Part):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        check_signatures(cls, Exchange)
         cls.biased, cls.learns = cls.bias is not Exchange.bias, cls.learn is not Exchange.learn
         if not cls.built_in:  # a user's subclass may read more than our class does, and keep state for each link
             cls.reads_harvest = vars(cls).get("reads_harvest", True)

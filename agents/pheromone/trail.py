@@ -18,6 +18,7 @@ KERNELS = (
     *(weights.reweigh, weights.add_power, weights.to_factors),
 )
 
+_NO_NUMBER = "an amount of pheromone is NaN; look for 0 / 0, or for the mean of nothing"
 _DROWNING_POWER = 0.3  # beyond this, 0 or ∞ to that power leaves a row's other weights too little range
 
 
@@ -95,11 +96,15 @@ class Trail:
         """Set every edge to one level, or each to its own from a table or a (cities, cities) matrix."""
         if np.shape(level) == (self.terrain.cities,) * 2:
             level = self.terrain.as_table(level)
+        if np.isnan(level).any():
+            raise ValueError(_NO_NUMBER)
         self.values[...] = np.clip(level, update.FAINTEST, update.STRONGEST)
         self._stale = True
 
     def blend(self, keep: float, extra: float = 0.0, low: float = 0.0, high: float = math.inf) -> None:
         """τ ← keep · τ + extra on every edge, within [low, high]."""
+        if math.isnan(keep + extra):
+            raise ValueError(_NO_NUMBER)
         update.blend(self.values, keep, extra, low, high)
         self._stale = True
 
@@ -110,7 +115,7 @@ class Trail:
         if amounts.ndim != 1 or len(amounts) < len(tours):
             raise ValueError(f"{len(tours)} tours need as many amounts, not an array of the shape {amounts.shape}")
         if len(tours) and not update.deposit(terrain.distance_data, self.values, terrain.dense, tours, amounts):
-            raise terrain.out_of_range()
+            raise ValueError(_NO_NUMBER) if np.isnan(amounts).any() else terrain.out_of_range()
         self._stale = True
 
     def renew(self, evaporation: float, tours: Cities, amounts: Reals, low: float, high: float) -> None:
@@ -124,6 +129,8 @@ class Trail:
 
     def blend_along(self, tour: Tour, keep: float, amount: float, low: float = 0.0, high: float = math.inf) -> None:
         """τ ← keep · τ + amount on one tour's edges only, within [low, high]."""
+        if math.isnan(keep + amount):
+            raise ValueError(_NO_NUMBER)
         terrain, tour = self.terrain, self.terrain.as_cities(tour, 1)
         if not update.blend_along(terrain.distance_data, self.choice_info, tour, keep, amount, low, high):
             raise terrain.out_of_range()
@@ -144,6 +151,8 @@ class Trail:
         if self.terrain.symmetric:
             starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
         amounts = np.broadcast_to(np.asarray(amounts, np.float64), starts.shape)
+        if np.isnan(amounts + keep).any():
+            raise ValueError(_NO_NUMBER)
         for rows, others in [(starts, ends), (ends, starts)][: 1 + self.terrain.symmetric]:
             kept, columns = self.terrain.locate(rows, others)
             levels = self.values[rows[kept], columns].astype(np.float64) * keep + amounts[kept]

@@ -101,6 +101,8 @@ def _are_cities(value: Any, cities: int) -> bool:
 
 def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
+        if 0 < value.size <= _ROWS:
+            return " ".join(np.array2string(value, precision=6).split())
         span = f", from {value.min():.6g} to {value.max():.6g}" if value.size else ""
         return f"{' × '.join(map(str, value.shape))} {value.dtype}{span}"
     text = type(value).__name__ if hasattr(value, "_fields") else " ".join(str(value).split())

@@ -1,11 +1,14 @@
 """What is allowed in a scenario, but cannot be what its author meant."""
 
+import difflib
 import types
 from collections.abc import Callable, Iterator, Sequence
 
+from agents.agent import AGENTS, Agent
 from agents.ants.castes import CASTES, Caste
 from agents.colony.algorithm import parts_of
 from agents.domains.tsp.terrain import Terrain
+from agents.exchanges import EXCHANGES, Exchange
 from agents.parts import Part, label_of, registered
 from agents.pheromone.nest import Nest
 from agents.pheromone.rules import RULES
@@ -33,7 +36,13 @@ _TOO_FAINT, _AMPLE = 10, 70
 
 
 def warnings_for(scenario: Scenario, terrain: Terrain) -> list[str]:
-    return [*_unused_hooks(scenario), *_unread_settings(scenario), *_faint_trails(scenario, terrain)]
+    return [
+        *_unused_hooks(scenario),
+        *_idle_receivers(scenario),
+        *_misspelt_options(scenario),
+        *_unread_settings(scenario),
+        *_faint_trails(scenario, terrain),
+    ]
 
 
 def _unused_hooks(scenario: Scenario) -> Iterator[str]:
@@ -43,6 +52,27 @@ def _unused_hooks(scenario: Scenario) -> Iterator[str]:
             in_init = flag in _names_in(caste)
             if getattr(caste, hook) is not getattr(Caste, hook) and not getattr(caste, flag) and not in_init:
                 yield f"The {label_of(caste)} has a method {hook}, which is never called. Set {flag} = True in it."
+
+
+def _idle_receivers(scenario: Scenario) -> Iterator[str]:
+    plan = scenario.plan
+    for kind in {EXCHANGES[link.carries] for link in plan.links if link.target in plan.colonies}:
+        if kind.accept is Exchange.accept and not kind.biased and not kind.learns:
+            yield f"The {label_of(kind)} does nothing with its messages. Give it a method accept, bias or learn."
+    for agent in {AGENTS[plan.agents[link.target].kind] for link in plan.links if link.target in plan.agents}:
+        if agent.accept is Agent.accept:
+            yield f"The {label_of(agent)} does nothing with its messages. Give it a method accept(self, link, message)."
+
+
+def _misspelt_options(scenario: Scenario) -> Iterator[str]:
+    """A key that a user's part never mentions, though it mentions one much like it."""
+    plan = scenario.plan
+    given: set[tuple[type[Part], str]] = {(EXCHANGES[link.carries], key) for link in plan.links for key in link.options}
+    given |= {(AGENTS[agent.kind], key) for agent in plan.agents.values() for key in agent.options}
+    for part, key in given:
+        words = {word for code in _code_of(part) for word in code.co_consts if isinstance(word, str)}
+        if key not in words and (close := difflib.get_close_matches(key, words, 1, 0.75)):
+            yield f'The {label_of(part)} seems not to read the option "{key}". Did you mean "{close[0]}"?'
 
 
 def _unread_settings(scenario: Scenario) -> Iterator[str]:
@@ -76,13 +106,18 @@ def _read_by(settings: Settings, exchanges: Sequence[type[Part]]) -> set[str]:
     return read | {"options"} if not all(part.built_in for part in parts) else read
 
 
-def _names_in(part: type[Part]) -> set[str]:
-    """The attributes that the methods of a user's class mention. It need not declare what it reads."""
+def _code_of(part: type[Part]) -> list[types.CodeType]:
+    """Of the methods that the user has written."""
     members = [member for base in part.__mro__ if not getattr(base, "built_in", True) for member in vars(base).values()]
     codes = [code for member in members if (code := getattr(member, "__code__", None))]
     for code in codes:  # grows as it goes
         codes += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]
-    names = {name for code in codes for name in code.co_names}
+    return codes
+
+
+def _names_in(part: type[Part]) -> set[str]:
+    """The attributes that those methods mention. A user's part need not declare what it reads."""
+    names = {name for code in _code_of(part) for name in code.co_names}
     return names | {"depositor"} if "favourite" in names else names
 
 

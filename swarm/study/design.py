@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from swarm.io.errors import InputError, suggest
 from swarm.problems.sources import MissingInstance
 from swarm.scenario import Scenario
 from swarm.scenario.checking import check, find_file, read_toml, show
-from swarm.scenario.scenario import Source
+from swarm.scenario.scenario import Source, plain
 from swarm.scenario.tables import Table
 
 Figures = dict[str, float | list[float]]
@@ -94,12 +95,20 @@ class Design:
     """A checked study file, with a cell for each variant on each problem."""
 
     def __init__(
-        self, source: Source, quick: bool = False, trials: int | None = None, only: list[str] | None = None
+        self,
+        source: Source | Mapping[str, Any],
+        quick: bool = False,
+        trials: int | None = None,
+        only: list[str] | None = None,
     ) -> None:
         """`only` names the problems or variants to keep."""
-        self.path = find_file(source, bundled("studies") | bundled("papers"), "study")
-        self.where = where = str(source)
-        self.file = file = check(StudyFile, read_toml(self.path), where)
+        if isinstance(source, Mapping):
+            self.path, where, tables = Path("study.toml"), "study", plain(source)  # paths count from the working folder
+        else:
+            self.path, where = find_file(source, bundled("studies") | bundled("papers"), "study"), str(source)
+            tables = read_toml(self.path)
+        self.where = where
+        self.file = file = check(StudyFile, tables, where)
         self.skipped: list[str] = []
         self._quick = check(Quick, file.quick, f"{where}: quick") if quick else None
         self._trials = trials or (self._quick.trials if self._quick else None)

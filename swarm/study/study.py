@@ -1,16 +1,20 @@
 """Carries a study out."""
 
 import contextlib
-from collections.abc import Callable
+import hashlib
+import logging
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.io.files import check_writable
+from swarm.plugins import fingerprints
 from swarm.runner.host import Notify, compile_for
 from swarm.runner.placement import cores
 from swarm.scenario.scenario import Source
 from swarm.scenario.used_parts import used_parts
-from swarm.study.design import Design, Trial
+from swarm.study.design import Cell, Design, Trial
 from swarm.study.pools import Ranks, on_cores
 from swarm.study.sheet import Row, Sheet
 from swarm.study.summary import Line, summarise
@@ -21,7 +25,7 @@ class Study:
     """Many seeded runs of several variants, with a CSV of their results. Trials in the CSV do not run again.
 
     Args:
-        source: A study file, or the name of a bundled one.
+        source: A study file, the name of a bundled one, or a dict of such a file's keys.
         output: The CSV; by default the study's name with ".csv".
         quick: Use the shorter limits of the study's [quick] table.
         trials: Replaces the number of trials of each variant on each problem.
@@ -30,7 +34,7 @@ class Study:
 
     def __init__(
         self,
-        source: Source,
+        source: Source | Mapping[str, Any],
         output: Source | None = None,
         *,
         quick: bool = False,
@@ -42,11 +46,15 @@ class Study:
         check_writable(self.output)
         self._sheet = Sheet(self.output, [key for cell in design.cells[:1] for key in cell.point])
         self.trials = design.trials()
-        stamps = {(cell.problem, cell.variant.name): cell.stamp for cell in design.cells}
+        self._stamps = stamps = {(cell.problem, cell.variant.name): _stamp(cell) for cell in design.cells}
+        self._stale: str | None = None
         for row in self._sheet.rows:
-            if stamps.get((row["problem"], row["variant"]), row["stamp"]) != row["stamp"]:
-                what = f'"{row["variant"]}" on {row["problem"]} was run with other settings'
-                raise InputError(f"{self.output}: {what}; delete the file, or choose another with --output")
+            wanted = stamps.get((row["problem"], row["variant"]), had := str(row["stamp"]))
+            what = f'{self.output}: "{row["variant"]}" on {row["problem"]} was run with other'
+            if wanted.partition("-")[0] != had.partition("-")[0]:
+                raise InputError(f"{what} settings; delete the file, or choose another with --output")
+            if "-" in had and wanted != had:
+                self._stale = f"{what} code in your parts, and those rows are kept. Delete the file to run them again."
 
     @property
     def rows(self) -> list[Row]:
@@ -68,13 +76,15 @@ class Study:
         *,
         ranks: Ranks | None = None,
         progress: Callable[[Trial, float], None] = lambda *_: None,
-        notify: Notify = lambda _: None,
+        notify: Notify | None = None,
     ) -> "Study":
         """Run what is pending, one trial on each of `workers` cores. `progress` gets each with its seconds."""
+        if self._stale:
+            (notify or logging.getLogger("swarm").warning)(self._stale)
         if not (pending := self.pending()):
             return self
         for cell in self.design.cells:
-            compile_for(cell.scenario, notify)
+            compile_for(cell.scenario, notify or (lambda _: None))
         self._sheet.tidy()
         jobs = enumerate(map(self._job, pending))
         parts = {label: part for cell in self.design.cells for label, part in used_parts(cell.scenario.plan).items()}
@@ -92,7 +102,7 @@ class Study:
                     "variant": variant,
                     "trial": count,
                     "seed": trial.seed,
-                    "stamp": trial.cell.stamp,
+                    "stamp": self._stamps[problem, variant],
                 }
                 self._sheet.add([trial.cell.point | own | row for row in outcome["rows"]])
                 progress(trial, outcome["rows"][-1]["seconds"])
@@ -101,3 +111,10 @@ class Study:
     def _job(self, trial: Trial) -> State:
         scenario, colonies = trial.cell.scenario, self.design.file.colonies
         return {"tables": scenario.tables, "problem": scenario.problem.save(), "seed": trial.seed, "colonies": colonies}
+
+
+def _stamp(cell: Cell) -> str:
+    """The stamp of the cell's settings, and after a dash one of the user's parts, if it has any."""
+    marks = fingerprints(used_parts(cell.scenario.plan))
+    code = [mark.partition("/")[2] or mark for _, mark in sorted(marks.items())]
+    return cell.stamp + f"-{hashlib.blake2b(repr(code).encode(), digest_size=4).hexdigest()}" * bool(marks)

@@ -142,6 +142,9 @@ def test_a_message_is_a_copy_that_its_sender_cannot_change():
         (lambda self: self.nest.trail.blend_edges([0], [-1], 1), "a city is out of range"),
         (lambda self: self.nest.terrain.length([0, 99]), "a city is out of range"),
         (lambda self: self.nest.take_tour([0] * 30, 1.0), "cities once"),
+        (lambda self: self.nest.trail.blend_edges([0], [1], 1, np.nan), "pheromone is NaN"),
+        (lambda self: self.nest.trail.deposit([[0, 1]], [np.nan]), "pheromone is NaN"),
+        (lambda self: self.nest.tours, "no attribute 'tours'; it has .*harvest"),
         (lambda self: 1 / 0, "ZeroDivisionError"),
     ],
 )
@@ -183,6 +186,14 @@ def test_a_hook_without_its_flag_and_a_setting_without_a_reader_are_warned_of_an
     assert remarks(scenario(ranks=3, colonies=[{"name": "a"}, {"name": "b", "algorithm": "rank-based"}])) == []
     reader = with_caste(learns=True, learn=lambda self, _: self.nest.settings.ranks)
     assert remarks(reader, set={"ranks": 3}) == []
+
+
+def test_a_misspelt_hook_or_option_is_warned_of_and_a_wrong_signature_refused():
+    assert "does nothing with its messages" in remarks(with_exchange(acept=lambda self, message: None))[0]
+    plan = with_exchange(accept=lambda self, message: self.link.options.get("edges"))
+    assert remarks(plan, set={"link.1.options.egdes": 1})[0].endswith('Did you mean "edges"?')
+    with pytest.raises(TypeError, match=r"must be written as accept\(self, message\)"):
+        with_exchange(accept=lambda self, link, message: None)
 
 
 def test_a_retune_by_the_queen_is_checked_like_a_scenario():

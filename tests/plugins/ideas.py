@@ -1,4 +1,4 @@
-"""Three ideas from the literature, each written from docs/extending.md alone, and parts that use every hook."""
+"""Three ideas from the literature on the public interface, and an exchange that uses every hook."""
 
 from collections import Counter, deque
 

@@ -96,3 +96,18 @@ def test_a_released_plugin_may_still_call_its_trail_rule_population(command, tmp
     (tmp_path / "mine.py").write_text(f"import swarm\n{rule}")
     done = command("run", "doughnut", "--plugin", "mine.py", "--set", "trail_rule=population", "--cycles", 1)
     assert (done.returncode, done.stdout.count("mine")) == (0, 3)
+
+
+def test_the_check_remarks_on_a_part_that_never_offers(caplog):
+    swarm.check(with_exchange(offer=lambda self: None), cycles=4)
+    assert 'exchange "mine" offered only None' in caplog.text
+
+
+def test_a_study_warns_that_its_rows_come_from_other_code(tmp_path, caplog):
+    design = {"scenario": with_exchange(accept=lambda self, message: 1).tables, "trials": 1}
+    swarm.Study(design, tmp_path / "out.csv").run()
+    swarm.Study(design, tmp_path / "out.csv").run()
+    assert not caplog.text
+    with_exchange(accept=lambda self, message: 2)
+    assert len(swarm.Study(design, tmp_path / "out.csv").run().rows) == 1
+    assert "was run with other code in your parts" in caplog.text

@@ -51,7 +51,10 @@ def _deposit_mirrored(trail: Floats2, tours: Cities, amounts: Reals) -> None:
 
 @kernel
 def deposit(distances: Distances, trail: Floats2, dense: bool, tours: ReadCities, amounts: ReadReals) -> bool:
-    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3). False for a bad city."""
+    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3). False for bad input."""
+    for ant in range(len(tours)):
+        if np.isnan(amounts[ant]):
+            return False
     if not in_range(pointer(tours, 0), tours.size, len(trail)):
         return False
     if dense and distances.symmetric and 4 * len(tours) > len(trail) == tours.shape[1]:
