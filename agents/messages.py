@@ -11,6 +11,7 @@ Cycles count from 1; "after cycle 0" is the start.
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from agents.arrays import Cities, Floats2, Ints, Reals, Tour
 from agents.kernels.construction.inputs import ChoiceParameters, Guide, LocalUpdate
@@ -21,8 +22,11 @@ from transport.actor import Address, Message, State
 RUNNER = "runner"
 QUEEN = "queen"
 
-Snapshot = dict[Address, State]
-"""The state of the runner, of every colony and agent, and of the queen after one cycle."""
+Snapshot = dict[Address, Any]
+"""The state of the runner, of every colony and agent, and of the queen after one cycle.
+
+A state from another process stays packed, as bytes, until an actor is restored from it.
+"""
 
 MEASURES = ("cycle_best", "mean", "deviation", "branching", "entropy", "distinct_tours")
 """What a measured colony reports of each cycle. docs/recordings.md defines them."""

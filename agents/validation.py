@@ -19,6 +19,7 @@ from transport.wires.codec import Codec
 _TO_RUNNER = (m.CycleReport, m.AgentReport, m.Saved, m.Remark, m.Traced)
 _TO_AGENTS = (m.Proceed, m.Decree, m.LinkMessage)
 _TO_COLONIES = (*_TO_AGENTS, m.LengthsShared, m.DepositShared)
+_TO_OTHERS: dict[Address, tuple[type[Message], ...]] = {m.RUNNER: _TO_RUNNER, m.QUEEN: (m.CycleReport,)}
 TRAVELLING: tuple[type[Message], ...] = (
     *_TO_RUNNER,
     *(m.Proceed, m.Decree, m.NullMessage, m.TrailShared, m.TourShared, m.LengthsShared, m.DepositShared),
@@ -33,10 +34,12 @@ def register_travelling(codec: Codec) -> Codec:
     return codec
 
 
-def validate(plan: Plan, terrain: Terrain, to: Address, message: Message) -> None:
+def validate(plan: Plan, terrain: Terrain, receivers: list[Address], message: Message) -> None:
     """Raise ValueError unless `message` fits this run."""
-    takes = {m.RUNNER: _TO_RUNNER, m.QUEEN: (m.CycleReport,)}.get(to, _TO_AGENTS if to in plan.agents else _TO_COLONIES)
-    _require(isinstance(message, takes), f"{to} takes no such message")
+    for to in receivers:
+        takes = _TO_COLONIES if to in plan.colonies else _TO_AGENTS if to in plan.agents else _TO_OTHERS.get(to)
+        if not isinstance(message, takes or _TO_COLONIES):
+            raise ValueError(f"{to} takes no such message")
     if isinstance(message, m.LinkMessage):
         _require(type(message.header) is tuple and [*map(type, message.header)] == [str, str, int], "a bad header")
     _require(0 <= (m.cycle_of(message) or 0) < 2**63, "its cycle is out of range")
@@ -67,7 +70,10 @@ def validate(plan: Plan, terrain: Terrain, to: Address, message: Message) -> Non
     elif isinstance(message, m.LengthsShared | m.DepositShared):
         ants = range(message.first, message.first + len(message.lengths))
         partitions = plan.partitions(message.colony)
-        _require(to in partitions and ants in partitions.values(), "those ants are no partition of the colony")
+        _require(
+            partitions.keys() >= set(receivers) and ants in partitions.values(),
+            "those ants are no partition of the colony",
+        )
         _require(bool((message.lengths >= 0).all()), "a length is negative or no number")
     if isinstance(message, m.DepositShared):
         _require(bool(((message.rows >= 0) & (message.rows < len(ants))).all()), "a row is out of range")

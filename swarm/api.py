@@ -8,10 +8,11 @@ from typing import Any
 
 from agents.presets import PRESETS
 from swarm.io.errors import InputError, suggest
+from swarm.io.limits import cores
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
 from swarm.problems.reading import Reading
-from swarm.runner.placement import cores, place
+from swarm.runner.placement import place
 from swarm.runner.result import Result
 from swarm.runner.resuming import Resumption
 from swarm.runner.simulation import Simulation

@@ -9,7 +9,7 @@ beside it; they hand it back when turns have become short again, or none is left
 import asyncio
 import contextlib
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from time import perf_counter
 from typing import Protocol
 
@@ -19,6 +19,7 @@ from transport.mailbox import Mailbox, Mailboxes
 SLICE = 0.01  # seconds between yields to the loop
 LONG = 100e-6  # a turn that is worth waking another thread for
 FREEZING = 0.02  # a turn too long for the loop; so is any turn not yet timed
+QUIET = 0.05  # seconds to wait for other processes when nothing can happen here
 LEASE = 0.1  # how long threads go on after `run` was last active
 PATIENCE = 64  # short turns in a row after which a thread leaves the queue to the loop
 
@@ -28,7 +29,13 @@ _new = tuple.__new__  # a named tuple's own constructor is slow
 class Remote(Protocol):
     """Carries messages to the actors of other processes, and posts theirs to this runtime."""
 
+    due: float
+    """When, by `perf_counter`, it wants `flush` to be called at the latest."""
+
     def send(self, sender: Address, to: list[Address], message: Message) -> None: ...
+
+    def flush(self) -> None:
+        """Let go of what has been sent."""
 
     def receive(self, timeout: float) -> None:
         """Post what has come, waiting up to `timeout` seconds if nothing has."""
@@ -51,6 +58,9 @@ class Runtime:
         self._busy_since = self._lease = 0.0
         self._failure: RunFailed | None = None
         self._closed = False
+        self._short = 0  # turns in a row that threads have found short
+        self._loop_waits = False  # for threads to leave it the queue
+        self._left = threading.Condition(self._lock)
         for actor in actors:
             self.spawn(actor)
 
@@ -59,9 +69,13 @@ class Runtime:
             raise ValueError(f'two actors are called "{actor.address}"')
         self._boxes.by_address[actor.address] = Mailbox(actor)
 
+    def alias(self, other: Address, address: Address) -> None:
+        """Give the actor at `address` whatever is sent to `other`, too."""
+        self._boxes.by_address[other] = self._boxes.by_address[address]
+
     @property
     def actors(self) -> dict[Address, Actor]:
-        return {address: box.actor for address, box in self._boxes.by_address.items()}
+        return {box.actor.address: box.actor for box in self._boxes.by_address.values()}
 
     @property
     def idle(self) -> bool:
@@ -74,14 +88,20 @@ class Runtime:
 
     def post(self, sender: Address, to: Iterable[Address], message: Message) -> None:
         """Send from outside any local actor. Safe from any thread."""
+        self.post_all([(sender, list(to), message)])
+
+    def post_all(self, parcels: Sequence[tuple[Address, Sequence[Address], Message]]) -> None:
         with self._lock:
-            abroad = [] if self._closed else self._place(sender, to, message, None)
+            abroad = (
+                [] if self._closed else [(a, self._place(a, to, message, None), message) for a, to, message in parcels]
+            )
             if self._awake:
                 self._call_thread()
             else:
                 self._rouse()
-        if abroad:
-            self._export(sender, abroad, message)
+        for sender, to, message in abroad:
+            if to:
+                self._export(sender, to, message)
 
     def fail(self, failure: RunFailed) -> None:
         """End the run: `run` raises `failure`. Safe from any thread."""
@@ -114,10 +134,13 @@ class Runtime:
             idle = self._serve_inline()
             if self._failure:
                 raise self._failure
-            if until():
+            ended = until()
+            if self.remote is not None and (idle or ended):
+                self.remote.flush()
+            if ended:
                 return
             if self.remote is not None:
-                self.remote.receive(SLICE if idle else 0.0)
+                self.remote.receive(0.0 if not idle else SLICE if self._awake or self._boxes.ready else QUIET)
             await (self._rest(until) if idle and self.remote is None else asyncio.sleep(0))
 
     def close(self) -> None:
@@ -133,6 +156,10 @@ class Runtime:
         end, self._lease = now + SLICE, now + LEASE
         while now < end and not self._failure:
             with self._lock:
+                if self._awake and self._short >= PATIENCE and self.remote is not None:
+                    self._loop_waits = True  # it has been listening, and could not have taken the queue
+                    self._left.wait(SLICE)
+                    self._loop_waits = False
                 if self._awake or not ready:
                     return True
                 cost = ready[0].next_cost(FREEZING)
@@ -162,24 +189,35 @@ class Runtime:
             self._wake_loop = None
 
     def _serve_in_thread(self) -> None:
-        ready, short, long = self._boxes.ready, 0, LONG if self._threads > 1 else FREEZING
+        ready, long = self._boxes.ready, LONG if self._threads > 1 else FREEZING
         while True:
             with self._lock:
-                while not ready or short >= PATIENCE or self._failure or perf_counter() > self._lease:
+                while (
+                    not ready
+                    or (self._short >= PATIENCE and (self.remote is None or self._loop_waits))
+                    or self._failure
+                    or perf_counter() > self._lease
+                ):
                     self._awake -= 1
                     if not self._awake:
                         self._rouse()
+                        self._left.notify()
                     if not self._closed:
                         self._work.wait()
                     if self._closed:
                         return
-                    short = 0
+                    self._short = 0
                 brief = ready[0].next_cost(FREEZING) < long
-                short = short + (self.remote is None) if brief else 0  # with a wire, the loop is busy listening
+                self._short = self._short + 1 if brief else 0
                 box, envelope = self._begin()
                 if ready and not brief:
                     self._call_thread()
             self._turn(box, envelope)
+            if self.remote is not None and not ready:
+                try:
+                    self.remote.flush()
+                except RunFailed as failure:
+                    self.fail(failure)
 
     def _call_thread(self) -> None:
         if self._awake < self._threads:
@@ -205,22 +243,26 @@ class Runtime:
 
     def _turn(self, box: Mailbox, envelope: Envelope) -> float:
         """Deliver one message and post the answers. Returns the time."""
-        actor, began = box.actor, perf_counter()
+        actor, remote, kind, began = box.actor, self.remote, type(envelope.message), perf_counter()
         try:
+            if remote is not None and remote.due < began + box.costs.get(kind, FREEZING):
+                remote.flush()
+                began, flushed = perf_counter(), began
+                self._busy_since += began - flushed
             for tap in self.taps:
                 tap(envelope)
             actor.receive(envelope.message)
-            if self.remote is not None and not self._closed:
+            if remote is not None and not self._closed:
                 self._export_outbox(actor)
         except BaseException as error:
             actor.outbox.clear()
             self.fail(error if isinstance(error, RunFailed) else ActorFailed(envelope, error))
         now = perf_counter()
-        took = box.costs[type(envelope.message)] = now - began
+        took = box.costs[kind] = now - began
         with self._lock:
             for to, message in () if self._closed else actor.outbox:
                 unknown = self._place(actor.address, to, message, box, took)
-                if unknown and self.remote is None:
+                if unknown and remote is None:
                     self._failure = self._failure or _nobody(actor.address, unknown, message)
             actor.outbox.clear()
             box.busy = False

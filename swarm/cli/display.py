@@ -1,5 +1,7 @@
 """What a run looks like in a terminal: a live display, then a summary."""
 
+from collections.abc import Callable
+
 from rich import box
 from rich.console import Group, RenderableType
 from rich.filesize import decimal
@@ -8,7 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from swarm.cli.terminal import err, number, out
+from swarm.cli.terminal import err, number, out, remark
+from swarm.runner.cluster.launcher import launched
 from swarm.runner.result import Report, Result, gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
@@ -17,11 +20,25 @@ _MOST_ROWS = 12
 
 
 def watch(simulation: Simulation) -> Result:
-    """Run it; show progress only if standard error is a terminal."""
+    """Run it; show progress only if standard error is a terminal, or if an MPI launcher stands in between."""
     if not err.is_terminal:
-        return simulation.run()
+        return simulation.run(_in_lines(simulation) if simulation.placement.transport == "mpi" and launched() else None)
     with Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False) as live:
         return simulation.run(lambda: live.update(_view(simulation.scenario, simulation.progress()), refresh=True))
+
+
+def _in_lines(simulation: Simulation) -> Callable[[], None]:
+    """Prints a line of progress each second at first, and ever more rarely down to once a minute."""
+    due = 1.0
+
+    def tick() -> None:
+        nonlocal due
+        if (report := simulation.progress()) and report.seconds >= due and report.colonies:
+            due = report.seconds + min(60.0, max(1.0, report.seconds / 5))
+            limit = f" of {cycles:,}" if (cycles := simulation.scenario.stop.cycles) else ""
+            remark(f"{report.seconds:.0f} s: cycle {report.cycle:,}{limit}, best {number(report.length)}")
+
+    return tick
 
 
 def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) -> None:
@@ -54,13 +71,14 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
 
 def _traffic(result: Result) -> Table:
     table = Table("process", box=box.SIMPLE_HEAD, collapse_padding=True)
-    for heading in ("colonies", "messages\nout / in", "bytes\nout / in", "computing", "waiting"):
+    for heading in ("colonies", "messages\nout / in", "bytes\nout / in", "computing", "on\nmessages", "waiting"):
         table.add_column(heading, justify="right")
-    for w in result.workers:
+    for w in result.workers[: _MOST_ROWS + 5]:
         sizes = f"{decimal(w.bytes_sent)} / {decimal(w.bytes_received)}"
-        table.add_row(
-            w.name, str(w.colonies), f"{w.sent:,} / {w.received:,}", sizes, f"{w.computing:.2f} s", f"{w.waiting:.2f} s"
-        )
+        times = (f"{seconds:.2f} s" for seconds in (w.computing, w.messaging, w.waiting))
+        table.add_row(w.name, str(w.colonies), f"{w.sent:,} / {w.received:,}", sizes, *times)
+    if len(result.workers) > _MOST_ROWS + 5:
+        table.add_row(f"and {len(result.workers) - _MOST_ROWS - 5} more")
     return table
 
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from swarm.cli import options as o
-from swarm.cli.terminal import remark
+from swarm.cli.terminal import out, remark
 from swarm.io.errors import RunFailed
 from swarm.io.files import FIGURE_ENDINGS, check_ending, check_writable
+from swarm.runner.cluster.launcher import launched
 
 if TYPE_CHECKING:
     from swarm.runner.simulation import Simulation
@@ -142,6 +143,7 @@ def resume(
 def first_rank(transport: str | None) -> Iterator[None]:
     """Under MPI, only rank 0 reads files and prints; the others serve it here, and exit."""
     if transport != "mpi":
+        remark_on_launcher()
         yield
         return
     from swarm.runner.cluster import mpi
@@ -150,6 +152,13 @@ def first_rank(transport: str | None) -> Iterator[None]:
         if not leads:
             raise typer.Exit
         yield
+
+
+def remark_on_launcher() -> None:
+    if (ranks := launched()) and not ranks[0]:
+        remark(
+            f"Each of the {ranks[1]} MPI ranks is about to do all the work by itself. Add --transport mpi to share it."
+        )
 
 
 def _passed_on(context: typer.Context) -> dict[str, Any]:
@@ -161,6 +170,7 @@ def _passed_on(context: typer.Context) -> dict[str, Any]:
 def carry_out(
     simulation: "Simulation", output: Path | None, as_json: bool, with_tour: bool = False, plot: Path | None = None
 ) -> None:
+    from swarm.cli.advice import advice
     from swarm.cli.display import summarise, watch
     from swarm.runner.output import check_output, write_result
 
@@ -180,6 +190,8 @@ def carry_out(
         print(json.dumps(result.as_dict()))
     else:
         summarise(simulation.scenario, result, with_tour, bool(output))
+        if result.workers:
+            out.print(advice(simulation, result), soft_wrap=True)
     if output:
         write_result(output, result)
     if plot:

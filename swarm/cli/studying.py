@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from swarm.cli import options as o
+from swarm.cli.running import remark_on_launcher
 from swarm.cli.terminal import err, out, remark
 from swarm.io.errors import InputError
 from swarm.io.files import check_writable, write_text
@@ -62,6 +63,7 @@ def study(
 def _ranks(transport: str) -> "Ranks | None":
     """On MPI ranks other than the first, this serves the study and exits."""
     if transport == "local":
+        remark_on_launcher()
         return None
     if transport != "mpi":
         raise InputError(f'--transport: a study runs "local" or on "mpi", not "{transport}"')
@@ -80,7 +82,7 @@ def _ranks(transport: str) -> "Ranks | None":
 def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> None:
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-    from swarm.runner.placement import cores
+    from swarm.io.limits import cores
 
     left, taken = {trial.key for trial in work.pending()}, defaultdict[tuple[str, str], list[float]](list)
     for row in work.rows:

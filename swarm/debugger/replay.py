@@ -37,8 +37,8 @@ def departure(reports: list[CycleReport], recorded: list[tuple[int, int | None]]
 class _SilentRunner(Runner):
     """Ends the run as any runner does, but lets no colony go on."""
 
-    def grant(self, horizon: int, final: bool) -> None:
-        pass
+    def grant(self, horizon: int, wanted: int, final: bool) -> None:
+        """Its gatherer is never told to wait, either, and so passes on each cycle at once."""
 
     def watch_clock(self) -> None:
         pass
@@ -49,11 +49,9 @@ class Replay:
 
     def __init__(self, scenario: Scenario, terrain: Terrain, grain: Grain, start: Snapshot, script: Script) -> None:
         self.scenario, self.runner = scenario, _SilentRunner(scenario, 1)
-        self.reports: list[CycleReport] = []  # of the last cycle that all have ended
         self.on_cycle: Callable[[list[CycleReport], int], None] = lambda *_: None  # also gets the count of messages
         if start:
             self.runner.restore(start[RUNNER])
-        self.runner.listeners.append(lambda reports: setattr(self, "reports", reports))
         actors = build_colonies(scenario, terrain, scenario.plan.addresses(), grain, 1, start)
         self._queens = build_queen(scenario, terrain, start)
         self.colonies = {actor.address: actor for actor in actors if isinstance(actor, Colony)}
@@ -83,7 +81,7 @@ class Replay:
         if self.runtime.idle and self.runner.cycle >= self.cycle:
             self.cycle, self.delivered, messages = self.cycle + 1, 0, self.delivered
             self._open()
-            self.on_cycle(self.reports, messages)
+            self.on_cycle(self.runner.gatherer.last, messages)
         elif self.runtime.idle and not self.runner.stopped_by:
             self._let_ahead()
         return envelope

@@ -52,6 +52,11 @@ def unseal(blob: Any) -> Any:
     return unpack(memoryview(blob)[4:], _LIMIT)
 
 
+def opened(state: Any) -> Any:
+    """A state of a snapshot, which may still be sealed."""
+    return unseal(state) if isinstance(state, bytes) else state
+
+
 def hashes(report: CycleReport) -> tuple[int, int | None]:
     """Of a cycle's tour lengths, and of the trail that it left."""
     return zlib.crc32(np.ascontiguousarray(report.lengths, "<f8").data), report.fingerprint

@@ -1,75 +1,74 @@
-"""Turns the reports of a cycle into the rows of a recording."""
+"""Turns reports into the rows of a recording, in the process that has the reports."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from agents.arrays import Tour
+import numpy as np
+
+from agents.arrays import Reals2
 from agents.colony.actions import ON_LINKS, Action
-from agents.domains.tsp.overlap import Overlaps
-from agents.messages import AgentReport, CycleReport
-from swarm.recording.format import seal
-from swarm.recording.writer import Rows
-from swarm.scenario import Scenario
+from agents.messages import MEASURES, AgentReport, CycleReport
+from swarm.recording.format import hashes, seal
+
+Rows = dict[str, list[Any]]  # by table
+
+_WIDTHS = {"messages": 9, "decrees": 9, "influences": 5, "tours": 4, "sketches": 3, "events": 3}
+OWNERS = {"messages": 1, "decrees": 3, "influences": 2, "tours": 1, "sketches": 1, "events": 1}
+"""For each table, the column that names whose report a row is from. "events" is a column of the table "cycles"."""
 
 
-class RowBuilder:
-    """Builds each cycle's rows. It keeps the colonies' best tours, to say how many edges they share."""
+def measures_of(reports: Sequence[CycleReport]) -> Reals2:
+    """For each report, its `MEASURES` and the checksum of its lengths."""
+    table = np.empty((len(reports), len(MEASURES) + 1))
+    if reports:
+        table[:, :-1], table[:, -1] = [report.measures for report in reports], [hashes(each)[0] for each in reports]
+    return table
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self._last = scenario, -1
 
-    def build(
-        self,
-        reports: list[CycleReport],
-        marks: list[tuple[int, int | None]],
-        seconds: float,
-        bests: Callable[[], Mapping[str, Tour]],
-        of_agents: list[AgentReport],
-    ) -> Rows:
-        """`marks` are the reports' hashes, and `bests` gives each colony's best tour after their cycle."""
-        cycle, changed = reports[0].cycle, [k for k, report in enumerate(reports) if report.best_tour is not None]
-        if changed or cycle != self._last + 1:
-            self._compare(changed if cycle == self._last + 1 else None, bests())
-        self._last = cycle
-        rows = self._rows(reports, marks, seconds)
-        for report in of_agents:
-            _add_log(rows, report.agent, report)
-        return rows
-
-    def _compare(self, changed: list[int] | None, bests: Mapping[str, Tour]) -> None:
-        """Each colony's mean share of edges in common with the others."""
-        problem, names = self.scenario.problem, list(self.scenario.plan.colonies)
-        if len(names) == 1:
-            self._shared = [None]
-            return
-        if changed is None:
-            self._overlaps = Overlaps(len(names), len(bests[names[0]]), problem.symmetric)
-        for number in range(len(names)) if changed is None else changed:
-            self._overlaps.put(number, bests[names[number]])
-        self._shared = ((self._overlaps.shares.sum(1) - 1) / (len(names) - 1)).tolist()
-
-    def _rows(self, reports: list[CycleReport], marks: list[tuple[int, int | None]], seconds: float) -> Rows:
-        rows: Rows = {"cycles": [], "messages": []}
-        for report, shared, mark in zip(reports, self._shared, marks, strict=True):
-            assert report.measures is not None
-            at = report.cycle, report.colony
-            measures, events = report.measures.tolist(), " ".join(report.events)
-            rows["cycles"].append((*at, seconds, report.best_length, *measures, shared, events, *mark))
-            _add_log(rows, report.colony, report)
+def rows_of(reports: Sequence[CycleReport | AgentReport]) -> Rows:
+    rows: Rows = {table: [] for table in _WIDTHS}
+    for report in reports:
+        cycle, name = report.cycle, report.colony if isinstance(report, CycleReport) else report.agent
+        for heard, carried in zip(report.heard, report.carried, strict=True):
+            rows["messages"].append((cycle, name, *heard, carried))
+        rows["decrees"] += map(_decree, report.obeyed)
+        if isinstance(report, CycleReport):
+            if report.events:
+                rows["events"].append((cycle, name, " ".join(report.events)))
             if report.best_tour is not None:
-                rows.setdefault("tours", []).append((*at, report.best_length, seal(report.best_tour)))
+                rows["tours"].append((cycle, name, report.best_length, seal(report.best_tour)))
             if report.sketch is not None:
-                rows.setdefault("sketches", []).append((*at, seal(report.sketch)))
+                rows["sketches"].append((cycle, name, seal(report.sketch)))
             for link, shift in report.influence.items() if report.influence else ():
                 carries, _, source = link.partition(":")
-                rows.setdefault("influences", []).append((report.cycle, source, report.colony, carries, shift))
-        return rows
+                rows["influences"].append((cycle, source, name, carries, shift))
+    return rows
 
 
-def _add_log(rows: Rows, name: str, report: CycleReport | AgentReport) -> None:
-    rows["messages"] += [(report.cycle, name, *h, c) for h, c in zip(report.heard, report.carried, strict=True)]
-    for table in report.obeyed:
-        action = Action.model_validate({key: value for key, value in table.items() if key != "giver"})
-        of_link = action.carries if action.do in ON_LINKS else None
-        weight = action.weight if action.do in ("link", "move") else None
-        what = action.do, action.to, action.source, of_link, weight, str(action), action.reason
-        rows.setdefault("decrees", []).append((action.cycle, table["giver"], *what))
+def check_rows(rows: Mapping[str, list[Any]], first: int, last: int) -> None:
+    """Raise ValueError unless these are rows of our tables, of the cycles from `first` to `last`."""
+    for table, some in rows.items():
+        try:
+            fits = not some or ({*map(len, some)} == {_WIDTHS[table]} and first <= some[0][0] <= some[-1][0] <= last)
+            fits = fits and {(type(row[0]), type(row[OWNERS[table]])) for row in some} <= {(int, str)}
+        except (LookupError, TypeError):
+            fits = False
+        if not fits or table not in _WIDTHS:
+            raise ValueError(f"its rows of {table[:40]!r} do not fit")
+
+
+def _decree(table: dict[str, Any]) -> tuple[Any, ...]:
+    action = Action.model_validate({key: value for key, value in table.items() if key != "giver"})
+    of_link = action.carries if action.do in ON_LINKS else None
+    weight = action.weight if action.do in ("link", "move") else None
+    return (
+        action.cycle,
+        table["giver"],
+        action.do,
+        action.to,
+        action.source,
+        of_link,
+        weight,
+        str(action),
+        action.reason,
+    )

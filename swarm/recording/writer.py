@@ -12,8 +12,7 @@ from typing import Any
 from agents.messages import Snapshot
 from swarm.recording.format import BY_CYCLE, connect, seal
 from swarm.recording.migrations import upgrade_tables
-
-Rows = dict[str, list[tuple[Any, ...]]]  # by table
+from swarm.recording.rows import Rows
 
 _PERIOD = 0.25  # seconds between commits
 _BATCH = 64  # rows in one statement: each statement has to win the GIL back
@@ -100,10 +99,10 @@ class Writer:
             for first in range(0, len(every), _BATCH):
                 batch = every[first : first + _BATCH]
                 marks = ",".join([f"({','.join('?' * len(batch[0]))})"] * len(batch))
-                self._database.execute(f"INSERT INTO {table} VALUES {marks}", list(itertools.chain(*batch)))
+                self._database.execute(f"INSERT INTO {table} VALUES {marks}", [*itertools.chain.from_iterable(batch)])
 
     def _store(self, cycle: int, snapshot: Snapshot) -> None:
-        rows = [(cycle, actor, seal(state)) for actor, state in snapshot.items()]
+        rows = [(cycle, actor, state if isinstance(state, bytes) else seal(state)) for actor, state in snapshot.items()]
         self._sizes[cycle] = sum(len(data) for _, _, data in rows)
         while len(self._sizes) > (_FEWEST if sum(self._sizes.values()) > _SNAPSHOT_BYTES else _MOST):
             kept = [0, *sorted(self._sizes)]

@@ -14,7 +14,9 @@ from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
 from agents.parts import PartError
 from agents.queen.actor import QueenActor
 from swarm.io.errors import InputError
-from swarm.runner.placement import Placement, cores
+from swarm.io.limits import cores
+from swarm.recording.format import opened
+from swarm.runner.placement import Placement
 from swarm.runner.result import WorkerResult
 from swarm.runner.runner import Runner
 from swarm.scenario import Scenario
@@ -59,7 +61,7 @@ def build_colonies(
     actors = build_actors(scenario.plan, terrain, addresses, grain, threads)
     for actor in actors:
         if isinstance(actor, CycleActor) and actor.name in states:  # all partitions of a colony have one state
-            actor.restore(states[actor.name])
+            actor.restore(opened(states[actor.name]))
     return actors
 
 

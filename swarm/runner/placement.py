@@ -1,6 +1,5 @@
 """Where and how a run is carried out. None of it changes the result."""
 
-import os
 from typing import Any, Literal
 
 from pydantic import Field
@@ -37,7 +36,3 @@ def place(options: dict[str, Any]) -> Placement:
     if placement.listen and not placement.workers:
         raise InputError("--listen needs --workers N, the number of workers to wait for")
     return placement
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,17 +1,21 @@
 """Passes the reports and snapshots that the runner gathers on to a recording."""
 
+import itertools
 import json
 import sqlite3
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from agents.messages import RUNNER, CycleReport, Snapshot
+import numpy as np
+
+from agents.domains.tsp.overlap import EdgeUse
+from agents.messages import MEASURES, RUNNER, Snapshot
 from swarm.io.errors import InputError
-from swarm.recording.format import hashes
-from swarm.recording.rows import RowBuilder
 from swarm.recording.writer import Writer
 from swarm.runner.result import Result
 from swarm.runner.runner import Runner
+from swarm.runner.stretch import Stretch
 from swarm.scenario import Scenario
 
 _SAVE_EVERY = 0.2  # seconds, at first; later a fiftieth of the time so far, up to
@@ -31,7 +35,8 @@ class Recorder:
             raise InputError(f"{path}: cannot be written: {error}") from None
         self._writer.note("scenario", scenario.to_toml())
         self._writer.note("result", None)
-        self._rows = RowBuilder(scenario)
+        self._numbers = {name: number for number, name in enumerate(scenario.plan.colonies)}
+        self._next = 0  # the cycle that would follow on those seen
 
     @property
     def failure(self) -> str | None:
@@ -41,7 +46,7 @@ class Recorder:
     def follow(self, runner: Runner, trail_bytes: int) -> None:
         plan, self._runner = self.scenario.plan, runner
         self._soonest = max(_SAVE_EVERY, trail_bytes * (len(plan.colonies) + len(plan.links)) / _SAVED_PER_SECOND)
-        runner.save_every, runner.save_last = self._soonest, True
+        runner.save_every, runner.save_last, runner.recorded = self._soonest, True, True
         runner.listeners.append(self._enter)
         runner.keepers.append(self._keep)
 
@@ -54,14 +59,63 @@ class Recorder:
         self._writer.keep(snapshot[RUNNER]["cycle"], snapshot)
         self._runner.save_every = max(self._soonest, min(self._runner.seconds / 50, _RARELY))
 
-    def _enter(self, reports: list[CycleReport]) -> None:
-        cycle, marks = reports[0].cycle, [hashes(report) for report in reports]
-        if cycle <= self._written:  # after a resume, or a lost worker
-            if self.known.get(cycle) == marks and not self.scenario.plan.free:
-                return
-            if cycle in self.known and not self.scenario.plan.free:
-                self._notify(f"Cycle {cycle:,} departs from {self.path}; its later cycles are recorded anew.")
-            self._writer.cut(cycle - 1)
-            self.known = {}
-        self._written, runner = cycle, self._runner
-        self._writer.add(self._rows.build(reports, marks, runner.seconds, runner.best_tours, runner.agent_reports))
+    def _enter(self, stretch: Stretch) -> None:
+        shared, first = self._shared_edges(stretch), self._first_new(stretch)
+        if first <= stretch.last:
+            shared, stretch = shared[first - stretch.first :], stretch.between(first, stretch.last)
+            rows = dict(stretch.rows or {})
+            rows["cycles"] = self._cycle_rows(stretch, shared, rows.pop("events", []))
+            self._written = stretch.last
+            self._writer.add(rows)
+
+    def _first_new(self, stretch: Stretch) -> int:
+        """After a resume or a lost worker, cycles come again. Those that repeat their hashes stay as they are."""
+        free = self.scenario.plan.free
+        for row, cycle in enumerate(range(stretch.first, min(stretch.last, self._written) + 1)):
+            marks = zip(_by_colony(stretch)[row, :, -1].tolist(), stretch.fingerprints[row].tolist(), strict=True)
+            if free or self.known.get(cycle) != list(marks):
+                if cycle in self.known and not free:
+                    self._notify(f"Cycle {cycle:,} departs from {self.path}; its later cycles are recorded anew.")
+                self._writer.cut(cycle - 1)
+                self.known = {}
+                return cycle
+        return max(stretch.first, self._written + 1)
+
+    def _shared_edges(self, stretch: Stretch) -> list[list[Any]]:
+        """For each cycle, each colony's mean share of edges in common with the others."""
+        if stretch.best.shape[1] == 1:
+            return [[None]] * len(stretch.times)
+        if stretch.first != self._next:
+            self._edges = EdgeUse(self._runner.bests.tours, self.scenario.problem.symmetric)
+            self._shared = self._edges.mean_shares().tolist()
+        self._next, shared = stretch.last + 1, []
+        for low, high in itertools.pairwise(np.searchsorted(stretch.found[:, 0], range(stretch.first, self._next + 1))):
+            if low < high:
+                self._edges.put(stretch.found[low:high, 1], stretch.tours[low:high])
+                self._shared = self._edges.mean_shares().tolist()
+            shared.append(self._shared)
+        return shared
+
+    def _cycle_rows(self, stretch: Stretch, shared: list[list[Any]], events: list[Any]) -> list[Any]:
+        names, (cycles, count) = self._runner.bests.names, stretch.best.shape
+        *measures, checksums = _by_colony(stretch).reshape(cycles * count, -1).T
+        words = [""] * (cycles * count)
+        for cycle, name, text in events:
+            words[(cycle - stretch.first) * count + self._numbers[name]] = text
+        columns = (
+            np.arange(stretch.first, stretch.last + 1).repeat(count).tolist(),
+            names * cycles,
+            stretch.times.repeat(count).tolist(),
+            stretch.best.ravel().tolist(),
+            *(measure.tolist() for measure in measures),
+            itertools.chain.from_iterable(shared),
+            words,
+            checksums.astype(np.int64).tolist(),
+            stretch.fingerprints.ravel().tolist(),
+        )
+        return list(zip(*columns, strict=True))
+
+
+def _by_colony(stretch: Stretch) -> Any:
+    assert stretch.measures is not None
+    return stretch.measures.reshape(*stretch.best.shape, len(MEASURES) + 1)

@@ -6,6 +6,8 @@ from typing import Any
 
 from agents.arrays import Tour
 from swarm.problems.problem import CityId, Problem
+from swarm.runner.bests import Bests
+from swarm.scenario import Scenario
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +55,8 @@ class WorkerResult:
     computing: float  # seconds
     waiting: float
     peak_memory: int  # bytes; 0 where the system does not tell
+    messaging: float = 0.0  # seconds of packing, sending, unpacking and checking
+    cpu: float = 0.0  # seconds of processor time during the run, of all its threads
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +110,30 @@ class Result:
         ]
         workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
         return {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
+
+
+def result_of(scenario: Scenario, bests: Bests, cycles: int, seconds: float, digest: str, stopped_by: str) -> Result:
+    known, problem = bests.known(), scenario.problem
+    colonies = [
+        ColonyResult.of(bests.names[k], problem, bests.tours[k], (int(bests.cycles[k]), float(bests.seconds[k])))
+        for k in known
+    ]
+    top = colonies[min(range(len(known)), key=lambda at: (bests.lengths[known[at]], colonies[at].found_at))]
+    return Result(
+        length=top.length,
+        tour=top.tour,
+        order=top.order,
+        cycles=cycles,
+        tours=cycles * scenario.tours_per_cycle,
+        seconds=seconds,
+        seed=scenario.seed,
+        digest=digest,
+        stopped_by=stopped_by,
+        colonies=colonies,
+        found_at=top.found_at,
+        found_after=top.found_after,
+        problem=problem,
+    )
 
 
 def gap_percent(length: float, optimum: float | None) -> float | None:

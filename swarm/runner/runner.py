@@ -1,34 +1,33 @@
-"""The runner's actor: it hears every cycle's reports, and says how far colonies may go.
+"""The runner's actor: it hears how each cycle went, and says how far colonies may go.
 
 Colonies keep step among themselves. The runner only keeps a horizon some way ahead of the slowest,
-so that stopping is simply not moving it: every colony then ends on the same cycle.
+so that stopping is simply not moving it: every colony then ends on the same cycle. It takes in cycles
+by the stretch, about twice for each move of the horizon, so its work in Python does not grow with the colonies.
 """
 
+import dataclasses
 import hashlib
 import math
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+import threading
+from collections import deque
+from collections.abc import Callable, Mapping
 from time import perf_counter
 
-from agents.arrays import Tour
+import numpy as np
+
+from agents.arrays import Ints
 from agents.messages import QUEEN, RUNNER, AgentReport, CycleReport, Proceed, Remark, Saved, Snapshot, Traced
-from swarm.runner.result import ColonyResult, Report, Result
+from swarm.runner.bests import Bests
+from swarm.runner.gatherer import Gatherer
+from swarm.runner.relay import Grant, Sealed, speakers
+from swarm.runner.result import Report, Result, result_of
+from swarm.runner.stretch import NO_FINGERPRINT, Columns, Lead, Stretch, joined
 from swarm.scenario import Scenario
 from transport.actor import Actor, Address, Message, State
 
-_AHEAD = 0.05  # seconds of work that colonies are granted beyond the slowest
-_MOST_AHEAD = 512  # cycles
+_MOST_AHEAD = 2048  # cycles
 _QUEUED_BYTES = 2**26  # of trails that may wait for one slow listener
-
-
-@dataclass(slots=True)
-class Best:
-    """A colony's best tour, and when it was found."""
-
-    length: float
-    tour: Tour
-    cycle: int
-    seconds: float
+_SAVING_SHARE = 0.01  # of a process's time that packing snapshots may take
 
 
 class Runner(Actor):
@@ -36,63 +35,73 @@ class Runner(Actor):
 
     def __init__(self, scenario: Scenario, trail_bytes: int) -> None:
         super().__init__(RUNNER)
-        self.scenario = scenario
-        self.listeners: list[Callable[[list[CycleReport]], None]] = []
-        self.warn: Callable[[str], None] = lambda _: None  # is called once with each remark on a part
-        self.agent_reports: list[AgentReport] = []  # of the cycle that listeners are told of
+        self.scenario, plan = scenario, scenario.plan
+        self.listeners: list[Callable[[Stretch], None]] = []  # get every cycle, before `bests` has it
         self.keepers: list[Callable[[Snapshot], None]] = []
-        self.save_every = math.inf  # seconds between snapshots
+        self.warn: Callable[[str], None] = lambda _: None  # is called once with each remark on a part
+        self.recorded = False  # whether stretches come with the rows of a recording
+        self.ahead = 0.05  # seconds of work that colonies are granted beyond the slowest
+        self.save_every = math.inf  # seconds between snapshots, unless they are dear
         self.save_last = False  # whether to save at the last cycle too, where that is known
         self.cycle = 0  # the last that every colony has ended
-        self.bests: dict[str, Best] = {}
+        self.bests = Bests(list(plan.colonies), scenario.problem.stops)
         self.length = math.inf
         self.history: dict[int, float] = {}  # of `length`, by cycle; not saved
         self.stopped_by: str | None = None  # set once the run has ended
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
-        self._names = tuple(scenario.plan.colonies)
-        self._addresses = (*([QUEEN] if scenario.plan.queen else []), *scenario.plan.addresses())
-        self._savers = 1 + len(self._names) + len(scenario.plan.agents) + bool(scenario.plan.queen)
-        self._remarks: set[str] = set()
+        self._numbers = {name: number for number, name in enumerate([*plan.colonies, *plan.agents])}
         self._most_ahead = _MOST_AHEAD
-        plan = scenario.plan
         if plan.queen or plan.actions or any(kind.sends_trail or not kind.built_in for kind in plan.exchanges()):
             self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // trail_bytes))
         self._limits = {"cycles": scenario.stop.cycles}
         if scenario.stop.tours:
             self._limits["tours"] = -(-scenario.stop.tours // scenario.tours_per_cycle)
+        self._remarks: set[str] = set()
         self._chain = b""
-        self._fingerprints: list[int | None] = []
+        self._last_marks: Ints = np.empty(0, np.int64)  # the last cycle's fingerprints
         self._improved = self._granted = self._renew_at = self._front = 0
         self._saving: dict[int, Snapshot] = {}
-        self._saved_at = 0.0
-        self._pending: dict[int, dict[str, CycleReport]] = {}
-        self._of_agents: dict[int, dict[str, AgentReport]] = {}
+        self._saved_at = self._saving_took = 0.0
         self._seconds, self._since = 0.0, math.nan
         self._paced = (0, math.nan)
+        self._lock = threading.RLock()  # `abandon` is called from outside a turn
+        self.spread(plan.addresses(), {})
+
+    def spread(self, direct: list[Address], relayed: Mapping[Address, list[Address]]) -> None:
+        """Say which actors the runner deals with itself, and which through each relay. Forgets partial cycles."""
+        plan = self.scenario.plan
+        self._direct, self._relayed = direct, relayed
+        self._addresses = (*([QUEEN] if plan.queen else []), *direct)
+        self.gatherer = Gatherer(RUNNER, plan, speakers(direct), self.cycle)
+        sources = {source: speakers(addresses) for source, addresses in {RUNNER: direct, **relayed}.items()}
+        self.columns = {source: Columns(plan, names) for source, names in sources.items() if names}
+        self._pending: dict[Address, deque[Stretch]] = {source: deque() for source in self.columns}
+        self._awaited = set(self.columns)  # the sources of which nothing is pending
+        self._lead: Lead | None = None  # the best from a relay
 
     @property
     def seconds(self) -> float:
         return self._seconds + (0.0 if math.isnan(self._since) else perf_counter() - self._since)
 
     def receive(self, message: Message) -> None:
-        if isinstance(message, Saved):
-            self._keep(message.cycle, message.actor, message.state)
-        elif isinstance(message, Remark) and message.text not in self._remarks:
-            self._remarks.add(message.text)
-            self.warn(message.text)
-        elif self.stopped_by or isinstance(message, Remark | Traced):
-            return
-        elif isinstance(message, CycleReport):
-            self._pending.setdefault(message.cycle, {})[message.colony] = message
-            self._enter_whole_cycles()
-            if self.scenario.plan.free and not self.stopped_by:
-                self._keep_ahead(message)
-        elif isinstance(message, AgentReport):
-            self._of_agents.setdefault(message.cycle, {})[message.agent] = message
-            self._enter_whole_cycles()
-        else:
-            self._seconds, self._since = self.seconds, perf_counter()
-            self._steer()
+        with self._lock:
+            if isinstance(message, CycleReport | AgentReport):
+                self._gather(message)
+            elif isinstance(message, Stretch):
+                self._take(message)
+            elif isinstance(message, Lead):
+                self._follow(message)
+            elif isinstance(message, Saved):
+                self._keep(message.cycle, {message.actor: message.state})
+            elif isinstance(message, Sealed):
+                self._saving_took = max(self._saving_took, message.took)
+                self._keep(message.cycle, dict(message.states))
+            elif isinstance(message, Remark) and message.text not in self._remarks:
+                self._remarks.add(message.text)
+                self.warn(message.text)
+            elif not self.stopped_by and not isinstance(message, Remark | Traced):
+                self._seconds, self._since = self.seconds, perf_counter()
+                self._steer()
 
     @property
     def done(self) -> bool:
@@ -106,138 +115,160 @@ class Runner(Actor):
         if (limit := self.scenario.stop.seconds) and self.seconds >= limit:
             self.stop_soon("seconds")
 
-    def best_tours(self) -> dict[str, Tour]:
-        return {name: best.tour for name, best in self.bests.items()}
-
     def has_tour(self) -> bool:
-        return bool(self.bests or self._pending)
+        pending = any(len(stretch.found) for waiting in list(self._pending.values()) for stretch in list(waiting))
+        return bool(self.cycle or self._lead or pending or self.gatherer.cycle or self.gatherer.leads())
 
     def abandon(self) -> None:
         """End without waiting for the cycle under way, keeping any tour that has been reported."""
-        assert self.stopping is not None
-        for _, reports in sorted(self._pending.copy().items()):
-            for report in list(reports.values()):
-                self._note(report)
-        self.forgo_saving()
-        self._end(self.stopping[0])
+        with self._lock:
+            assert self.stopping is not None
+            self._take(self.gatherer.take(self.recorded))
+            if not self.stopped_by:
+                for source, waiting in self._pending.items():
+                    for stretch in waiting:
+                        self.bests.enter(stretch, self.columns[source])
+                for lead in [*self.gatherer.leads(), *filter(None, [self._lead])]:
+                    self.bests.enter_lead(lead, self.seconds)
+                if (length := float(self.bests.lengths.min())) < self.length:
+                    self.length = self.history[int(self.bests.cycles[self.bests.lengths.argmin()])] = length
+                self._end(self.stopping[0])
+            self.forgo_saving()
 
     def forgo_saving(self) -> None:
         self._saving = {}
 
     def report(self) -> Report:
-        colonies = {name: best.length for name, best in self.bests.copy().items()}
+        lengths = self.bests.lengths.tolist()
+        colonies = {self.bests.names[number]: lengths[number] for number in self.bests.known()}
         return Report(self.cycle, self.cycle * self.scenario.tours_per_cycle, self.seconds, self.length, colonies)
 
     def result(self) -> Result:
-        scenario, digest = self.scenario, hashlib.blake2b(self._chain, digest_size=16)
-        bests = {name: self.bests[name] for name in self._names if name in self.bests}
-        for best in bests.values():
-            digest.update(best.tour.astype("<u4").tobytes())
-        digest.update(repr(self._fingerprints).encode())
-        colonies = [
-            ColonyResult.of(name, scenario.problem, best.tour, (best.cycle, best.seconds))
-            for name, best in bests.items()
-        ]
-        top = min(colonies, key=lambda colony: (bests[colony.name].length, colony.found_at))
-        return Result(
-            length=top.length,
-            tour=top.tour,
-            order=top.order,
-            cycles=self.cycle,
-            tours=self.cycle * scenario.tours_per_cycle,
-            seconds=self.seconds,
-            seed=scenario.seed,
-            digest=digest.hexdigest(),
-            stopped_by=self.stopped_by or "interrupt",
-            colonies=colonies,
-            found_at=top.found_at,
-            found_after=top.found_after,
-            problem=scenario.problem,
-        )
+        digest = hashlib.blake2b(self._chain, digest_size=16)
+        digest.update(self.bests.tours[self.bests.known()].astype("<u4").tobytes())
+        digest.update(repr(self._fingerprints()).encode())
+        stopped_by = self.stopped_by or "interrupt"
+        return result_of(self.scenario, self.bests, self.cycle, self.seconds, digest.hexdigest(), stopped_by)
 
     def save(self) -> State:
         return {
             "cycle": self.cycle,
-            "bests": {name: asdict(best) for name, best in self.bests.items()},
+            "bests": self.bests.save(),
             "chain": self._chain,
-            "fingerprints": list(self._fingerprints),
+            "fingerprints": self._fingerprints(),
             "improved": self._improved,
             "seconds": self.seconds,
         }
 
     def restore(self, state: State) -> None:
         self.cycle = self._granted = self._renew_at = self._front = state["cycle"]
-        self.bests = {name: Best(**best) for name, best in state["bests"].items()}
-        self.length = min((best.length for best in self.bests.values()), default=math.inf)
-        self._chain, self._fingerprints = state["chain"], list(state["fingerprints"])
+        self.bests.restore(state["bests"])
+        self.length = float(self.bests.lengths.min())
+        self._chain = state["chain"]
+        self._last_marks = np.array(
+            [NO_FINGERPRINT if mark is None else mark for mark in state["fingerprints"]], np.int64
+        )
         self._improved, self._seconds, self._since = state["improved"], state["seconds"], math.nan
-        self._of_agents = {}
-        self._pending, self._saving, self._paced, self.stopped_by = {}, {}, (self.cycle, math.nan), None
+        self._saving, self._paced, self.stopped_by = {}, (self.cycle, math.nan), None
+        self.spread(self._direct, self._relayed)
 
     def rewind(self, state: State) -> None:
         """Go back to `state` after a failure. The time that was spent stays spent."""
         self.restore(state | {"seconds": self.seconds})
 
-    def grant(self, horizon: int, final: bool) -> None:
-        self._granted = horizon
-        if (final and self.save_last) or (not self._saving and self.seconds - self._saved_at >= self.save_every):
-            self._saving[horizon] = {}
-        self.send_all(self._addresses, Proceed(horizon, horizon in self._saving))
+    def grant(self, horizon: int, wanted: int, final: bool) -> None:
+        """Let all run up to `horizon`, and have them report once the cycle `wanted` has ended."""
+        if horizon > self._granted:
+            self._granted, gap = horizon, max(self.save_every, self._saving_took / _SAVING_SHARE)
+            if (final and self.save_last) or (not self._saving and self.seconds - self._saved_at >= gap):
+                self._saving[horizon], self._saving_took = {}, 0.0
+            self.send_all(self._addresses, Proceed(horizon, horizon in self._saving))
+        self.gatherer.expect(wanted, horizon)
+        self.send_all(tuple(self._relayed), Grant(horizon, horizon in self._saving, wanted, self.recorded))
 
-    def _enter_whole_cycles(self) -> None:
-        agents = self.scenario.plan.agents
-        while len(self._pending.get(self.cycle + 1, ())) == len(self._names) and not self.stopped_by:
-            if len(self._of_agents.get(self.cycle + 1, ())) < len(agents):
-                return
-            reports, of_agents = self._pending.pop(self.cycle + 1), self._of_agents.pop(self.cycle + 1, {})
-            self.agent_reports = [of_agents[name] for name in agents]
-            self._enter([reports[name] for name in self._names])
+    def _gather(self, report: CycleReport | AgentReport) -> None:
+        if not self.stopped_by:
+            if self.gatherer.add(report) and self.gatherer.due:
+                self._take(self.gatherer.take(self.recorded))
+            if self.scenario.plan.free and isinstance(report, CycleReport):
+                self._follow(Lead(report.cycle), report.best_length)
 
-    def _enter(self, reports: list[CycleReport]) -> None:
-        """Take in one whole cycle."""
-        self.cycle += 1
-        chain = hashlib.blake2b(self._chain, digest_size=16)
-        for report in reports:
-            chain.update(report.lengths.data)
-            if report.best_tour is not None:
-                self._note(report)
-        self._chain = chain.digest()
-        self._fingerprints = [report.fingerprint for report in reports]
+    def _take(self, stretch: Stretch | None) -> None:
+        """Hold the stretch of one source, and take in the cycles that all sources have ended."""
+        while stretch and not self.stopped_by:
+            self._pending[stretch.source].append(dataclasses.replace(stretch, times=stretch.times + self.seconds))
+            self._awaited.discard(stretch.source)
+            while not self._awaited and not self.stopped_by:
+                self._enter(self._next_stretch())
+                if self._awaited or self._has_reached_target():
+                    self._steer()
+            if self.scenario.plan.free:
+                self._follow(Lead(stretch.last), float(stretch.best[-1].min(initial=math.inf)))
+            stretch = self.gatherer.take(self.recorded) if self.gatherer.due else None  # it may be wanted by now
+
+    def _next_stretch(self) -> Stretch:
+        """Of all colonies, as far as is known. It ends early at a snapshot, and at the target."""
+        first, parts = self.cycle + 1, []
+        last = min([*(waiting[0].last for waiting in self._pending.values()), *(c for c in self._saving if c >= first)])
+        if (target := self.scenario.plan.target) is not None:
+            for stretch in (waiting[0] for waiting in self._pending.values()):
+                hits = np.flatnonzero(stretch.best.min(1, initial=math.inf) <= target)
+                last = min(last, first + int(hits[0])) if len(hits) else last
+        for source, waiting in self._pending.items():
+            parts.append((self.columns[source], (stretch := waiting.popleft()).between(first, last)))
+            if stretch.last > last:
+                waiting.appendleft(stretch.between(last + 1, stretch.last))
+            elif not waiting:
+                self._awaited.add(source)
+        return joined(parts, self._numbers)
+
+    def _enter(self, stretch: Stretch) -> None:
         for listener in self.listeners:
-            listener(reports)
-        self._keep(self.cycle, RUNNER, self.save() if self.cycle in self._saving else {})
-        self._steer()
+            listener(stretch)
+        for lengths in stretch.lengths:
+            chain = hashlib.blake2b(self._chain, digest_size=16)
+            chain.update(lengths)
+            self._chain = chain.digest()
+        self.bests.enter(stretch)
+        if len(stretch.found):
+            for cycle, length in enumerate(stretch.best.min(1).tolist(), stretch.first):
+                if length < self.length:
+                    self.length, self._improved, self.history[cycle] = length, cycle, length
+        self.cycle, self._last_marks = stretch.last, stretch.fingerprints[-1]
+        if self.cycle in self._saving:
+            self._keep(self.cycle, {RUNNER: self.save()})
 
-    def _keep(self, cycle: int, actor: Address, state: State) -> None:
+    def _keep(self, cycle: int, states: Snapshot) -> None:
         if cycle in self._saving:
-            self._saving[cycle][actor] = state
-            if len(self._saving[cycle]) == self._savers:
+            self._saving[cycle] |= states
+            if len(self._saving[cycle]) == 1 + len(self._numbers) + bool(self.scenario.plan.queen):
                 snapshot, self._saved_at = self._saving.pop(cycle), self.seconds
                 for keeper in self.keepers:
                     keeper(snapshot)
 
-    def _keep_ahead(self, report: CycleReport) -> None:
+    def _follow(self, lead: Lead, length: float = math.inf) -> None:
         """Free colonies must not wait for the slowest, so their horizon follows the fastest."""
-        self._front = max(self._front, report.cycle)
-        if (target := self.scenario.plan.target) is not None and report.best_length <= target:
-            self.stop_soon("target")
-            self.abandon()
-        else:
-            self._steer()
+        if lead.tour is not None and (self._lead is None or lead.length < self._lead.length):
+            self._lead, length = lead, lead.length
+        if self.scenario.plan.free and not self.stopped_by:
+            self._front = max(self._front, lead.front)
+            if (target := self.scenario.plan.target) is not None and length <= target:
+                self.stop_soon("target")
+                self.abandon()
+            else:
+                self._steer()
 
-    def _note(self, report: CycleReport) -> None:
-        if report.best_tour is not None:
-            self.bests[report.colony] = Best(report.best_length, report.best_tour, report.cycle, self.seconds)
-        if report.best_length < self.length:
-            self.length, self._improved = report.best_length, report.cycle
-            self.history[report.cycle] = self.length
+    def _fingerprints(self) -> list[int | None]:
+        return [None if mark == NO_FINGERPRINT else mark for mark in self._last_marks.tolist()]
+
+    def _has_reached_target(self) -> bool:
+        return (target := self.scenario.plan.target) is not None and self.length <= target
 
     def _steer(self) -> None:
         """End the run, or move the horizon on."""
-        target, patience = self.scenario.plan.target, self.scenario.stop.stagnation
-        if target is not None and self.length <= target:
+        if self._has_reached_target():
             return self._end("target")
-        front = max(self.cycle, self._front)
+        front, patience = max(self.cycle, self._front), self.scenario.stop.stagnation
         if front < self._renew_at:
             return None
         limits = self._limits | {"stagnation": patience and self._improved + patience}
@@ -248,10 +279,11 @@ class Runner(Actor):
             return self._end(reason)
         if self.stopping and self.cycle:
             return self._end(self.stopping[0]) if self.cycle >= self._granted else None
-        horizon = min(last, front + self._window(front))
-        if horizon > self._granted:
-            self.grant(horizon, horizon == last and reason != "stagnation")
-        self._renew_at = (front + self._granted) // 2
+        horizon = max(self._granted, min(last, front + self._window(front)))
+        renew_at = min(horizon, max(front + 1, (front + horizon) // 2))
+        if (horizon, renew_at) != (self._granted, self._renew_at):
+            self._renew_at = renew_at
+            self.grant(horizon, renew_at, horizon == last and reason != "stagnation")
         return None
 
     def _window(self, cycle: int) -> int:
@@ -259,7 +291,8 @@ class Runner(Actor):
         self._paced = cycle, now
         if cycle == earlier or not now > then:
             return 2
-        return max(2, min(self._most_ahead, 4 * cycle, int(_AHEAD * (cycle - earlier) / (now - then))))
+        seconds = min(self.ahead, max(0.02, (self.scenario.stop.seconds or math.inf) - self.seconds))
+        return max(2, min(self._most_ahead, 8 * cycle, int(seconds * (cycle - earlier) / (now - then))))
 
     def _end(self, reason: str) -> None:
         self._seconds, self._since = self.seconds, math.nan

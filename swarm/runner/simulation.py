@@ -7,7 +7,7 @@ import logging
 import math
 import threading
 from collections import deque
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
 from pathlib import Path
 from time import perf_counter
@@ -24,6 +24,7 @@ from swarm.runner.placement import place
 from swarm.runner.recorder import Recorder
 from swarm.runner.result import Report, Result
 from swarm.runner.runner import Runner
+from swarm.runner.stretch import Stretch
 from swarm.scenario.scenario import Scenario, Source
 from swarm.scenario.warnings import warnings_for
 from transport.actor import Tap
@@ -86,17 +87,18 @@ class Simulation:
         self._interrupted = True
 
     async def __aiter__(self) -> AsyncIterator[Report]:
-        reports: deque[Report] = deque()
+        stretches: deque[Stretch] = deque()
         if runner := await asyncio.to_thread(self._set_up):
-            runner.listeners.append(lambda _: reports.append(runner.report()))
+            runner.listeners.append(stretches.append)
             told = 0  # after a failure, cycles are run again
             try:
-                while reports or not runner.done:
-                    await self._advance(runner, lambda: reports)
-                    while reports:
-                        if (report := reports.popleft()).cycle > told:
-                            told = report.cycle
-                            yield report
+                while stretches or not runner.done:
+                    await self._advance(runner, lambda: stretches)
+                    while stretches:
+                        for report in self._reports(stretches.popleft()):
+                            if report.cycle > told:
+                                told = report.cycle
+                                yield report
             finally:
                 self._close()
             self._check_roads()
@@ -131,6 +133,11 @@ class Simulation:
                     if not outcome.done():
                         raise
         return outcome.result()
+
+    def _reports(self, stretch: Stretch) -> Iterator[Report]:
+        for cycle, (seconds, best) in enumerate(zip(stretch.times.tolist(), stretch.best, strict=True), stretch.first):
+            colonies = dict(zip(self.scenario.plan.colonies, best.tolist(), strict=True))
+            yield Report(cycle, cycle * self.scenario.tours_per_cycle, seconds, min(colonies.values()), colonies)
 
     def _set_up(self) -> Runner | None:
         """None on an MPI rank other than the first: it has then done its part, and has the result."""

@@ -43,9 +43,12 @@ def read_colonies(
         refinable.update(members if group.count else ())
         if len(given) > MOST_COLONIES:
             raise InputError(f"{place}: a scenario can have at most {MOST_COLONIES:,} colonies")
-    colonies = {name: settle(values) for name, values in given.items()}
-    for name, settings in colonies.items():
-        check_mix(settings, f'{where}: colony "{name}"')
+    colonies, settled = {}, dict[int, Settings]()
+    for name, values in given.items():  # the members of a group have one table, and can have one `Settings`
+        if id(values) not in settled or values.get("options"):
+            settled[id(values)] = settle(values)
+            check_mix(settled[id(values)], f'{where}: colony "{name}"')
+        colonies[name] = settled[id(values)]
     return colonies, groups, given
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import functools
 import os
 from collections.abc import Mapping
 from os import PathLike
@@ -79,7 +80,9 @@ class Scenario:
         self._read()
         self.problem = self._find_problem(problem)
         self.target = self._target()
-        colonies = {name: with_ants(settings, self.problem.cities) for name, settings in self._colonies.items()}
+        distinct = {id(settings): settings for settings in self._colonies.values()}
+        sized = {key: with_ants(settings, self.problem.cities) for key, settings in distinct.items()}
+        colonies = {name: sized[id(settings)] for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
         actions = tuple(
@@ -116,7 +119,7 @@ class Scenario:
     def to_toml(self) -> str:
         return tomli_w.dumps(self.tables)
 
-    @property
+    @functools.cached_property
     def tours_per_cycle(self) -> int:
         return sum(settings.size for settings in self.plan.colonies.values())
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.io.files import check_writable
+from swarm.io.limits import cores
 from swarm.plugins import fingerprints
 from swarm.runner.host import Notify, compile_for
-from swarm.runner.placement import cores
 from swarm.scenario.scenario import Source
 from swarm.scenario.used_parts import used_parts
 from swarm.study.design import Cell, Design, Trial

@@ -1,8 +1,11 @@
 """The wire format of both ZeroMQ and MPI.
 
-A frame is b"SWRM", a 16-bit version, and the packed list [process, epoch, sender, receivers, message
-type, fields]. Only registered types are built, and each field is checked against its annotation.
+A frame is b"SWRM", a 16-bit version, and the packed list [process, epoch, parcels]. A parcel is [sender, receivers,
+message type, fields]. Only registered types are built, and each field is checked against its annotation.
 A custom type has no annotations that we can rely on: its name begins with "+", and its fields are any plain data.
+
+The few messages by which two versions of swarm find out that they differ keep the frame of version 1 for ever:
+[process, epoch, sender, receivers, message type, fields by name].
 """
 
 import dataclasses
@@ -21,29 +24,35 @@ VERSION = 2
 FRAME_LIMIT = 2**30  # bytes, both of a frame and of its arrays once unpacked
 _PREFIX = struct.Struct("<4sH")
 _MAGIC = b"SWRM"
+_PARCEL = [str, list, str, list]
 
 Reader = Callable[[Any], Any]
 
 
+Parcel = tuple[Address, Sequence[Address], Message]
+"""A message with its sender and its receivers in one process."""
+
+
 class Frame(NamedTuple):
-    """A message with its sender and receivers, as it crosses between two processes."""
+    """The messages that cross from one process to another at one time."""
 
     process: str  # who sent it
     epoch: int  # which attempt at which run it belongs to
-    sender: Address
-    to: Sequence[Address]
-    message: Message
+    parcels: Sequence[Parcel]
 
 
 class Codec:
-    """Turns frames of the registered message types into bytes, and back."""
+    """Turns frames of the registered message types into bytes, and back. `lasting` ones go alone, as version 1."""
 
-    def __init__(self, kinds: Iterable[type[Message]] = (), limit: int = FRAME_LIMIT) -> None:
-        self.limit = limit
+    def __init__(
+        self, kinds: Iterable[type[Message]] = (), limit: int = FRAME_LIMIT, lasting: Iterable[type[Message]] = ()
+    ) -> None:
+        self.limit, self._lasting = limit, {kind.__name__: kind for kind in lasting}
         self._kinds: dict[str, tuple[Callable[..., Message], dict[str, Reader]]] = {}
         self._names: dict[type[Message], str] = {}
-        self._envelope = _reader(tuple[str, int, str, list[str], str, dict[str, Any]])
-        self.register(kinds)
+        self._envelope_of_1 = _reader(tuple[str, int, str, list[str], str, dict[str, Any]])
+        self._envelope = _reader(tuple[str, int, list[Any]])
+        self.register([*kinds, *self._lasting.values()])
 
     def register(self, kinds: Iterable[type[Message]]) -> None:
         for kind in kinds:
@@ -57,12 +66,18 @@ class Codec:
             readers = {field.name: _reader(Any) for field in dataclasses.fields(kind)}
             self._kinds[f"+{kind.__name__}"] = (lambda kind=kind, /, **fields: build(kind, fields)), readers
 
-    def encode(self, frame: Frame) -> bytes:
-        name = self._names.get(type(frame.message)) or f"+{type(frame.message).__name__}"
-        fields = {field: getattr(frame.message, field) for field in self._kinds[name][1]}
-        data = _PREFIX.pack(_MAGIC, VERSION) + pack([*frame[:4], name, fields])
+    def encode(self, frame: Frame, thin: bool = True) -> bytes:
+        """`thin` is that of `pack`. Raises `TooLarge`."""
+        parcels: list[Any] = []
+        for sender, to, message in frame.parcels:
+            name = self._names.get(type(message)) or f"+{type(message).__name__}"
+            parcels.append((sender, to, name, [getattr(message, field) for field in self._kinds[name][1]]))
+        if name in self._lasting:
+            fields = dict(zip(self._kinds[name][1], parcels[0][3], strict=True))
+            return _PREFIX.pack(_MAGIC, 1) + pack([frame.process, frame.epoch, *parcels[0][:3], fields])
+        data = pack([frame.process, frame.epoch, parcels], thin, _PREFIX.pack(_MAGIC, VERSION))
         if len(data) > self.limit:
-            raise ValueError(f"{name} takes {len(data):,} bytes, and a frame holds at most {self.limit:,}")
+            raise TooLarge(f"{name} takes {len(data):,} bytes, and a frame holds at most {self.limit:,}")
         return data
 
     def decode(self, data: bytes | memoryview) -> Frame:
@@ -71,19 +86,37 @@ class Codec:
             raise Malformed(f"{len(data):,} bytes, and the limit is {self.limit:,}")
         if len(data) < _PREFIX.size or _PREFIX.unpack_from(data)[0] != _MAGIC:
             raise Malformed("not a swarm frame")
-        if (version := _PREFIX.unpack_from(data)[1]) != VERSION:
-            raise Malformed(f"wire format {version}, and this swarm speaks {VERSION}; use one version everywhere")
-        process, epoch, sender, to, name, fields = self._envelope(unpack(memoryview(data)[_PREFIX.size :], self.limit))
+        version, packed = _PREFIX.unpack_from(data)[1], memoryview(data)[_PREFIX.size :]
+        if version == VERSION:
+            process, epoch, parcels = self._envelope(unpack(packed, self.limit))
+            return Frame(process, epoch, [self._parcel(parcel) for parcel in parcels])
+        if version == 1:
+            process, epoch, sender, to, name, fields = self._envelope_of_1(unpack(packed, self.limit))
+            if name in self._lasting and list(fields) == list(self._kinds[name][1]):
+                return Frame(process, epoch, [self._parcel([sender, to, name, list(fields.values())])])
+        raise Malformed(f"wire format {version}, and this swarm speaks {VERSION}; use one version everywhere")
+
+    def _parcel(self, parcel: Any) -> Parcel:
+        if type(parcel) is not list or [*map(type, parcel)] != _PARCEL or not {*map(type, parcel[1])} <= {str}:
+            _refuse(parcel)
+        sender, to, name, fields = parcel
         if name not in self._kinds:
             raise Malformed(f"no message is called {name[:40]!r}")
         kind, readers = self._kinds[name]
-        if fields.keys() != readers.keys():
+        if len(fields) != len(readers):
             raise Malformed(f"{name} has the wrong fields")
         try:
-            message = kind(**{key: read(fields[key]) for key, read in readers.items()})
+            return (
+                sender,
+                to,
+                kind(**{key: read(field) for (key, read), field in zip(readers.items(), fields, strict=True)}),
+            )
         except (ValueError, RecursionError) as error:
             raise Malformed(str(error)) from None
-        return Frame(process, epoch, sender, to, message)
+
+
+class TooLarge(ValueError):
+    """A frame would exceed the limit."""
 
 
 def _reader(hint: Any) -> Reader:
@@ -101,6 +134,8 @@ def _reader(hint: Any) -> Reader:
     if origin is dict:
         read = _reader(parts[1])
         return lambda v: {key: read(item) for key, item in v.items()} if type(v) is dict else _refuse(v)
+    if origin is list and parts[0] is Any:
+        return lambda v: v if type(v) is list else _refuse(v)
     if origin is list or ... in parts:
         read = _reader(parts[0])
         return lambda v: (origin or list)(map(read, v)) if type(v) is list else _refuse(v)

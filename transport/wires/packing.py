@@ -6,6 +6,7 @@ bytes are one background value, k uint32 positions, and the k values that differ
 """
 
 import math
+import operator
 import struct
 from typing import Any
 
@@ -13,6 +14,10 @@ import msgpack
 import numpy as np
 
 DTYPES = ("<f4", "<f8", "<u4", "<i4", "<i8", "<u8", "<u2", "|u1", "|b1", "<f2", "<i2", "|i1")
+_TYPES = {name: np.dtype(name) for name in DTYPES}
+_NAMES = {dtype: name for name, dtype in _TYPES.items()}
+_SMALL_BUFFER = {"buf_size": 256} if msgpack.version >= (1, 1) else {}
+_new = tuple.__new__  # a named tuple's own constructor is slow
 _LENGTH = struct.Struct("<I")
 _WORTH_THINNING = 1024  # numbers
 
@@ -21,25 +26,32 @@ class Malformed(ValueError):
     """These bytes are not what they should be."""
 
 
-def pack(value: Any) -> bytes:
+def pack(value: Any, thin: bool = True, prefix: bytes = b"") -> bytes:
+    """Without `thin`, arrays always go whole, which takes more bytes and less time."""
     buffers: list[Any] = []
-    size = 0
+    size, entries = 0, msgpack.Packer(**_SMALL_BUFFER)
 
     def extend(item: Any) -> Any:
         nonlocal size
-        if isinstance(item, np.generic):
-            return item.item()
-        if not isinstance(item, np.ndarray) or item.dtype.newbyteorder("<").str not in DTYPES:
+        if not isinstance(item, np.ndarray):
+            if isinstance(item, np.generic):
+                return item.item()
             raise TypeError(f"{type(item).__name__} is not plain data")
-        flat = np.ascontiguousarray(item, item.dtype.newbyteorder("<")).reshape(-1)
-        parts = _thinned(flat) or [flat]
-        entry = [flat.dtype.str, item.shape, size, len(parts[1]) if len(parts) > 1 else None]
-        buffers.extend(part.data for part in parts)
-        size += sum(part.nbytes for part in parts)
-        return msgpack.ExtType(1, msgpack.packb(entry))
+        if (dtype := _NAMES.get(item.dtype)) is None:
+            if (dtype := item.dtype.newbyteorder("<").str) not in DTYPES:
+                raise TypeError(f"an array of {item.dtype} is not plain data")
+            item = item.astype(dtype)
+        flat, offset = item.ravel(), size
+        parts = (thin and _thinned(flat)) or [flat]
+        for part in parts:
+            buffers.append(part)
+            size += part.nbytes
+        return _new(
+            msgpack.ExtType, (1, entries.pack([dtype, item.shape, offset, len(parts[1]) if parts[1:] else None]))
+        )
 
     header = msgpack.packb(value, default=extend)
-    return b"".join([_LENGTH.pack(len(header)), header, *buffers])
+    return b"".join([prefix, _LENGTH.pack(len(header)), header, *buffers])
 
 
 def unpack(data: bytes | memoryview, limit: int) -> Any:
@@ -49,9 +61,9 @@ def unpack(data: bytes | memoryview, limit: int) -> Any:
     def array(code: int, entry: bytes) -> Any:
         nonlocal room
         dtype, shape, offset, exceptions = msgpack.unpackb(entry)
-        if code != 1 or dtype not in DTYPES or not all(type(n) is int and n >= 0 for n in [*shape, offset]):
+        if code != 1 or dtype not in _TYPES or min(offset, 0, *shape) < 0:
             raise Malformed("not an array")
-        count, kind = math.prod(shape), np.dtype(dtype)
+        count, kind = math.prod(map(operator.index, shape)), _TYPES[dtype]
         room -= count * kind.itemsize
         if room < 0:
             raise Malformed(f"its arrays take more than {limit:,} bytes")

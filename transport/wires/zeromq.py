@@ -15,6 +15,7 @@ from transport.wires.codec import Codec
 from transport.wires.wire import Wire
 
 _HARD_LIMIT = 2**31 - 1  # bytes: beyond this ZeroMQ hangs up before the codec can refuse
+_WORTH_LENDING = 2**20  # bytes: below this, a copy costs less than telling Python when a buffer is free
 _LINGER = 300  # milliseconds for last words
 
 
@@ -84,13 +85,16 @@ class ZmqWire(Wire):
             if outlet := self._outlets.pop(process, None):
                 outlet.close()
 
+    def is_slow(self, process: str) -> bool:
+        return not self._directory.get(process, ("",))[0].startswith(("tcp://127.", "tcp://[::1]"))
+
     def _transmit(self, process: str, data: bytes) -> None:
         if process not in self._directory:
             return
         # Whoever cannot be reached, or turns our key down, is noticed by what fails to arrive.
         with contextlib.suppress(zmq.ZMQError):
             outlet = self._outlets.get(process) or self._connect(process)
-            outlet.send(data, zmq.NOBLOCK, copy=len(data) < 65536)
+            outlet.send(data, zmq.NOBLOCK, copy=len(data) < _WORTH_LENDING)
 
     def _connect(self, process: str) -> "zmq.Socket[Any]":
         address, key = self._directory[process]

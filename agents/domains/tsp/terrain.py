@@ -21,7 +21,7 @@ from agents.settings import Edges
 DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
 KERNELS = (
     kernels.checked_length,
-    kernels.is_permutation,
+    kernels.are_permutations,
     kernels.edge_lengths,
     kernels.find_neighbours,
     kernels.nearest_neighbour_tour,
@@ -143,8 +143,13 @@ class Terrain(Geometry):
     def check(self, tour: Tour) -> None:
         """Raise unless `tour` visits every city once. Kernels index with it unchecked."""
         fits = tour.dtype == np.uint32 and tour.ndim == 1
-        if not fits or not kernels.is_permutation(np.ascontiguousarray(tour), np.zeros(self.cities, np.uint32)):
+        if not fits or not kernels.are_permutations(np.ascontiguousarray(tour)[None], np.zeros(self.cities, np.uint32)):
             raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
+
+    def check_all(self, tours: Cities) -> None:
+        """`check` for each row of uint32."""
+        if not kernels.are_permutations(tours, np.zeros(self.cities, np.uint32)):
+            raise ValueError(f"a tour must hold each of the {self.cities} cities once")
 
     @functools.cached_property
     def ends(self) -> Cities:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Pointer, ReadTour, Reals, Reals2, Scalar, Tour
+from agents.arrays import Cities, Ints, Pointer, ReadCities, ReadTour, Reals, Reals2, Scalar, Tour
 from agents.kernels.core.jit import as_int, inline, kernel, routine
 from agents.kernels.core.simd import pointer
 
@@ -102,13 +102,14 @@ def in_range(cities: Pointer, count: int, limit: int) -> bool:
 
 
 @kernel
-def is_permutation(tour: ReadTour, seen: Tour) -> bool:
+def are_permutations(tours: ReadCities, seen: Tour) -> bool:
     """seen: as many zeros as there are cities."""
-    for city in tour:
-        if city >= len(seen) or seen[city]:
-            return False
-        seen[city] = 1
-    return len(tour) == len(seen)
+    for row in range(len(tours)):
+        for city in tours[row]:
+            if city >= len(seen) or seen[city] > row:
+                return False
+            seen[city] = row + 1
+    return bool(tours.shape[1] == len(seen))
 
 
 @kernel

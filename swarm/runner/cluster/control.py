@@ -1,19 +1,32 @@
 """What the runner and its workers say to each other about the run itself."""
 
 from dataclasses import dataclass
+from typing import Any
 
+from swarm.version import VERSION
 from transport.actor import State
+from transport.wires import codec
 from transport.wires.wire import Control
 
 
 @dataclass(frozen=True, slots=True)
 class Hello(Control):
-    """A ZeroMQ worker offers itself."""
+    """A worker says which swarm it has. Every version can read this, so its fields never change."""
 
     address: str
     key: str | None
     version: str
+
+
+@dataclass(frozen=True, slots=True)
+class Join(Control):
+    """A ZeroMQ worker offers itself, after its `Hello`."""
+
+    address: str
+    key: str | None
     plugins: dict[str, str]  # the fingerprints of its own parts
+    threads: int | None  # None if it leaves that to the runner
+    cores: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +34,14 @@ class Beat(Control):
     """The runner is alive, and will wait this long for a silent worker."""
 
     timeout: float
+    sent_at: float | None = None  # by the runner's clock, if it wants an `Echo`
+
+
+@dataclass(frozen=True, slots=True)
+class Echo(Control):
+    """The answer to a `Beat`, by which the runner measures the round trip."""
+
+    sent_at: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +55,9 @@ class Assign(Control):
     peers: dict[str, tuple[str, str | None]]  # ZeroMQ: each worker's address and key
     grain: str
     threads: int | None
-    states: dict[str, State]
+    states: dict[str, Any]  # each a state, or a sealed one
+    cycle: int  # that they have ended
+    relayed: bool  # whether reports go to the runner in bulk
     measured: bool
     audit: str
     plugins: dict[str, str]  # the fingerprints of the parts that it must have
@@ -46,10 +69,12 @@ class Status(Control):
 
     epoch: int
     idle: bool
-    sent: dict[str, int]  # frames of this epoch, by process
+    sent: dict[str, int]  # messages of this epoch, by process
     received: dict[str, int]
     traffic: dict[str, int]
     computing: float
+    messaging: float
+    cpu: float
     peak_memory: int
     last: bool  # its answer to Dismiss
 
@@ -63,11 +88,21 @@ class Failed(Control):
 
 @dataclass(frozen=True, slots=True)
 class Dismiss(Control):
-    """The run is over: with this state of the runner, or for this reason."""
+    """The run is over: with this state of the runner, or for this reason. Like `Hello`, it never changes."""
 
     stopped_by: str | None
-    state: State  # the runner's
+    ledger: State  # the runner's state
     failure: str | None
 
 
-CONTROLS = (Hello, Beat, Assign, Status, Failed, Dismiss)
+OUR_VERSION = f"{VERSION} (wire {codec.VERSION})"
+
+
+def control_codec() -> codec.Codec:
+    return codec.Codec([Join, Beat, Echo, Assign, Status, Failed], lasting=[Hello, Dismiss])
+
+
+def version_mismatch(theirs: str) -> str | None:
+    """Why a worker of that version cannot take part, if it cannot."""
+    named = theirs[:40] if "wire" in theirs else f"{theirs[:20]} (wire 1)"
+    return None if theirs == OUR_VERSION else f"it has swarm {named}, and the runner {OUR_VERSION}; use one everywhere"

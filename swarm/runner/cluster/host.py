@@ -11,26 +11,22 @@ from collections import Counter
 from collections.abc import Callable
 from time import monotonic
 
-from agents.colony.plan import Plan, colony_of
+from agents.colony.plan import colony_of
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
-from agents.validation import validate
 from swarm.io.errors import RunFailed
 from swarm.plugins import fingerprints
 from swarm.runner.cluster.control import Assign, Dismiss, Failed, Status
+from swarm.runner.cluster.dealing import Dealer
 from swarm.runner.cluster.meter import Meter
+from swarm.runner.cluster.travelling import validate
 from swarm.runner.host import Host
+from swarm.runner.relay import relay_in
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
 from transport.actor import Address
 from transport.wires.wire import Control, Wire
 
-
-def deal(plan: Plan, processes: list[str]) -> dict[Address, str]:
-    """Neighbours stay together, which keeps a ring's traffic at home; the partitions of a colony go apart."""
-    homes, count = plan.addresses(), len(processes)
-    if len(homes) > len(plan.colonies) + len(plan.agents):
-        return {home: processes[k % count] for k, home in enumerate(homes)}
-    return {home: processes[k * min(count, len(homes)) // len(homes)] for k, home in enumerate(homes)}
+AHEAD = 0.12  # seconds of work that colonies are granted; the runner wakes twice in that time
 
 
 class ClusterHost(Host):
@@ -40,6 +36,7 @@ class ClusterHost(Host):
     workers: list[str]  # the other processes, as long as they live
     _failure: str | None = None
     _broken = False  # the epoch has to be given up, even if the caller pauses first
+    shares_result = False  # whether the other processes get the result too
     farewell = 1.0  # seconds to wait for their last status
 
     def connect(self, cancelled: Callable[[], bool]) -> None:
@@ -49,6 +46,10 @@ class ClusterHost(Host):
     def hosts(self) -> list[str]:
         """The processes that get colonies."""
         raise NotImplementedError
+
+    def speeds(self) -> dict[str, float]:
+        """Those processes, each with its speed in any unit."""
+        return dict.fromkeys(self.hosts(), 1.0)
 
     def threads(self) -> int | None:
         return self.placement.threads
@@ -74,6 +75,8 @@ class ClusterHost(Host):
         if snapshot:
             self.runner.restore(snapshot[RUNNER])
         self.snapshot = snapshot or {RUNNER: self.runner.save()}
+        self.dealer = Dealer(self.scenario.plan, self.terrain.cities, self.terrain.trail_bytes)
+        self.runner.ahead = AHEAD
         self.connect(cancelled)
         self.meter = Meter(self.wire)
         if not self._begin_epoch(cancelled):
@@ -114,8 +117,13 @@ class ClusterHost(Host):
         super().close()
         if not hasattr(self, "wire"):
             return []
+        self._own = self.meter.status() if hasattr(self, "meter") else None
         stopped_by, deadline = self.runner.stopped_by, monotonic() + self.farewell
-        control = Dismiss(stopped_by, self.runner.save(), None if stopped_by else self._failure or "the runner gave up")
+        control = Dismiss(
+            stopped_by,
+            self.runner.save() if self.shares_result else {},
+            None if stopped_by else self._failure or "the runner gave up",
+        )
         for worker in self.workers:
             self.wire.tell(worker, control)
         while monotonic() < deadline and not all(w in self.statuses and self.statuses[w].last for w in self.workers):
@@ -133,46 +141,70 @@ class ClusterHost(Host):
         """Deal out the colonies, wait until all are set up, and start them. False if cancelled."""
         while not cancelled():
             epoch, here = 1 + secrets.randbits(62), self.wire.name
-            self.homes = deal(self.scenario.plan, self.hosts())
-            routes = self.homes | {RUNNER: here, QUEEN: here}
+            self.homes = self.dealer.deal(self.speeds())
+            hosted: dict[str, list[Address]] = {process: [] for process in (here, *self.workers)}
+            for address, process in self.homes.items():
+                hosted[process].append(address)
+            routes = self.homes | {RUNNER: here, QUEEN: here} | {relay_in(process): process for process in hosted}
             for worker in self.workers:
-                self.wire.tell(worker, self._assignment(epoch, routes, worker))
-            self._build_runtime(
-                [home for home in self.homes if self.homes[home] == here], self.snapshot, self.threads() or 1
-            )
+                self.wire.tell(worker, self._assignment(epoch, routes, hosted[worker]))
+            self._build_runtime(hosted[here], self.snapshot, self.threads() or 1)
+            self.runtime.alias(relay_in(here), RUNNER)
+            if self._relayed:
+                self.runner.spread(hosted[here], {relay_in(worker): hosted[worker] for worker in self.workers})
             while not cancelled():
                 self.listen(0.02)
                 if self.troubled():
                     break
                 if all(w in self.statuses and self.statuses[w].epoch == epoch for w in self.workers):
-                    self.wire.attach(
-                        self.runtime, epoch, routes, functools.partial(validate, self.scenario.plan, self.terrain)
-                    )
+                    check = functools.partial(validate, self.scenario.plan, self.terrain, self.runner)
+                    self.wire.attach(self.runtime, epoch, routes, check, self.terrain.trail_bytes)
+                    self.meter.start()
                     self.runtime.post(RUNNER, [RUNNER], Proceed(0))
                     return True
         return False
 
-    def _assignment(self, epoch: int, routes: dict[Address, str], worker: str) -> Assign:
-        scenario, theirs = self.scenario, {colony_of(home) for home in self.homes if self.homes[home] == worker}
-        states = {name: state for name, state in self.snapshot.items() if name in theirs}
-        problem, grain = scenario.problem.save(), self.placement.grain
-        watching = scenario.plan.measured, scenario.plan.audit, self.plugins
-        return Assign(epoch, scenario.tables, problem, routes, self.peers(), grain, self.threads(), states, *watching)
+    @property
+    def _relayed(self) -> bool:
+        """A queen and taps are promised each single report, so then those come one by one."""
+        return not self.scenario.plan.queen and not self.taps
+
+    def _assignment(self, epoch: int, routes: dict[Address, str], addresses: list[Address]) -> Assign:
+        scenario, snapshot = self.scenario, self.snapshot
+        return Assign(
+            epoch=epoch,
+            tables=scenario.tables,
+            problem=scenario.problem.save(),
+            homes=routes,
+            peers=self.peers(),
+            grain=self.placement.grain,
+            threads=self.threads(),
+            states={name: snapshot[name] for name in map(colony_of, addresses) if name in snapshot},
+            cycle=snapshot[RUNNER]["cycle"],
+            relayed=self._relayed,
+            measured=scenario.plan.measured,
+            audit=scenario.plan.audit,
+            plugins=self.plugins,
+        )
 
     def _results(self) -> list[WorkerResult]:
         results, colonies = (
             [],
             Counter(process for home, process in self.homes.items() if home not in self.scenario.plan.agents),
         )
-        for name, status in ({self.wire.name: self.meter.status()} | dict(sorted(self.statuses.items()))).items():
+        for name, status in (
+            {self.wire.name: self._own or self.meter.status()} | dict(sorted(self.statuses.items()))
+        ).items():
             traffic = {key: status.traffic.get(key, 0) for key in ("sent", "received", "bytes_sent", "bytes_received")}
-            waiting = max(0.0, self.runner.seconds - status.computing)
+            waiting = max(0.0, self.runner.seconds - status.computing - status.messaging)
             results.append(
                 WorkerResult(
                     name,
                     colonies[name],
                     computing=status.computing,
                     waiting=waiting,
+                    messaging=status.messaging,
+                    cpu=status.cpu,
                     peak_memory=status.peak_memory,
                     **traffic,
                 )

@@ -1,6 +1,7 @@
 """What one process has done in a distributed run."""
 
 import sys
+from time import process_time
 
 from swarm.runner.cluster.control import Status
 from transport.wires.wire import Wire
@@ -12,6 +13,11 @@ class Meter:
     def __init__(self, wire: Wire) -> None:
         self.wire = wire
         self._earlier = 0.0
+        self._cpu_from: float | None = None
+
+    def start(self) -> None:
+        """Processor time counts from the first call on."""
+        self._cpu_from = self._cpu_from or process_time()
 
     def end_epoch(self) -> None:
         if router := self.wire.router:
@@ -21,10 +27,11 @@ class Meter:
 
     def status(self, last: bool = False) -> Status:
         router, traffic = self.wire.router, dict(self.wire.traffic)
+        rest = self.wire.busy, process_time() - self._cpu_from if self._cpu_from else 0.0, _peak_memory(), last
         if router is None:
-            return Status(0, False, {}, {}, traffic, self._earlier, _peak_memory(), last)
+            return Status(0, False, {}, {}, traffic, self._earlier, *rest)
         sent, received, computing = dict(router.sent), dict(router.received), self._earlier + router.runtime.computing
-        return Status(router.epoch, router.runtime.idle, sent, received, traffic, computing, _peak_memory(), last)
+        return Status(router.epoch, router.runtime.idle, sent, received, traffic, computing, *rest)
 
 
 def _peak_memory() -> int:

@@ -7,21 +7,23 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-from agents.validation import register_travelling
 from swarm.io.errors import InputError, RunFailed
-from swarm.runner.cluster.control import CONTROLS, Dismiss
+from swarm.runner.cluster.control import OUR_VERSION, Dismiss, Hello, control_codec, version_mismatch
 from swarm.runner.cluster.host import ClusterHost
+from swarm.runner.cluster.launcher import SIZES
+from swarm.runner.cluster.travelling import register_travelling
 from swarm.runner.cluster.worker import Worker
 from swarm.runner.result import Result
 from swarm.runner.runner import Runner
-from transport.wires.codec import Codec
+from transport.wires.wire import Control
 
 if TYPE_CHECKING:
     from transport.wires.mpi import MpiWire
 
-_LAUNCHERS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+_GREETING = 20.0  # seconds from the moment at which all ranks have joined
 _REMEDY = 'pip install ".[mpi]" in swarm\'s folder; where the machine has no MPI, also pip install mpich'
 
 
@@ -32,7 +34,7 @@ def library() -> Any:
     except (ImportError, RuntimeError, OSError) as error:
         cause = (str(error).splitlines() or [""])[0]
         raise InputError(f"--transport mpi needs mpi4py and an MPI library ({cause}): {_REMEDY}") from None
-    started = next((name for name in _LAUNCHERS if os.environ.get(name, "1") != "1"), None)
+    started = next((name for name in SIZES if os.environ.get(name, "1") != "1"), None)
     if started and MPI.COMM_WORLD.Get_size() == 1:
         ours = " ".join(MPI.Get_library_version().splitlines()[0].split())
         raise InputError(
@@ -50,7 +52,7 @@ def join() -> "MpiWire":
     library()
     from transport.wires.mpi import MpiWire
 
-    return MpiWire(register_travelling(Codec(CONTROLS)))
+    return MpiWire(register_travelling(control_codec()))
 
 
 @contextmanager
@@ -68,13 +70,14 @@ def follow() -> Result:
     """Serve rank 0 for one run, and return its result."""
     with or_abort():
         wire = join()
+        wire.tell("rank-0", Hello("", None, OUR_VERSION))
         worker = Worker(wire, "rank-0", None, lambda _: None)
         control = asyncio.run(worker.serve())
         wire.close()
     if control.failure or worker.setting is None:
         raise RunFailed(control.failure)
     runner = Runner(worker.setting[0], 1)
-    runner.restore(control.state)
+    runner.restore(control.ledger)
     runner.stopped_by = control.stopped_by
     return runner.result()
 
@@ -102,11 +105,24 @@ class MpiHost(ClusterHost):
     """The host on MPI rank 0."""
 
     joined = False
+    shares_result = True
 
     def connect(self, cancelled: Callable[[], bool]) -> None:
         MpiHost.joined = True
         self.wire = wire = join()
         self.workers = [f"rank-{other}" for other in range(1, wire.size)]
+        self._silent, deadline = set(self.workers), monotonic() + _GREETING
+        while self._silent and monotonic() < deadline:
+            self.listen(0.01)
+        if self._silent:  # ranks with wire format 1 say no Hello
+            self._failure = f"{min(self._silent)} does not answer; it may have another version than {OUR_VERSION}"
+            raise RunFailed(self._failure)
+
+    def hear(self, process: str, control: Control) -> None:
+        if isinstance(control, Hello):
+            self._silent.discard(process)
+            self._failure = self._failure or ((cause := version_mismatch(control.version)) and f"{process}: {cause}")
+        super().hear(process, control)
 
     def hosts(self) -> list[str]:
         return [self.wire.name, *self.workers]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import difference, fingerprints, own_parts
-from swarm.runner.cluster.control import Assign, Beat, Dismiss, Failed
+from swarm.runner.cluster.control import Assign, Beat, Dismiss, Echo, Failed
 from swarm.runner.cluster.meter import Meter
 from transport.errors import describe
 from transport.runtime import Runtime
@@ -41,6 +41,8 @@ class Worker:
                 self.wire.refuse(f"{type(control).__name__} from {process[:40]!r}")
             elif isinstance(control, Beat):
                 self.timeout = control.timeout
+                if control.sent_at is not None:
+                    self.wire.tell(self.runner, Echo(control.sent_at))
             elif isinstance(control, Assign):
                 self.meter.end_epoch()
                 try:
@@ -80,10 +82,13 @@ class Worker:
 
     def _take_on(self, control: Assign) -> None:
         # Imported late, so that a worker reports to its runner before it waits for numba.
-        from agents.validation import register_travelling, validate
+        from agents.messages import RUNNER
+        from swarm.io.limits import cores
         from swarm.problems import Problem
+        from swarm.runner.cluster.travelling import register_travelling, validate
         from swarm.runner.host import build_colonies, build_terrain, compile_for
-        from swarm.runner.placement import cores, place
+        from swarm.runner.placement import place
+        from swarm.runner.relay import Relay, relay_in
         from swarm.scenario import Scenario
 
         if self.setting is None:
@@ -99,5 +104,10 @@ class Worker:
         threads = placement.threads or cores()
         homes = [home for home in scenario.plan.addresses() if control.homes[home] == self.wire.name]
         runtime = Runtime(build_colonies(scenario, terrain, homes, placement.grain, threads, control.states), threads)
+        if control.relayed:
+            runtime.spawn(Relay(relay_in(self.wire.name), relay_in(self.runner), scenario.plan, homes, control.cycle))
+            runtime.alias(RUNNER, relay_in(self.wire.name))
         self.meet(control)
-        self.wire.attach(runtime, control.epoch, control.homes, functools.partial(validate, scenario.plan, terrain))
+        check = functools.partial(validate, scenario.plan, terrain, None)
+        self.wire.attach(runtime, control.epoch, control.homes, check, terrain.trail_bytes)
+        self.meter.start()

@@ -1,29 +1,31 @@
 """The runner over ZeroMQ: it starts or awaits workers, watches them, and goes on without those it loses."""
 
 import functools
+import math
 from collections.abc import Callable
 from time import monotonic
 
 from agents.messages import RUNNER, Snapshot
-from agents.validation import register_travelling
 from swarm.io.errors import RunFailed
+from swarm.io.limits import cores
 from swarm.plugins import LOADED, difference
 from swarm.runner import children
 from swarm.runner.cluster import addresses
-from swarm.runner.cluster.control import CONTROLS, Beat, Dismiss, Hello
+from swarm.runner.cluster.balance import Balance
+from swarm.runner.cluster.control import Beat, Dismiss, Echo, Hello, Join, control_codec, version_mismatch
 from swarm.runner.cluster.heartbeat import Heartbeat
-from swarm.runner.cluster.host import ClusterHost
+from swarm.runner.cluster.host import AHEAD, ClusterHost
 from swarm.runner.cluster.keys import load_keys
+from swarm.runner.cluster.travelling import register_travelling
 from swarm.runner.cluster.zeromq_worker import work
-from swarm.runner.placement import cores
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
-from swarm.version import VERSION
-from transport.wires.codec import Codec
 from transport.wires.wire import Control
 from transport.wires.zeromq import ZmqWire
 
 _SAVED_PER_SECOND = 20e6  # bytes of snapshots; they come at most once a second
+_ECHOES = 8  # round trips that are timed to each worker; the shortest counts
+_TRIPS_AHEAD = 4  # so that a new horizon comes before the old one is reached
 _START_UP = 20.0  # seconds that a worker of our own gets to say hello
 
 
@@ -35,15 +37,18 @@ class ZmqHost(ClusterHost):
     def connect(self, cancelled: Callable[[], bool]) -> None:
         placement = self.placement
         self.workers = []
-        self._known: dict[str, Hello] = {}  # also the spares, who came after the colonies were dealt
+        self._known: dict[str, Join] = {}  # also the spares, who came after the colonies were dealt
         self._gone: set[str] = set()
         self._children: dict[str, children.Child] = {}
         self._looked = 0.0
+        self._round_trips: dict[str, list[float]] = {}
+        self._balance = Balance(self.dealer)
+        self._uneven = False
         self._still: tuple[object, float] = (None, 0.0)
         endpoint = addresses.parse(placement.listen or "*")
         addresses.require_safety(endpoint, placement.keys, placement.insecure)
         keys = load_keys(placement.keys, "runner") if placement.keys else None
-        self.wire = addresses.listen_at(endpoint, RUNNER, register_travelling(Codec(CONTROLS)), keys)
+        self.wire = addresses.listen_at(endpoint, RUNNER, register_travelling(control_codec()), keys)
         self._heartbeat = Heartbeat(self._beat, lambda: min(0.5, placement.timeout / 5))
         size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
         self.runner.save_every = min(self.runner.save_every, max(1.0, size / _SAVED_PER_SECOND))
@@ -54,6 +59,15 @@ class ZmqHost(ClusterHost):
         self.workers = sorted(self._known)
         return self.workers or [RUNNER]
 
+    def speeds(self) -> dict[str, float]:
+        """Workers that we start are alike. Others count by their threads, until their work has been timed."""
+        if self._children or self.hosts() == [RUNNER]:
+            return super().speeds()
+        threads = {
+            name: min(w.threads or self.threads() or w.cores, w.cores) for name, w in sorted(self._known.items())
+        }
+        return self._balance.speeds(threads)
+
     def threads(self) -> int | None:
         return self.placement.threads or (max(1, cores() // len(self._children)) if self._children else None)
 
@@ -61,7 +75,10 @@ class ZmqHost(ClusterHost):
         return {name: (hello.address, hello.key) for name, hello in self._known.items()}
 
     def hear(self, process: str, control: Control) -> None:
-        if not isinstance(control, Hello):
+        if isinstance(control, Echo) and process in self._known:
+            self._round_trips.setdefault(process, []).append(monotonic() - control.sent_at)
+            self.runner.ahead = max(AHEAD, _TRIPS_AHEAD * min(1.0, max(map(min, self._round_trips.values()))))
+        if not isinstance(control, Hello | Join):
             return super().hear(process, control)
         if process in self._known or process in self._gone or process == RUNNER:
             return None
@@ -74,6 +91,8 @@ class ZmqHost(ClusterHost):
             self._gone.add(process)
             self.wire.tell(process, Dismiss(None, {}, cause))
             return self.wire.refuse(f"the worker {process[:40]!r}: {cause}")
+        if isinstance(control, Hello):
+            return None
         self._known[process] = control
         self.wire.tell(process, Beat(self.placement.timeout))
         if not self._children:
@@ -91,7 +110,8 @@ class ZmqHost(ClusterHost):
             elif self._looked - self.wire.heard[name] > self.placement.timeout:
                 self._drop(name, f"it has been silent for {self.placement.timeout:g} s")
         self._mind_stall()
-        return len(self.workers) < before
+        uneven, self._uneven = self._uneven, False
+        return uneven or len(self.workers) < before
 
     def close(self) -> list[WorkerResult]:
         self.workers = sorted(getattr(self, "_known", ()))  # the spares are dismissed too
@@ -105,9 +125,9 @@ class ZmqHost(ClusterHost):
         for child in self._children.values():
             children.end(child)
 
-    def _objection_to(self, worker: Hello) -> str | None:
-        if worker.version != VERSION:
-            return f"it has swarm {worker.version[:20]}, and the runner {VERSION}"
+    def _objection_to(self, worker: Hello | Join) -> str | None:
+        if isinstance(worker, Hello):
+            return version_mismatch(worker.version)
         cause = difference(self.plugins, worker.plugins)
         return cause and f"{cause} on the worker; give it the runner's file with --plugin FILE"
 
@@ -138,10 +158,23 @@ class ZmqHost(ClusterHost):
 
     def _beat(self) -> None:
         for name in list(self._known):
-            self.wire.tell(name, Beat(self.placement.timeout))
+            timed = not self._children and len(self._round_trips.get(name, ())) < _ECHOES
+            self.wire.tell(name, Beat(self.placement.timeout, monotonic() if timed else None))
 
     def _keep(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
+        self.snapshot, runner, plan = snapshot, self.runner, self.scenario.plan
+        if not self._children and not plan.free and not runner.stopped_by and self.workers:
+            computing = {name: self.statuses[name].computing for name in self.workers if name in self.statuses}
+            if gain := self._balance.gain(self.homes, computing, runner.seconds, self._seconds_left()):
+                self.notify(f"Dealing the colonies anew by the workers' speeds, which should be {gain:.1f}× as fast.")
+                self._uneven = True
+
+    def _seconds_left(self) -> float:
+        """An estimate. A run with no fixed limit is taken to go on for as long again."""
+        stop, runner = self.scenario.stop, self.runner
+        cycles = min(stop.cycles or math.inf, (stop.tours or math.inf) / self.scenario.tours_per_cycle)
+        left = min((stop.seconds or math.inf) - runner.seconds, runner.seconds * (cycles / max(runner.cycle, 1) - 1))
+        return min(left, runner.seconds) if stop.target or stop.stagnation else left
 
     def _drop(self, name: str, cause: str) -> None:
         self.notify(f"Lost {name}: {cause}.")

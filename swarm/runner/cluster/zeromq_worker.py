@@ -9,14 +9,13 @@ from collections.abc import Callable
 from time import monotonic
 
 from swarm.io.errors import InputError, RunFailed
+from swarm.io.limits import cores
 from swarm.plugins import fingerprints, own_parts
 from swarm.runner.cluster import addresses
-from swarm.runner.cluster.control import CONTROLS, Assign, Hello
+from swarm.runner.cluster.control import OUR_VERSION, Assign, Hello, Join, control_codec
 from swarm.runner.cluster.heartbeat import Heartbeat
 from swarm.runner.cluster.keys import load_keys, runner_key
 from swarm.runner.cluster.worker import Worker
-from swarm.version import VERSION
-from transport.wires.codec import Codec
 from transport.wires.zeromq import ZmqWire
 
 RUNNER = "runner"
@@ -31,10 +30,11 @@ class ZmqWorker(Worker):
     def beat(self) -> None:
         wire = self.wire
         key = wire.keys.public.decode() if wire.keys else None
-        joined = self.timeout is not None or self.setting is not None
-        wire.tell(
-            RUNNER, self.meter.status() if joined else Hello(wire.address, key, VERSION, fingerprints(own_parts()))
-        )
+        if self.timeout is not None or self.setting is not None:
+            wire.tell(RUNNER, self.meter.status())
+        else:
+            wire.tell(RUNNER, Hello(wire.address, key, OUR_VERSION))
+            wire.tell(RUNNER, Join(wire.address, key, fingerprints(own_parts()), self.threads, cores()))
 
     def check(self) -> None:
         silence = monotonic() - self.wire.heard[RUNNER]
@@ -75,7 +75,7 @@ def work(
     addresses.require_safety(own, keys, insecure)
     name = child or f"{socket.gethostname().partition('.')[0]}-{secrets.token_hex(2)}"
     pair, their_key = (load_keys(keys, key), runner_key(keys)) if keys else (None, None)
-    wire = addresses.listen_at(own, name, Codec(CONTROLS), pair)
+    wire = addresses.listen_at(own, name, control_codec(), pair)
     worker = ZmqWorker(wire, RUNNER, threads, (lambda _: None) if child else notify)
     worker.wait = wait
     worker.notify(f"{name} listens at {wire.address} and looks for the run at {runner}.")

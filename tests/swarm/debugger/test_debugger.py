@@ -96,7 +96,7 @@ def test_bad_commands_are_explained_and_the_script_goes_on(command):
         "not a whole number",
         'no actor "hbu"',
         "1 to 40",
-        "only a Trail",
+        "only a message on a link",
         "goto CYCLE",
     ]:
         assert words in done.stderr
