@@ -1,22 +1,16 @@
-"""Partitions on two workers, memory with 64 colonies, traffic against its model, and lost workers."""
+"""What a second core gains, what the runner costs, 10,000 colonies, traffic against its model, and lost workers."""
 
 import argparse
 import asyncio
-import json
 import os
 import random
 import signal
-import statistics
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 import swarm
-from benchmarks.common import peer, table
+from benchmarks.common import table
+from benchmarks.speedup import gains, runner, tour_ring
 
 
 def children() -> list[int]:
@@ -29,46 +23,21 @@ def ring(colonies: int, cities: int, **defaults: Any) -> dict[str, Any]:
     return tables | {"colony": [{"name": "c", "count": colonies}], "link": [link]}
 
 
-def partitions() -> None:
-    tables = {"problem": {"source": "uniform:400"}, "defaults": {"ants": 400, "candidates": 0}}
-
-    def start(path: str, transport: str, parts: int, *more: str) -> "subprocess.Popen[bytes]":
-        line = [sys.executable, "-m", "swarm", "run", path, "--cycles", "150", "--threads", "1", "--json", *more]
-        line += ["--set", f"partitions={parts}", "--transport", transport]
-        line = {"zmq": [*line, "--workers", str(parts)], "mpi": ["mpiexec", "-n", str(parts), *line]}.get(
-            transport, line
-        )
-        return subprocess.Popen(line, stdout=subprocess.PIPE)
-
-    def seconds(*runs: "subprocess.Popen[bytes]") -> float:
-        return max(json.loads(run.communicate()[0])["seconds"] for run in runs)
-
-    def pair(path: str, transport: str) -> tuple[float, float]:
-        if transport == "local":  # the most that a second core gives: two halves that share nothing
-            return seconds(start(path, transport, 1)), seconds(
-                *[start(path, transport, 1, "--set", "ants=200") for _ in "ab"]
-            )
-        return seconds(start(path, transport, 1)), seconds(start(path, transport, 2))
-
-    with tempfile.TemporaryDirectory() as folder:
-        Path(path := f"{folder}/colony.toml").write_text(tomli_w.dumps(tables))
-        rows = []
-        for transport in ["zmq", *(["mpi"] if peer("mpiexec") else []), "local"]:
-            one, two = map(statistics.median, zip(*(pair(path, transport) for _ in range(5)), strict=True))
-            rows.append(
-                (transport.replace("local", "two unconnected halves"), f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}×")
-            )
-    table(["Transport", "One part, s", "Two parts, s", "Gain"], rows)
-
-
-async def memory() -> None:
-    rows = []
-    async for report in swarm.Simulation(ring(64, 50, ants=10), cycles=1000, workers=8):
-        if report.cycle in (100, 400, 700, 990):
-            pages = [int(Path(f"/proc/{pid}/statm").read_text().split()[1]) for pid in [os.getpid(), *children()]]
-            runner, *workers = (count * os.sysconf("SC_PAGE_SIZE") / 1e6 for count in pages)
-            rows.append((report.cycle, f"{runner:.0f}", f"{max(workers):.0f}"))
-    table(["Cycle", "Runner, MB", "Largest worker, MB"], rows)
+async def many() -> None:
+    """Memory counts from that of 16 colonies. The runner's own is read as the run goes on."""
+    rows, base = [], 0
+    for colonies, cycles in [(16, 100), (1000, 300), (3000, 100), (10_000, 100)]:
+        simulation, sizes = swarm.Simulation(tour_ring(colonies, cycles), workers=16), []
+        async for report in simulation:
+            if report.cycle in (cycles // 4, cycles // 2, cycles - 1):
+                sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
+        result = await simulation.finish()
+        memory = sum(worker.peak_memory for worker in result.workers[1:])
+        base = base or memory
+        each = f"{1e6 * result.seconds / colonies / cycles:.0f}", f"{(memory - base) / colonies / 1e3:.0f}"
+        rows.append((f"{colonies:,}", cycles, *each, ", ".join(f"{size:.0f}" for size in sizes)))
+    headings = ["Colonies", "Cycles", "µs for each colony's cycle", "Workers' kB for each colony"]
+    table([*headings, "Runner's MB after ¼, ½ and all cycles"], rows[1:])
 
 
 def traffic() -> None:
@@ -76,7 +45,7 @@ def traffic() -> None:
     rows = []
     for colonies, workers, cities in [(8, 2, 48), (16, 4, 96)]:
         result = swarm.run(ring(colonies, cities, ants=500, candidates=0, beta=0), cycles=12, workers=workers)
-        model = workers * (4 * cities * cities + 150) + colonies * (8 * 500 + 200)
+        model = workers * (4 * cities * cities + 150) + colonies * (8 * 500 + 16)
         measured = sum(worker.bytes_sent for worker in result.workers) / 12
         rows.append((colonies, workers, cities, f"{model:,}", f"{measured:,.0f}", f"{measured / model:.2f}"))
     table(["Colonies", "Workers", "Cities", "Model, bytes a cycle", "Measured", "Ratio"], rows)
@@ -101,7 +70,7 @@ async def failures() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (partitions, memory, traffic, failures)}
+    parts = {part.__name__: part for part in (gains, runner, many, traffic, failures)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
     for name in parser.parse_args().parts or parts:

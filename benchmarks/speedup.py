@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ import tomli_w
 
 import swarm
 from benchmarks.common import instance, peer, table
+from swarm.api import solving
 
 PAIRS = 7
 Tables = dict[str, Any]
@@ -31,12 +32,14 @@ def ring_and_hub(cycles: int) -> Tables:
     return swarm.Scenario.load("ring-and-hub", cycles=cycles).tables
 
 
-def start(folder: str, tables: Tables, *options: object, ranks: int = 0) -> "subprocess.Popen[bytes]":
+def start(
+    folder: str, tables: Tables, *options: object, ranks: int = 0, before: Sequence[str] = ()
+) -> "subprocess.Popen[bytes]":
     with tempfile.NamedTemporaryFile("w", suffix=".toml", dir=folder, delete=False) as file:
         file.write(tomli_w.dumps(tables))
     line = [sys.executable, "-m", "swarm", "run", file.name, "--json", "--threads", "1", *map(str, options)]
     line = ["mpiexec", "-n", str(ranks), *line, "--transport", "mpi"] if ranks else line
-    return subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    return subprocess.Popen([*before, *line], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
 
 
 def outcome(run: "subprocess.Popen[bytes]") -> dict[str, Any]:
@@ -45,9 +48,7 @@ def outcome(run: "subprocess.Popen[bytes]") -> dict[str, Any]:
 
 def gains() -> None:
     """Each round runs one thread and then every other way, so that each ratio comes from one stretch of time."""
-    from swarm.api import solving
-
-    solve = solving(instance("pr2392"), cycles=40).scenario.tables
+    solve = solving(instance("pr2392"), cycles=60).scenario.tables
     colony = {"problem": {"source": "uniform:400"}, "stop": {"cycles": 200}}
     cases = {
         "`ring-and-hub`": ring_and_hub(1200),

@@ -71,12 +71,11 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
 
 def _traffic(result: Result) -> Table:
     table = Table("process", box=box.SIMPLE_HEAD, collapse_padding=True)
-    for heading in ("colonies", "messages\nout / in", "bytes\nout / in", "computing", "on\nmessages", "waiting"):
+    for heading in ("colonies", "messages\nsent", "bytes\nsent", "computing", "on\nmessages", "waiting"):
         table.add_column(heading, justify="right")
     for w in result.workers[: _MOST_ROWS + 5]:
-        sizes = f"{decimal(w.bytes_sent)} / {decimal(w.bytes_received)}"
         times = (f"{seconds:.2f} s" for seconds in (w.computing, w.messaging, w.waiting))
-        table.add_row(w.name, str(w.colonies), f"{w.sent:,} / {w.received:,}", sizes, *times)
+        table.add_row(w.name, str(w.colonies), f"{w.sent:,}", decimal(w.bytes_sent), *times)
     if len(result.workers) > _MOST_ROWS + 5:
         table.add_row(f"and {len(result.workers) - _MOST_ROWS - 5} more")
     return table

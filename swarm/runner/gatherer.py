@@ -11,7 +11,7 @@ from agents.messages import AgentReport, CycleReport
 from swarm.recording.rows import measures_of, rows_of
 from swarm.runner.stretch import NO_FINGERPRINT, Lead, Stretch
 
-_PATIENCE = 0.15  # seconds after which whole cycles are passed on unasked
+_PATIENCE = 0.2  # seconds after which whole cycles are passed on unasked
 
 
 class Gatherer:

@@ -61,7 +61,7 @@ class Runner(Actor):
         self._last_marks: Ints = np.empty(0, np.int64)  # the last cycle's fingerprints
         self._improved = self._granted = self._renew_at = self._front = 0
         self._saving: dict[int, Snapshot] = {}
-        self._saved_at = self._saving_took = 0.0
+        self._saved_at = self._saving_took = self._latest = 0.0
         self._seconds, self._since = 0.0, math.nan
         self._paced = (0, math.nan)
         self._lock = threading.RLock()  # `abandon` is called from outside a turn
@@ -223,6 +223,8 @@ class Runner(Actor):
         return joined(parts, self._numbers)
 
     def _enter(self, stretch: Stretch) -> None:
+        np.maximum.accumulate(np.maximum(stretch.times, self._latest), out=stretch.times)  # they come by several clocks
+        self._latest = float(stretch.times[-1])
         for listener in self.listeners:
             listener(stretch)
         for lengths in stretch.lengths:

@@ -29,7 +29,7 @@ from swarm.scenario.scenario import Scenario, Source
 from swarm.scenario.warnings import warnings_for
 from transport.actor import Tap
 
-_GRACE = 0.25  # seconds that the cycles under way get, once time is up or the user interrupts
+_GRACE = 0.2  # seconds that cycles get beyond those already granted, once time is up or the user interrupts
 
 
 class Simulation:
@@ -202,7 +202,8 @@ class Simulation:
             if self._interrupted:
                 runner.stop_soon("interrupt")
             runner.watch_clock()
-            return bool(runner.stopping and perf_counter() > runner.stopping[1] + _GRACE and runner.has_tour())
+            late = runner.stopping and perf_counter() > runner.stopping[1] + runner.ahead + _GRACE
+            return bool(late and runner.has_tour())
 
         await self._host.run(lambda: runner.done or overdue() or pause())
         if not runner.stopped_by and overdue():

@@ -116,5 +116,6 @@ class Study:
 def _stamp(cell: Cell) -> str:
     """The stamp of the cell's settings, and after a dash one of the user's parts, if it has any."""
     marks = fingerprints(used_parts(cell.scenario.plan))
-    code = [mark.partition("/")[2] or mark for _, mark in sorted(marks.items())]
-    return cell.stamp + f"-{hashlib.blake2b(repr(code).encode(), digest_size=4).hexdigest()}" * bool(marks)
+    return cell.stamp + f"-{hashlib.blake2b(repr(sorted(marks.items())).encode(), digest_size=4).hexdigest()}" * bool(
+        marks
+    )

@@ -17,7 +17,7 @@ log = logging.getLogger("swarm")
 Validate = Callable[[list[Address], Message], None]
 """Is given the receivers in this process of a message from another."""
 
-_HOLD = 0.001  # seconds that a message may wait for others to share its frame, while its process has other work
+_HOLD = 0.0015  # seconds that a message may wait for others to share its frame, while its process has other work
 _MOST_PARCELS = 2000  # in one frame
 _FULL = 2**22  # bytes
 _MOST_LOGGED = 20  # refusals; after that, only every thousandth
@@ -49,6 +49,9 @@ class Wire:
 
     def _fetch(self, timeout: float) -> bytes | memoryview | None:
         raise NotImplementedError
+
+    def let_go(self) -> None:
+        """Several frames have been transmitted, and no more follow for now."""
 
     def is_slow(self, process: str) -> bool:
         """Whether bytes to that process are dear enough to spend time on saving some."""
@@ -131,6 +134,7 @@ class Router:
                 began, waiting, self._waiting, self.due = perf_counter(), self._waiting, {}, math.inf
                 for process, parcels in waiting.items():
                     self._transmit(process, parcels)
+                self.wire.let_go()
                 self.wire.busy += perf_counter() - began
 
     def receive(self, timeout: float) -> None:

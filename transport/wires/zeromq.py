@@ -4,6 +4,8 @@ PUSH queues until its peer is there and never drops, so processes may start in a
 """
 
 import contextlib
+import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -53,6 +55,7 @@ class ZmqWire(Wire):
         self._context.setsockopt(zmq.MAXMSGSIZE, _HARD_LIMIT)
         self._outlets: dict[str, zmq.Socket[Any]] = {}
         self._directory: dict[str, tuple[str, bytes | None]] = {}
+        self._local = False
         self._authenticator: ThreadAuthenticator | None = None
         self._inlet = self._context.socket(zmq.PULL)
         self._inlet.ipv6 = "[" in address
@@ -69,11 +72,20 @@ class ZmqWire(Wire):
             raise OSError(error.errno, zmq.strerror(error.errno or 0)) from None
         self.address: str = self._inlet.getsockopt_string(zmq.LAST_ENDPOINT)
 
+    def use_local_sockets(self) -> None:
+        """Also listen at a Unix socket, and reach those that are introduced from now on at theirs. That is cheaper.
+
+        All of them must be on this machine and have called this. Only Linux has such sockets that leave no file.
+        """
+        if sys.platform == "linux":
+            self._inlet.bind(_local_socket(self.address))
+            self._local = True
+
     def introduce(self, process: str, address: str, key: bytes | None = None) -> None:
         """Say where a process listens. It is connected to on first use, since most pairs never speak."""
         if self.keys and key not in self.keys.allowed:
             raise ValueError(f"the key of {process[:40]!r} is not on the list of {self.name}")
-        self._directory[process] = address, key
+        self._directory[process] = _local_socket(address) if self._local else address, key
 
     def acquaintances(self) -> set[str]:
         return set(self._directory)
@@ -85,8 +97,12 @@ class ZmqWire(Wire):
             if outlet := self._outlets.pop(process, None):
                 outlet.close()
 
+    def let_go(self) -> None:
+        if hasattr(os, "sched_yield"):
+            os.sched_yield()  # with every core busy, ZeroMQ's own thread might wait milliseconds for its turn
+
     def is_slow(self, process: str) -> bool:
-        return not self._directory.get(process, ("",))[0].startswith(("tcp://127.", "tcp://[::1]"))
+        return not self._directory.get(process, ("",))[0].startswith(("ipc://", "tcp://127.", "tcp://[::1]"))
 
     def _transmit(self, process: str, data: bytes) -> None:
         if process not in self._directory:
@@ -124,3 +140,7 @@ class ZmqWire(Wire):
         if self._authenticator:
             self._authenticator.stop()
         self._context.term()
+
+
+def _local_socket(address: str) -> str:
+    return f"ipc://@swarm-{address.rpartition(':')[2]}"  # the TCP port is unique on this machine

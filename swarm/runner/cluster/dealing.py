@@ -77,15 +77,12 @@ class Dealer:
     ) -> Homes:
         """Fill one process after another, in the scenario's order or by growing a region along the strongest ties."""
         homes: Homes = {}
-        numbers, unused = {address: k for k, address in enumerate(addresses)}, iter(addresses)
+        among, unused = set(addresses), iter(addresses)
         work, speed = sum(map(self.costs.__getitem__, addresses)) + sum(loads.values()), sum(speeds.values())
-        seed = next(unused, None)
+        seed, frontier = next(unused, None), list[tuple[float, int, Address]]()
         for place, process in enumerate(speeds, 1):
-            load, pull, frontier = (
-                loads[process],
-                defaultdict[Address, float](float),
-                list[tuple[float, int, Address]](),
-            )
+            # A region begins where the last one ended, so that what is left stays in one piece.
+            load, pull, frontier = loads[process], defaultdict[Address, float](float), frontier[:1]
             while seed is not None:
                 while frontier and frontier[0][2] in homes:
                     heapq.heappop(frontier)
@@ -94,7 +91,7 @@ class Dealer:
                     break
                 homes[address], load = process, load + self.costs[address]
                 for other, tie in self._ties[address].items() if by_links else ():
-                    if other in numbers and other not in homes:
+                    if other in among and other not in homes:
                         pull[other] += tie
                         heapq.heappush(frontier, (-pull[other], len(homes), other))
                 while seed in homes:

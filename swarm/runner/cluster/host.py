@@ -26,7 +26,7 @@ from swarm.scenario.used_parts import used_parts
 from transport.actor import Address
 from transport.wires.wire import Control, Wire
 
-AHEAD = 0.12  # seconds of work that colonies are granted; the runner wakes twice in that time
+AHEAD = 0.2  # seconds of work that colonies are granted; the runner wakes twice in that time
 
 
 class ClusterHost(Host):

@@ -80,6 +80,8 @@ def work(
     worker.wait = wait
     worker.notify(f"{name} listens at {wire.address} and looks for the run at {runner}.")
     wire.introduce(RUNNER, str(runner), their_key)
+    if child:  # so are all the others
+        wire.use_local_sockets()
     worker.beat()
     heartbeat = Heartbeat(worker.beat, lambda: min(0.5, (worker.timeout or 2.5) / 5))
     try:

@@ -22,7 +22,7 @@ def bench():
 
 
 def encoded(envelope):
-    return CODEC.encode(Frame("here", 7, envelope.sender, [envelope.to], envelope.message))
+    return CODEC.encode(Frame("here", 7, [(envelope.sender, [envelope.to], envelope.message)]))
 
 
 def one_of_each(bench):
@@ -34,7 +34,7 @@ def test_every_travelling_message_comes_back_as_it_was(bench):
     assert kinds >= {CycleReport, DepositShared, Proceed, Saved, TourShared, TrailShared}
     for envelope in one_of_each(bench):
         frame = CODEC.decode(encoded(envelope))
-        validate(bench.colony.plan, bench.terrain, envelope.to, frame.message)
+        validate(bench.colony.plan, bench.terrain, [envelope.to], frame.parcels[0][2])
         assert CODEC.encode(frame) == encoded(envelope)
 
 
@@ -56,11 +56,11 @@ def test_a_damaged_frame_is_refused_or_is_safe_for_kernels(bench, data):
     for place, byte in data.draw(st.lists(st.tuples(places, st.integers(0, 255)), min_size=1, max_size=3)):
         frame[place % len(frame)] = byte
     try:
-        message = CODEC.decode(bytes(frame[: data.draw(st.none() | places)])).message
+        message = CODEC.decode(bytes(frame[: data.draw(st.none() | places)])).parcels[0][2]
     except Malformed:
         return
     with contextlib.suppress(ValueError):
-        validate(bench.colony.plan, bench.terrain, envelope.to, message)
+        validate(bench.colony.plan, bench.terrain, [envelope.to], message)
         for name in ("tour", "best_tour", "tours", "walked"):
             cities = getattr(message, name, None)
             assert cities is None or (cities.shape[-1] == 14 and (cities < 14).all())
@@ -71,10 +71,10 @@ def test_a_damaged_frame_is_refused_or_is_safe_for_kernels(bench, data):
 def test_a_city_out_of_range_is_refused(bench, city, at):
     for kind, field in [(TourShared, "tour"), (DepositShared, "tours"), (DepositShared, "walked")]:
         envelope = next(e for e in one_of_each(bench) if isinstance(e.message, kind))
-        message = CODEC.decode(encoded(envelope)).message
+        message = CODEC.decode(encoded(envelope)).parcels[0][2]
         getattr(message, field)[..., at] = city
         with pytest.raises(ValueError, match="cit"):
-            validate(bench.colony.plan, bench.terrain, envelope.to, message)
+            validate(bench.colony.plan, bench.terrain, [envelope.to], message)
 
 
 def test_sparse_positions_out_of_range_and_sparse_bombs_are_refused():

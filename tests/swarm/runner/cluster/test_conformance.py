@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import swarm
@@ -55,7 +57,40 @@ def test_a_trail_goes_once_to_each_process_and_never_through_the_runner():
     links = [{"from": "a", "to": "b", "weight": 1}]
     tables = {"colony": [{"name": "a"}, {"name": "b", "count": 7}], "link": links, "defaults": {"ants": 2}}
     runner, first, second = swarm.run(tables, problem="uniform:20", cycles=50, workers=2).workers
-    assert (runner.received, first.sent, second.sent) == (8 * 50, 4 * 50 + 50, 4 * 50)
+    assert first.sent + second.sent - runner.received == 50
+    assert runner.received < 50  # reports come by the stretch, not 8 for each cycle
+
+
+@pytest.mark.parametrize("changes", [{}, {"partitions": 2}, {"queen.every": 5}], ids=["plain", "partitions", "queen"])
+def test_a_recording_has_the_same_rows_wherever_it_was_made(changes, tmp_path):
+    plan = linked(cycles=60, algorithm="best-worst").changed(set=changes)
+    here, there = tmp_path / "here.db", tmp_path / "there.db"
+    swarm.run(plan, record=here), swarm.run(plan, record=there, workers=2)
+    for name in ("cycles", "messages", "decrees", "influences", "improvements"):
+        first, second = (pd.DataFrame(getattr(swarm.load(path), name)) for path in (here, there))
+        timed = [column for column in ("seconds", "waited") if column in first]
+        pd.testing.assert_frame_equal(first.drop(columns=timed), second.drop(columns=timed))
+    assert (np.diff(swarm.load(there).series("seconds")[:, 0]) >= 0).all()
+
+
+async def test_async_for_gives_the_same_reports_on_workers():
+    async def reports(**where):
+        return [(r.cycle, r.tours, r.length, r.colonies) async for r in swarm.Simulation(linked(cycles=70), **where)]
+
+    assert await reports() == await reports(workers=2) != []
+
+
+@pytest.mark.parametrize("where", [{}, {"workers": 2}], ids=["local", "zmq"])
+def test_a_free_run_ends_as_soon_as_a_fast_colony_reaches_the_target(where):
+    colonies = [{"name": "slow", "ants": 3000, "beta": 0, "alpha": 0}, {"name": "fast", "algorithm": "acs"}]
+    tables = {
+        "sync": "free",
+        "colony": [*colonies, colonies[0] | {"name": "slow too"}],
+        "problem": {"source": "uniform:60"},
+    }
+    target = swarm.run(tables | {"colony": colonies[1:]}, cycles=30).length
+    result = swarm.run(tables, cycles=10_000, target=target, **where)
+    assert (result.stopped_by, result.length) == ("target", target)
 
 
 def test_free_colonies_do_not_wait_for_a_slow_one():
