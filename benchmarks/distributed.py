@@ -23,21 +23,26 @@ def ring(colonies: int, cities: int, **defaults: Any) -> dict[str, Any]:
     return tables | {"colony": [{"name": "c", "count": colonies}], "link": [link]}
 
 
-async def many() -> None:
-    """Memory counts from that of 16 colonies. The runner's own is read as the run goes on."""
+def many() -> None:
+    """Memory counts from that of 16 colonies."""
     rows, base = [], 0
-    for colonies, cycles in [(16, 100), (1000, 300), (3000, 100), (10_000, 100)]:
-        simulation, sizes = swarm.Simulation(tour_ring(colonies, cycles), workers=16), []
-        async for report in simulation:
-            if report.cycle in (cycles // 4, cycles // 2, cycles - 1):
-                sizes.append(int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6)
-        result = await simulation.finish()
+    for colonies, cycles in [(16, 1), (1000, 100), (10_000, 40)]:
+        result = swarm.run(tour_ring(colonies, cycles), workers=16)
         memory = sum(worker.peak_memory for worker in result.workers[1:])
         base = base or memory
         each = f"{1e6 * result.seconds / colonies / cycles:.0f}", f"{(memory - base) / colonies / 1e3:.0f}"
-        rows.append((f"{colonies:,}", cycles, *each, ", ".join(f"{size:.0f}" for size in sizes)))
-    headings = ["Colonies", "Cycles", "µs for each colony's cycle", "Workers' kB for each colony"]
-    table([*headings, "Runner's MB after ¼, ½ and all cycles"], rows[1:])
+        rows.append((f"{colonies:,}", cycles, *each))
+    table(["Colonies on 16 workers", "Cycles", "µs for each colony's cycle", "Workers' kB for each colony"], rows[1:])
+
+
+async def memory() -> None:
+    """The runner's, while it is read through `async for`. It holds the last snapshot, and the one that is coming."""
+    rows = []
+    async for report in swarm.Simulation(tour_ring(240, 3000), workers=2):
+        if report.cycle % 500 == 0:
+            pages = int(Path("/proc/self/statm").read_text().split()[1])
+            rows.append((report.cycle, f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.0f}"))
+    table(["Cycle of 240 colonies", "Runner, MB"], rows)
 
 
 def traffic() -> None:
@@ -70,7 +75,7 @@ async def failures() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (gains, runner, many, traffic, failures)}
+    parts = {part.__name__: part for part in (gains, runner, many, memory, traffic, failures)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
     for name in parser.parse_args().parts or parts:

@@ -6,12 +6,24 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
+from time import process_time
 from typing import Any
+
+import numpy as np
 
 import swarm
 from benchmarks import network
 from benchmarks.common import table
 from benchmarks.speedup import Tables, outcome, start, tour_ring
+from swarm.runner.cluster.control import control_codec
+from swarm.runner.cluster.host import AHEAD, AHEAD_PER_WORKER
+from swarm.runner.cluster.travelling import register_travelling, validate
+from swarm.runner.host import build_terrain
+from swarm.runner.relay import relay_in
+from swarm.runner.runner import Runner
+from swarm.runner.stretch import Stretch
+from transport.wires.codec import Frame
+from transport.wires.wire import HOLD
 
 
 @dataclass(frozen=True)
@@ -20,8 +32,8 @@ class Costs:
 
     frame: float  # to send one frame and to receive one
     byte: float  # the same for each byte in them
-    runner_per_worker: float  # in each second of a run
-    runner_per_cycle: float  # for each cycle of each colony
+    stretch: float  # for the runner to take one worker's stretch, and to answer it
+    length: float  # for the runner to take in one ant's length, with the colony's share of the rest
 
 
 @dataclass(frozen=True)
@@ -36,18 +48,20 @@ class Layout:
     size: int  # bytes of each
     loop: tuple[int, int]  # the loop of links with the most crossings for each colony: its colonies and its crossings
     lag: int = 0
+    ants: int = 100
 
 
 def cycle_times(costs: Costs, layout: Layout, latency: float, bandwidth: float) -> dict[str, float]:
     """Four lower bounds on the seconds of a cycle. The model takes the largest."""
     sent, (around, crossings) = layout.messages * layout.size, layout.loop
-    crossing = latency + costs.frame + layout.size * (8 / bandwidth + costs.byte)
-    left_to_runner = max(1e-9, 1 - layout.workers * costs.runner_per_worker)
+    crossing = latency + costs.frame + layout.size * (8 / bandwidth + costs.byte) + HOLD * (layout.colonies > 1)
+    stretches = layout.workers * 2 / max(AHEAD, AHEAD_PER_WORKER * layout.workers)  # a second
+    lengths = layout.workers * layout.colonies * (layout.ants + 2)  # a colony's best and its fingerprint count too
     return {
         "work": layout.colonies * layout.cycle + layout.frames * costs.frame + sent * costs.byte,
         "bandwidth": 8 * sent / bandwidth,
         "latency": (layout.cycle + crossing * crossings / around) / (1 + layout.lag),
-        "runner": layout.workers * layout.colonies * costs.runner_per_cycle / left_to_runner,
+        "runner": max(lengths * costs.length / (1 - stretches * costs.stretch), 64 * lengths / bandwidth),
     }
 
 
@@ -60,23 +74,42 @@ def trails(colonies: int, pattern: str, cities: int = 96, ants: int = 100, lag: 
 
 
 def cycle_alone(tables: Tables) -> float:
-    runs = [swarm.run(tables, seconds=0.5, threads=1) for _ in range(3)]
-    return statistics.median(run.seconds / run.cycles / len(run.colonies) for run in runs)
+    """Of one colony. It is the least of several runs, since noise only adds time."""
+    runs = [swarm.run(tables, seconds=1, threads=1) for _ in range(3)]
+    return min(run.seconds / run.cycles / len(run.colonies) for run in runs)
 
 
 def measure_costs() -> Costs:
-    def usage(tables: Tables) -> tuple[float, float, float]:
-        """A worker's time beside computing, for each cycle; the runner's share of a core; colonies' cycles a second."""
-        runs = [swarm.run(tables, seconds=3, workers=2, threads=1) for _ in range(3)]
-        extra = statistics.median(sum(w.cpu - w.computing for w in r.workers[1:]) / 2 / r.cycles for r in runs)
-        share = statistics.median(run.workers[0].cpu / run.seconds for run in runs)
-        return extra, share, statistics.median(run.cycles * len(run.colonies) / run.seconds for run in runs)
+    def beside_computing(tables: Tables) -> float:
+        """A worker's processor time in each cycle, in which it sends one trail and receives one."""
+        runs = [swarm.run(tables, seconds=2, workers=2, threads=1) for _ in range(3)]
+        return statistics.median(sum(w.cpu - w.computing for w in run.workers[1:]) / 2 / run.cycles for run in runs)
 
-    small, large = usage(trails(2, "ring", 16, 1000)), usage(trails(2, "ring", 256, 50))
-    byte = (large[0] - small[0]) / (4 * (256**2 - 16**2))
-    few = usage(tour_ring(2, 1) | {"link": [], "defaults": {"local_search": "3-opt"}})  # few cycles, and
-    many = usage(tour_ring(240, 1))  # many
-    return Costs(small[0], byte, few[1] / 2, max(0.0, many[1] - few[1]) / (many[2] - few[2]))
+    def runner_share(workers: int) -> float:
+        run = swarm.run(tour_ring(24, 1) | {"link": []}, seconds=5, workers=workers, threads=1)
+        return run.workers[0].cpu / run.seconds
+
+    small, large = beside_computing(trails(2, "ring", 16, 1000)), beside_computing(trails(2, "ring", 256, 50))
+    byte = (large - small) / (4 * (256**2 - 16**2))
+    stretch = (runner_share(8) - runner_share(2)) / (6 * 2 / AHEAD)
+    return Costs(small, byte, stretch, cost_of_a_length() + 8 * byte / 2)
+
+
+def cost_of_a_length() -> float:
+    """The runner's own work on stretches so large that their number does not count."""
+    scenario, codec, cycles = swarm.Scenario(tour_ring(1000, 10**6)), register_travelling(control_codec()), 50
+    runner, terrain, names = Runner(scenario, 1), build_terrain(scenario), list(scenario.plan.colonies)
+    runner.spread([], {"a": names[:500], "b": names[500:]})
+    arrays = np.ones((cycles, 6000)), np.ones((cycles, 500)), np.ones((cycles, 500), np.int64)
+    arrays += np.empty((0, 2), np.int64), np.empty((0, 0), np.uint32)
+    stretches = [Stretch(source, 1 + cycles * k, np.zeros(cycles), *arrays) for k in range(20) for source in "ab"]
+    frames = [codec.encode(Frame("", 0, [("", [relay_in("")], stretch)])) for stretch in stretches]
+    began = process_time()
+    for frame in frames:
+        ((_, to, message),) = codec.decode(frame).parcels
+        validate(scenario.plan, terrain, runner, list(to), message)
+        runner.receive(message)
+    return (process_time() - began) / (runner.cycle * 1000 * 14)
 
 
 def measured_cycle(tables: Tables, workers: int, latency: float, bandwidth: float) -> float:
@@ -102,7 +135,7 @@ def check(costs: Costs) -> None:
         ("two colonies, both ways", trails(2, "ring"), (2, 1, 1, 1, trail, (2, 2)), 0.002, 1e9),
         ("torus of 16, trails", trails(16, "torus"), (2, 8, 1, 8, trail, (2, 2)), 0.001, 100e6),
         ("ring of 8 on 4 workers", trails(8, "ring"), (4, 2, 1, 1, trail, (8, 4)), 0.02, 100e6),
-        ("ring of 240, tours", tour_ring(240, 1), (2, 120, 1, 1, tour, (240, 2)), 0.02, 100e6),
+        ("ring of 240, tours", tour_ring(240, 1), (2, 120, 1, 1, tour, (240, 2), 0, 12), 0.02, 100e6),
     ]
 
     def row(name: str, tables: Tables, counts: tuple[Any, ...], latency: float, bandwidth: float) -> list[str]:
@@ -123,7 +156,7 @@ def project(costs: Costs) -> None:
     def layout(kind: str, workers: int, lag: int) -> Layout:
         each = 10_000 // workers
         if kind == "small colonies, ring of tours":
-            return Layout(workers, each, small, 1, 1, 4 * 60, (10_000, workers), lag)
+            return Layout(workers, each, small, 1, 1, 4 * 60, (10_000, workers), lag, 12)
         if kind == "large colonies, ring of trails":
             return Layout(workers, each, large, 1, 1, 4 * 96 * 96, (10_000, workers), lag)
         return Layout(workers, each, large, 4, round(4 * math.sqrt(each)), 4 * 96 * 96, (2, 2), lag)
@@ -146,8 +179,8 @@ def project(costs: Costs) -> None:
 
 def main() -> None:
     costs = measure_costs()
-    figures = 1e6 * costs.frame, 1e9 * costs.byte, 1e3 * costs.runner_per_worker, 1e6 * costs.runner_per_cycle
-    headings = ["Frame, µs", "Byte, ns", "Runner, ms for each worker and second", "Runner, µs for each colony's cycle"]
+    figures = 1e6 * costs.frame, 1e9 * costs.byte, 1e6 * costs.stretch, 1e9 * costs.length
+    headings = ["Frame, µs", "Byte, ns", "Stretch at the runner, µs", "Length at the runner, ns"]
     table(headings, [[f"{figure:.3g}" for figure in figures]])
     project(costs)
     try:

@@ -18,7 +18,7 @@ import swarm
 from benchmarks.common import instance, peer, table
 from swarm.api import solving
 
-PAIRS = 7
+PAIRS = 5
 Tables = dict[str, Any]
 
 

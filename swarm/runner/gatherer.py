@@ -11,7 +11,7 @@ from agents.messages import AgentReport, CycleReport
 from swarm.recording.rows import measures_of, rows_of
 from swarm.runner.stretch import NO_FINGERPRINT, Lead, Stretch
 
-_PATIENCE = 0.2  # seconds after which whole cycles are passed on unasked
+_SLOW = 0.2  # seconds without a whole cycle, after which a better tour is passed on by itself
 
 
 class Gatherer:
@@ -29,13 +29,16 @@ class Gatherer:
         self._missing: dict[int, int] = {}
         self._whole: list[list[Any]] = []
         self._times: list[float] = []
-        self._wanted = self._horizon = 0
+        self._wanted, self._horizon, self._patience = 0, 0, _SLOW
         self._hit: float = math.inf  # the first cycle that has reached the target
         self._taken_at, self._told_length = -math.inf, math.inf
 
-    def expect(self, wanted: int, horizon: int) -> None:
-        """The runner wants to hear once the cycle `wanted` has ended, and again at the `horizon`."""
-        self._wanted, self._horizon = wanted, horizon
+    def expect(self, wanted: int, horizon: int, patience: float) -> None:
+        """The runner wants to hear once the cycle `wanted` has ended, and again at the `horizon`.
+
+        If the run has slowed down, it wants to hear after `patience` seconds all the same.
+        """
+        self._wanted, self._horizon, self._patience = wanted, horizon, patience
 
     def add(self, report: CycleReport | AgentReport) -> bool:
         """True if that has made a cycle whole."""
@@ -62,7 +65,7 @@ class Gatherer:
         """Whether the runner should get the whole cycles now."""
         if not self._whole:
             return False
-        return self.cycle >= min(self._wanted, self._hit) or self._times[-1] > self._taken_at + _PATIENCE
+        return self.cycle >= min(self._wanted, self._hit) or self._times[-1] > self._taken_at + self._patience
 
     def take(self, recorded: bool) -> Stretch | None:
         """The whole cycles that have not been taken. For a `recorded` run they come with their rows."""
@@ -103,7 +106,7 @@ class Gatherer:
         """
         if report.best_length < self._told_length and report.best_tour is not None:
             hit = self._plan.free and report.best_length <= self._target
-            if hit or perf_counter() > self._taken_at + _PATIENCE:
+            if hit or perf_counter() > self._taken_at + max(_SLOW, self._patience):
                 self._told_length = report.best_length
                 return self._lead(report)
         if self._plan.free and self._told_front < self._wanted <= report.cycle:

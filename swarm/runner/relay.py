@@ -19,6 +19,7 @@ class Grant(Message):
     horizon: int
     save: bool
     wanted: int
+    patience: float
     recorded: bool
 
 
@@ -71,7 +72,7 @@ class Relay(Actor):
         if grant.horizon > self._granted:
             self.send_all(self._addresses, Proceed(grant.horizon, grant.save))
         self._granted, self._recorded = grant.horizon, grant.recorded
-        self._gatherer.expect(grant.wanted, grant.horizon)
+        self._gatherer.expect(grant.wanted, grant.horizon, grant.patience)
         self._pass_on_if_due()
         if lead := self._gatherer.front():
             self.send(self._runner, lead)

@@ -183,8 +183,8 @@ class Runner(Actor):
             if (final and self.save_last) or (not self._saving and self.seconds - self._saved_at >= gap):
                 self._saving[horizon], self._saving_took = {}, 0.0
             self.send_all(self._addresses, Proceed(horizon, horizon in self._saving))
-        self.gatherer.expect(wanted, horizon)
-        self.send_all(tuple(self._relayed), Grant(horizon, horizon in self._saving, wanted, self.recorded))
+        self.gatherer.expect(wanted, horizon, self.ahead)
+        self.send_all(tuple(self._relayed), Grant(horizon, horizon in self._saving, wanted, self.ahead, self.recorded))
 
     def _gather(self, report: CycleReport | AgentReport) -> None:
         if not self.stopped_by:

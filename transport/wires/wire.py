@@ -17,7 +17,7 @@ log = logging.getLogger("swarm")
 Validate = Callable[[list[Address], Message], None]
 """Is given the receivers in this process of a message from another."""
 
-_HOLD = 0.0015  # seconds that a message may wait for others to share its frame, while its process has other work
+HOLD = 0.0015  # seconds that a message may wait for others to share its frame, while its process has other work
 _MOST_PARCELS = 2000  # in one frame
 _FULL = 2**22  # bytes
 _MOST_LOGGED = 20  # refusals; after that, only every thousandth
@@ -68,12 +68,13 @@ class Wire:
 
     def attach(
         self, runtime: Runtime, epoch: int, homes: Mapping[Address, str], validate: Validate, largest: int = 1
-    ) -> None:
+    ) -> "Router":
         """Serve `runtime`, and drop what comes from any other epoch. `validate` refuses by ValueError.
 
         `largest` is about the most bytes that a message has, by which frames are kept to a moderate size.
         """
         runtime.remote = self.router = Router(self, runtime, epoch, homes, validate, largest)
+        return self.router
 
     def receive(self, timeout: float) -> None:
         """Take in what has come, waiting up to `timeout` seconds if nothing has."""
@@ -113,6 +114,7 @@ class Router:
         self.sent: Counter[str] = Counter()  # messages, by process
         self.received: Counter[str] = Counter()
         self._most = max(1, min(_MOST_PARCELS, _FULL // largest))
+        self.hold = HOLD
         self.due = math.inf  # by `perf_counter`
         self._waiting: dict[str, list[Parcel]] = {}  # by process
 
@@ -124,7 +126,7 @@ class Router:
             receivers.setdefault(self.homes[address], []).append(address)
         with self.wire._lock:
             if not self._waiting:
-                self.due = perf_counter() + _HOLD
+                self.due = perf_counter() + self.hold
             for process, addresses in receivers.items():
                 self._waiting.setdefault(process, []).append((sender, addresses, message))
 

@@ -69,8 +69,8 @@ class Dealer:
         return max(load / speeds[process] for process, load in self.loads(homes).items())
 
     def _score(self, homes: Homes, speeds: Mapping[str, float]) -> float:
-        """The time of the slowest process; and a little of the mean, so that less traffic breaks a tie."""
-        return self.slowest(homes, speeds) + 0.1 * sum(self.loads(homes).values()) / sum(speeds.values())
+        """The time of the slowest process; and half of the mean, since the network may be slower than we assume."""
+        return self.slowest(homes, speeds) + 0.5 * sum(self.loads(homes).values()) / sum(speeds.values())
 
     def _in_regions(
         self, addresses: list[Address], speeds: Mapping[str, float], loads: Mapping[str, float], by_links: bool

@@ -27,6 +27,7 @@ from transport.actor import Address
 from transport.wires.wire import Control, Wire
 
 AHEAD = 0.2  # seconds of work that colonies are granted; the runner wakes twice in that time
+AHEAD_PER_WORKER = 0.004  # seconds; so the runner never hears more than 500 stretches a second
 
 
 class ClusterHost(Host):
@@ -76,7 +77,6 @@ class ClusterHost(Host):
             self.runner.restore(snapshot[RUNNER])
         self.snapshot = snapshot or {RUNNER: self.runner.save()}
         self.dealer = Dealer(self.scenario.plan, self.terrain.cities, self.terrain.trail_bytes)
-        self.runner.ahead = AHEAD
         self.connect(cancelled)
         self.meter = Meter(self.wire)
         if not self._begin_epoch(cancelled):
@@ -141,6 +141,7 @@ class ClusterHost(Host):
         """Deal out the colonies, wait until all are set up, and start them. False if cancelled."""
         while not cancelled():
             epoch, here = 1 + secrets.randbits(62), self.wire.name
+            self.runner.ahead = max(self.runner.ahead, AHEAD, AHEAD_PER_WORKER * len(self.workers))
             self.homes = self.dealer.deal(self.speeds())
             hosted: dict[str, list[Address]] = {process: [] for process in (here, *self.workers)}
             for address, process in self.homes.items():
@@ -158,7 +159,8 @@ class ClusterHost(Host):
                     break
                 if all(w in self.statuses and self.statuses[w].epoch == epoch for w in self.workers):
                     check = functools.partial(validate, self.scenario.plan, self.terrain, self.runner)
-                    self.wire.attach(self.runtime, epoch, routes, check, self.terrain.trail_bytes)
+                    router = self.wire.attach(self.runtime, epoch, routes, check, self.terrain.trail_bytes)
+                    router.hold *= len(hosted[here]) > 1
                     self.meter.start()
                     self.runtime.post(RUNNER, [RUNNER], Proceed(0))
                     return True

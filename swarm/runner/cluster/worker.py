@@ -109,5 +109,6 @@ class Worker:
             runtime.alias(RUNNER, relay_in(self.wire.name))
         self.meet(control)
         check = functools.partial(validate, scenario.plan, terrain, None)
-        self.wire.attach(runtime, control.epoch, control.homes, check, terrain.trail_bytes)
+        router = self.wire.attach(runtime, control.epoch, control.homes, check, terrain.trail_bytes)
+        router.hold *= len(homes) > 1  # a lone colony's messages would wait for nothing
         self.meter.start()

@@ -14,7 +14,7 @@ from swarm.runner.cluster import addresses
 from swarm.runner.cluster.balance import Balance
 from swarm.runner.cluster.control import Beat, Dismiss, Echo, Hello, Join, control_codec, version_mismatch
 from swarm.runner.cluster.heartbeat import Heartbeat
-from swarm.runner.cluster.host import AHEAD, ClusterHost
+from swarm.runner.cluster.host import ClusterHost
 from swarm.runner.cluster.keys import load_keys
 from swarm.runner.cluster.travelling import register_travelling
 from swarm.runner.cluster.zeromq_worker import work
@@ -24,7 +24,7 @@ from transport.wires.wire import Control
 from transport.wires.zeromq import ZmqWire
 
 _SAVED_PER_SECOND = 20e6  # bytes of snapshots; they come at most once a second
-_ECHOES = 8  # round trips that are timed to each worker; the shortest counts
+_ECHOES = 4  # round trips that are timed to each worker; the shortest counts
 _TRIPS_AHEAD = 4  # so that a new horizon comes before the old one is reached
 _START_UP = 20.0  # seconds that a worker of our own gets to say hello
 
@@ -77,7 +77,8 @@ class ZmqHost(ClusterHost):
     def hear(self, process: str, control: Control) -> None:
         if isinstance(control, Echo) and process in self._known:
             self._round_trips.setdefault(process, []).append(monotonic() - control.sent_at)
-            self.runner.ahead = max(AHEAD, _TRIPS_AHEAD * min(1.0, max(map(min, self._round_trips.values()))))
+            if len(trips := self._round_trips[process]) == _ECHOES:
+                self.runner.ahead = max(self.runner.ahead, _TRIPS_AHEAD * min(1.0, *trips))
         if not isinstance(control, Hello | Join):
             return super().hear(process, control)
         if process in self._known or process in self._gone or process == RUNNER:
@@ -158,7 +159,7 @@ class ZmqHost(ClusterHost):
 
     def _beat(self) -> None:
         for name in list(self._known):
-            timed = not self._children and len(self._round_trips.get(name, ())) < _ECHOES
+            timed = not self._children and self.wire.router and len(self._round_trips.get(name, ())) < _ECHOES
             self.wire.tell(name, Beat(self.placement.timeout, monotonic() if timed else None))
 
     def _keep(self, snapshot: Snapshot) -> None:
