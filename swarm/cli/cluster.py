@@ -15,7 +15,10 @@ def worker(
     key: Annotated[str | None, typer.Option(metavar="NAME", help="Which secret key of that folder to use.")] = None,
     insecure: o.Insecure = False,
     listen: Annotated[
-        str | None, typer.Option(metavar="HOST:PORT", help="Where the others reach this worker. Default: any port.")
+        str | None, typer.Option(metavar="HOST:PORT", help="Where this worker listens. Default: any port.")
+    ] = None,
+    advertise: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Where the others reach it instead, as behind NAT.")
     ] = None,
     threads: Annotated[int | None, typer.Option(min=1, help="Default: the run's, or one for each core.")] = None,
     wait: Annotated[float, typer.Option(min=0, help="Seconds to wait for the run to appear.")] = 600,
@@ -26,7 +29,18 @@ def worker(
     from swarm.runner.cluster.zeromq_worker import work
 
     o.load_plugins(plugin)
-    work(address, keys, key, insecure, listen, threads, wait, child, remark)
+    work(
+        address,
+        keys=keys,
+        key=key,
+        insecure=insecure,
+        listen=listen,
+        advertise=advertise,
+        threads=threads,
+        wait=wait,
+        child=child,
+        notify=remark,
+    )
 
 
 def keys(

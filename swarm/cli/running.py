@@ -1,6 +1,7 @@
 """`swarm run` and `swarm solve`."""
 
 import json
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,9 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from swarm.cli import options as o
+from swarm.cli.signals import ignore_sigterm, interrupt_on_sigterm
 from swarm.cli.terminal import out, remark
 from swarm.io.errors import RunFailed
 from swarm.io.files import FIGURE_ENDINGS, check_ending, check_writable
+from swarm.plugins import LOADED
 from swarm.runner.cluster.launcher import launched
 
 if TYPE_CHECKING:
@@ -182,12 +185,14 @@ def carry_out(
     if said := simulation.scenario.problem.remark:
         remark(said)
     try:
+        interrupt_on_sigterm()
         result = watch(simulation)
+        ignore_sigterm()
     except KeyboardInterrupt:
         remark("Interrupted before there was a tour to show.")
         raise typer.Exit(130) from None
     if as_json:
-        print(json.dumps(result.as_dict()))
+        print(json.dumps(result.as_dict()), flush=True)
     else:
         summarise(simulation.scenario, result, with_tour, bool(output))
         if result.workers:
@@ -199,6 +204,14 @@ def carry_out(
 
         save(tour(result), plot)
     if result.stopped_by == "interrupt":
+        remark(_how_to_go_on(simulation.recording_path))
         raise typer.Exit(130)
     if result.recording_failure:
         raise RunFailed(result.recording_failure)
+
+
+def _how_to_go_on(recording: Path | None) -> str:
+    if recording is None:
+        return "Interrupted. A run with --record FILE can be resumed."
+    plugins = [word for path in LOADED for word in ("--plugin", str(path))]
+    return f"Interrupted. To go on: {shlex.join(['swarm', 'resume', str(recording), *plugins])}"

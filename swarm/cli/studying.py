@@ -1,7 +1,6 @@
 """`swarm study` and `swarm download`."""
 
 import functools
-import signal
 import statistics
 from collections import defaultdict
 from datetime import timedelta
@@ -12,6 +11,7 @@ import typer
 
 from swarm.cli import options as o
 from swarm.cli.running import remark_on_launcher
+from swarm.cli.signals import ignore_sigterm, interrupt_on_sigterm
 from swarm.cli.terminal import err, out, remark
 from swarm.io.errors import InputError
 from swarm.io.files import check_writable, write_text
@@ -72,7 +72,7 @@ def _ranks(transport: str) -> "Ranks | None":
 
     ranks = Ranks()
     if ranks.wire.rank:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        mpi.leave_signals_to_rank_0()
         with mpi.or_abort():
             ranks.serve()
         raise typer.Exit
@@ -101,9 +101,11 @@ def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> None:
             bar.update(task, advance=1, description=f", about {timedelta(seconds=round(rest))} left")
 
         try:
+            interrupt_on_sigterm()
             work.run(workers, ranks=ranks, progress=advance, notify=functools.cache(remark))
+            ignore_sigterm()
         except KeyboardInterrupt:
-            remark("Interrupted.")
+            remark(f"Interrupted. Every finished trial is in {work.output}, and the same command goes on from there.")
 
 
 def _show(title: str, rows: list[list[str]]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from swarm.io.errors import InputError
-from swarm.recording.format import BY_CYCLE, connect
+from swarm.recording.format import BY_CYCLE, connect, uri_of
 from swarm.recording.migrations import message_columns
 from swarm.recording.reader import Recording
 
@@ -43,7 +43,7 @@ def copy_until(old: Recording, path: Path, cycle: float) -> None:
     """Add to the empty recording at `path` all that `old` has up to `cycle`."""
     try:
         with contextlib.closing(connect(path)) as database:
-            database.execute("ATTACH ? AS old", (f"{old.path.resolve().as_uri()}?mode=ro",))
+            database.execute("ATTACH ? AS old", (uri_of(old.path.resolve(), "ro"),))
             for table in BY_CYCLE:
                 columns = message_columns(old.version) if table == "messages" else "*"
                 database.execute(

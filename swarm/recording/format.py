@@ -1,10 +1,12 @@
 """The tables of a recording, how it is opened, and how its blobs are sealed."""
 
 import contextlib
+import os
 import sqlite3
+import urllib.parse
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -71,9 +73,15 @@ def is_recording(source: object) -> bool:
     return path.suffix.lower() in (".db", ".sqlite", ".sqlite3", ".swarm")
 
 
-def connect(path: Path) -> sqlite3.Connection:
+def uri_of(path: PurePath, mode: str) -> str:
+    """Of an absolute path. `as_uri` would make a Windows share's server the URI's authority, which SQLite refuses."""
+    text = path.as_posix()
+    return f"file://{'/' * (not text.startswith('/'))}{urllib.parse.quote(os.fsencode(text), safe='/:')}?mode={mode}"
+
+
+def connect(path: Path, patience: float = 60.0) -> sqlite3.Connection:
     """Opened for writing where that is allowed, since a killed writer's journal has to be rolled back."""
-    database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", 60, uri=True, check_same_thread=False)
+    database = sqlite3.connect(uri_of(path.resolve(), "rw"), patience, uri=True, check_same_thread=False)
     database.execute("PRAGMA trusted_schema = OFF")
     return database
 

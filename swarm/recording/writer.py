@@ -1,5 +1,7 @@
 """The thread that writes a recording. Each commit holds whole cycles, so a crash loses only the last moments."""
 
+import contextlib
+import functools
 import itertools
 import secrets
 import sqlite3
@@ -10,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from agents.messages import Snapshot
-from swarm.recording.format import BY_CYCLE, connect, seal
+from swarm.recording.format import BY_CYCLE, seal
 from swarm.recording.migrations import upgrade_tables
 from swarm.recording.rows import Rows
+from swarm.recording.target import Target
 
 _PERIOD = 0.25  # seconds between commits
 _BATCH = 64  # rows in one statement: each statement has to win the GIL back
@@ -25,12 +28,8 @@ class Writer:
 
     def __init__(self, path: Path, failed: Callable[[str], None]) -> None:
         self.failure: str | None = None
-        self._failed, self._database, self._token = failed, connect(path), secrets.token_hex(8)
-        self._database.execute("PRAGMA synchronous = NORMAL")
-        self._sizes = dict(self._database.execute("SELECT cycle, sum(length(data)) FROM snapshots GROUP BY cycle"))
-        with self._database:
-            self._note("writer", self._token)
-            upgrade_tables(self._database)
+        self._failed, self._target, self._token = failed, Target(path), secrets.token_hex(8)
+        self._target.commit(self._take_over)
         self._work: deque[tuple[str, Any]] = deque()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="recording", daemon=True)
@@ -57,38 +56,42 @@ class Writer:
         if not self.failure:
             self._work.append((kind, what))
 
+    def _take_over(self, database: sqlite3.Connection) -> None:
+        self._database = database
+        self._note("writer", self._token)
+        upgrade_tables(database)
+
     def _serve(self) -> None:
         try:
-            while not self._closing.wait(_PERIOD):
+            with contextlib.closing(self._target):
+                while not self._closing.wait(_PERIOD):
+                    self._commit()
                 self._commit()
-            self._commit()
         except (sqlite3.Error, OSError, TypeError, OverflowError) as error:
             self.failure = str(error)
             self._work.clear()
             self._failed(self.failure)
-        finally:
-            self._database.close()
 
     def _commit(self) -> None:
-        work = [self._work.popleft() for _ in range(len(self._work))]
-        snapshots = [what for kind, what in work if kind == "snapshot"]
-        if not work:
-            return
-        with self._database as database:
-            database.execute("BEGIN IMMEDIATE")
-            if database.execute("SELECT value FROM meta WHERE key = 'writer'").fetchone() != (self._token,):
-                raise OSError("another process has resumed it")
-            for kind, group in itertools.groupby(work, lambda item: item[0]):
-                items = [what for _, what in group]
-                if kind == "rows":
-                    self._insert(items)
-                elif kind == "cut":
-                    self._cut(min(items))
-                elif kind == "note":
-                    for key, value in items:
-                        self._note(key, value)
-                elif items[-1] is snapshots[-1] or len(snapshots) < 3:  # a slow disk gets only the newest
-                    self._store(*items[-1])
+        if work := [self._work.popleft() for _ in range(len(self._work))]:
+            self._target.commit(functools.partial(self._write, work))
+        self._target.write_back()
+
+    def _write(self, work: list[tuple[str, Any]], database: sqlite3.Connection) -> None:
+        self._database, snapshots = database, [what for kind, what in work if kind == "snapshot"]
+        if database.execute("SELECT value FROM meta WHERE key = 'writer'").fetchone() != (self._token,):
+            raise OSError("another process has resumed it")
+        for kind, group in itertools.groupby(work, lambda item: item[0]):
+            items = [what for _, what in group]
+            if kind == "rows":
+                self._insert(items)
+            elif kind == "cut":
+                self._cut(min(items))
+            elif kind == "note":
+                for key, value in items:
+                    self._note(key, value)
+            elif items[-1] is snapshots[-1] or len(snapshots) < 3:  # a slow disk gets only the newest
+                self._store(*items[-1])
 
     def _insert(self, cycles: list[Rows]) -> None:
         tables: Rows = defaultdict(list)
@@ -103,18 +106,18 @@ class Writer:
 
     def _store(self, cycle: int, snapshot: Snapshot) -> None:
         rows = [(cycle, actor, state if isinstance(state, bytes) else seal(state)) for actor, state in snapshot.items()]
-        self._sizes[cycle] = sum(len(data) for _, _, data in rows)
-        while len(self._sizes) > (_FEWEST if sum(self._sizes.values()) > _SNAPSHOT_BYTES else _MOST):
-            kept = [0, *sorted(self._sizes)]
+        sizes = dict(self._database.execute("SELECT cycle, sum(length(data)) FROM snapshots GROUP BY cycle"))
+        sizes[cycle] = sum(len(data) for _, _, data in rows)
+        while len(sizes) > (_FEWEST if sum(sizes.values()) > _SNAPSHOT_BYTES else _MOST):
+            kept = [0, *sorted(sizes)]
             _, victim = min((after - before, at) for before, at, after in zip(kept, kept[1:], kept[2:], strict=False))
             self._database.execute("DELETE FROM snapshots WHERE cycle = ?", (victim,))
-            del self._sizes[victim]
+            del sizes[victim]
         self._database.executemany("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", rows)
 
     def _cut(self, cycle: int) -> None:
         for table in BY_CYCLE:
             self._database.execute(f"DELETE FROM {table} WHERE cycle > ?", (cycle,))
-        self._sizes = {at: size for at, size in self._sizes.items() if at <= cycle}
 
     def _note(self, key: str, value: Any) -> None:
         self._database.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))

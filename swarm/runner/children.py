@@ -10,6 +10,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 import traceback
 import warnings
 from collections.abc import Callable, Mapping
@@ -19,6 +21,7 @@ from swarm.io.errors import InputError
 from swarm.plugins import is_from_plugin
 
 CAN_FORK = sys.platform == "linux"  # elsewhere a fork is unsafe once system libraries have run, or there is none
+_PARENT = "SWARM_PARENT"  # the variable that tells a child its parent's process id
 
 
 class Child(Protocol):
@@ -46,11 +49,39 @@ def start(arguments: list[str], main: Callable[[], object], parts: Mapping[str, 
     """
     if (label := needs_fork(parts)) is None:
         line, output = [sys.executable, "-P", "-m", *arguments], subprocess.PIPE if piped else subprocess.DEVNULL
-        return subprocess.Popen(line, stdin=subprocess.PIPE, stdout=output, start_new_session=True)
+        return subprocess.Popen(
+            line,
+            stdin=subprocess.PIPE,
+            stdout=output,
+            start_new_session=True,
+            env=os.environ | {_PARENT: str(os.getpid())},
+        )
     if not CAN_FORK:
         way_out = 'move it to a file and call swarm.load_plugin("FILE.py"), or run without workers'
         raise InputError(f"on this system other processes cannot get the {label} from a notebook or script; {way_out}")
     return _Fork(main, piped)
+
+
+def leave_with_parent() -> None:
+    """In a child: exit as soon as the parent has, and leave SIGTERM to the parent, which may still need us.
+
+    A thread that waited for standard input to close would do, but on Windows it blocks the loading of libraries.
+    """
+    parent = int(os.environ.get(_PARENT) or os.getppid())
+
+    def watch() -> None:
+        if sys.platform == "win32":
+            import _winapi
+
+            with contextlib.suppress(OSError):
+                _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+        else:
+            while os.getppid() == parent:
+                time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    threading.Thread(target=watch, name="parent", daemon=True).start()
 
 
 def end(child: Child) -> None:
@@ -65,10 +96,11 @@ class _Fork:
     """A copy of this process that runs `main` and exits."""
 
     def __init__(self, main: Callable[[], object], piped: bool) -> None:
-        (their_input, our_input), (our_output, their_output) = os.pipe(), os.pipe()
+        (their_input, our_input), (our_output, their_output), parent = os.pipe(), os.pipe(), os.getpid()
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # about our other threads
             self.pid = os.fork()
         if not self.pid:
+            os.environ[_PARENT] = str(parent)
             _become_child(main, their_input, their_output if piped else os.open(os.devnull, os.O_WRONLY))
         os.close(their_input)
         os.close(their_output)

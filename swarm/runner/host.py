@@ -55,7 +55,7 @@ def build_colonies(
     addresses: Iterable[Address],
     grain: Grain,
     threads: int,
-    states: Mapping[Address, State],
+    states: Mapping[Address, State | bytes],
 ) -> list[Actor]:
     """The actors at `addresses` with their ants, restored from `states` where it has them."""
     actors = build_actors(scenario.plan, terrain, addresses, grain, threads)

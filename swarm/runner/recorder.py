@@ -31,7 +31,7 @@ class Recorder:
         self.known: dict[int, list[tuple[int, int | None]]] = {}  # hashes of cycles that may be run again
         try:
             self._writer = Writer(path, lambda _: notify(f"{self.failure} The run goes on."))
-        except sqlite3.Error as error:
+        except (sqlite3.Error, OSError) as error:
             raise InputError(f"{path}: cannot be written: {error}") from None
         self._writer.note("scenario", scenario.to_toml())
         self._writer.note("result", None)

@@ -27,7 +27,7 @@ from transport.actor import Actor, Address, Message, State
 
 _MOST_AHEAD = 2048  # cycles
 _QUEUED_BYTES = 2**26  # of trails that may wait for one slow listener
-_SAVING_SHARE = 0.01  # of a process's time that packing snapshots may take
+_SAVED_PER_SECOND = 20e6  # bytes that relays may send in snapshots
 
 
 class Runner(Actor):
@@ -62,6 +62,7 @@ class Runner(Actor):
         self._improved = self._granted = self._renew_at = self._front = 0
         self._saving: dict[int, Snapshot] = {}
         self._saved_at = self._saving_took = self._latest = 0.0
+        self._saving_bytes = 0
         self._seconds, self._since = 0.0, math.nan
         self._paced = (0, math.nan)
         self._lock = threading.RLock()  # `abandon` is called from outside a turn
@@ -76,7 +77,7 @@ class Runner(Actor):
         sources = {source: speakers(addresses) for source, addresses in {RUNNER: direct, **relayed}.items()}
         self.columns = {source: Columns(plan, names) for source, names in sources.items() if names}
         self._pending: dict[Address, deque[Stretch]] = {source: deque() for source in self.columns}
-        self._awaited = set(self.columns)  # the sources of which nothing is pending
+        self.awaited = set(self.columns)  # the sources of which nothing is pending
         self._lead: Lead | None = None  # the best from a relay
 
     @property
@@ -95,6 +96,7 @@ class Runner(Actor):
                 self._keep(message.cycle, {message.actor: message.state})
             elif isinstance(message, Sealed):
                 self._saving_took = max(self._saving_took, message.took)
+                self._saving_bytes += sum(map(len, message.states.values()))
                 self._keep(message.cycle, dict(message.states))
             elif isinstance(message, Remark) and message.text not in self._remarks:
                 self._remarks.add(message.text)
@@ -179,12 +181,17 @@ class Runner(Actor):
     def grant(self, horizon: int, wanted: int, final: bool) -> None:
         """Let all run up to `horizon`, and have them report once the cycle `wanted` has ended."""
         if horizon > self._granted:
-            self._granted, gap = horizon, max(self.save_every, self._saving_took / _SAVING_SHARE)
+            self._granted, gap = horizon, max(self.save_every, self._saving_gap())
             if (final and self.save_last) or (not self._saving and self.seconds - self._saved_at >= gap):
-                self._saving[horizon], self._saving_took = {}, 0.0
+                self._saving[horizon], self._saving_took, self._saving_bytes = {}, 0.0, 0
             self.send_all(self._addresses, Proceed(horizon, horizon in self._saving))
         self.gatherer.expect(wanted, horizon, self.ahead)
         self.send_all(tuple(self._relayed), Grant(horizon, horizon in self._saving, wanted, self.ahead, self.recorded))
+
+    def _saving_gap(self) -> float:
+        """Packing may take 1% of a process's time; or up to 10%, where snapshots would else be over 10 s apart."""
+        took = self._saving_took
+        return max(min(100 * took, 10.0), 10 * took, self._saving_bytes / _SAVED_PER_SECOND)
 
     def _gather(self, report: CycleReport | AgentReport) -> None:
         if not self.stopped_by:
@@ -197,10 +204,10 @@ class Runner(Actor):
         """Hold the stretch of one source, and take in the cycles that all sources have ended."""
         while stretch and not self.stopped_by:
             self._pending[stretch.source].append(dataclasses.replace(stretch, times=stretch.times + self.seconds))
-            self._awaited.discard(stretch.source)
-            while not self._awaited and not self.stopped_by:
+            self.awaited.discard(stretch.source)
+            while not self.awaited and not self.stopped_by:
                 self._enter(self._next_stretch())
-                if self._awaited or self._has_reached_target():
+                if self.awaited or self._has_reached_target():
                     self._steer()
             if self.scenario.plan.free:
                 self._follow(Lead(stretch.last), float(stretch.best[-1].min(initial=math.inf)))
@@ -219,7 +226,7 @@ class Runner(Actor):
             if stretch.last > last:
                 waiting.appendleft(stretch.between(last + 1, stretch.last))
             elif not waiting:
-                self._awaited.add(source)
+                self.awaited.add(source)
         return joined(parts, self._numbers)
 
     def _enter(self, stretch: Stretch) -> None:

@@ -55,6 +55,10 @@ class Simulation:
         **options: Any,
     ) -> None:
         self.placement = place(options)
+        if self.placement.transport == "mpi":
+            from swarm.runner.cluster import mpi
+
+            mpi.library()  # first, so that whatever is raised from here on can end the other ranks
         if isinstance(scenario, Scenario):
             self.scenario = scenario.changed(**options) if options else scenario
         elif isinstance(scenario, Mapping):
@@ -81,6 +85,10 @@ class Simulation:
     def history(self) -> list[tuple[int, float]]:
         """Each cycle that brought a new best tour, with its length."""
         return list(self._runner.history.items()) if self._runner else []
+
+    @property
+    def recording_path(self) -> Path | None:
+        return self._record
 
     def interrupt(self) -> None:
         """End soon, with the best tour so far. Safe from any thread."""
@@ -154,7 +162,15 @@ class Simulation:
             if mpi.rank():
                 self.result = mpi.follow()
                 return None
-            kind = mpi.MpiHost
+            try:
+                return self._open(mpi.MpiHost)
+            except BaseException as error:
+                if not hasattr(getattr(self, "_host", None), "wire"):  # the other ranks have not heard of this run
+                    mpi.call_off(f"rank-0: {error}")
+                raise
+        return self._open(kind)
+
+    def _open(self, kind: type[Host]) -> Runner:
         self._check_recording()  # before compiling
         scenario = (self.scenario.measuring() if self._record else self.scenario).auditing(self._audit)
         self._host = kind(scenario, self.placement, self.notify, self.taps)

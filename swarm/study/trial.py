@@ -2,21 +2,20 @@
 
 import math
 import os
-import queue
 import sys
-import threading
 from typing import IO, Any
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import load_plugin
 from swarm.problems import Problem
+from swarm.runner.children import leave_with_parent
 from swarm.runner.result import gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
 from transport.actor import State
 from transport.errors import describe
-from transport.wires.codec import FRAME_LIMIT
 from transport.wires.packing import pack, unpack
+from transport.wires.pieces import WHOLE_LIMIT
 
 
 def run_job(job: State) -> State:
@@ -67,24 +66,18 @@ def receive(pipe: IO[bytes]) -> Any:
     """None once the other end has gone."""
     size = int.from_bytes(pipe.read(8), "little")
     data = pipe.read(size)
-    return unpack(data, FRAME_LIMIT) if 0 < size == len(data) else None
+    return unpack(data, WHOLE_LIMIT) if 0 < size == len(data) else None
 
 
 def serve(plugins: list[str]) -> None:
     """Answer each job on standard input, until that closes."""
-    answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[State]()
+    leave_with_parent()  # perhaps in the middle of a trial
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a plugin may print
-
-    def listen() -> None:
-        while job := receive(sys.stdin.buffer):
-            jobs.put(job)
-        os._exit(0)  # the study has ended or died, perhaps in the middle of this trial
-
-    threading.Thread(target=listen, daemon=True).start()
     for path in plugins:
         load_plugin(path)
-    while True:
-        send(answers, run_job(jobs.get()))
+    while job := receive(sys.stdin.buffer):
+        send(answers, run_job(job))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The wire format of both ZeroMQ and MPI.
 
-A frame is b"SWRM", a 16-bit version, and the packed list [process, epoch, parcels]. A parcel is [sender, receivers,
-message type, fields]. Only registered types are built, and each field is checked against its annotation.
+A frame is b"SWRM", a 16-bit version, and the packed list [process, epoch, number, parcels]. A parcel is [sender,
+receivers, message type, fields]. Only registered types are built, and each field is checked against its annotation.
 A custom type has no annotations that we can rely on: its name begins with "+", and its fields are any plain data.
 
 The few messages by which two versions of swarm find out that they differ keep the frame of version 1 for ever:
@@ -19,6 +19,7 @@ import numpy as np
 
 from transport.actor import Address, Message
 from transport.wires.packing import Malformed, pack, unpack
+from transport.wires.pieces import WHOLE_LIMIT
 
 VERSION = 2
 FRAME_LIMIT = 2**30  # bytes, both of a frame and of its arrays once unpacked
@@ -39,6 +40,7 @@ class Frame(NamedTuple):
     process: str  # who sent it
     epoch: int  # which attempt at which run it belongs to
     parcels: Sequence[Parcel]
+    number: int = 0  # of the frames that have gone this way in this epoch
 
 
 class Codec:
@@ -51,7 +53,7 @@ class Codec:
         self._kinds: dict[str, tuple[Callable[..., Message], dict[str, Reader]]] = {}
         self._names: dict[type[Message], str] = {}
         self._envelope_of_1 = _reader(tuple[str, int, str, list[str], str, dict[str, Any]])
-        self._envelope = _reader(tuple[str, int, list[Any]])
+        self._envelope = _reader(tuple[str, int, int, list[Any]])
         self.register([*kinds, *self._lasting.values()])
 
     def register(self, kinds: Iterable[type[Message]]) -> None:
@@ -75,23 +77,24 @@ class Codec:
         if name in self._lasting:
             fields = dict(zip(self._kinds[name][1], parcels[0][3], strict=True))
             return _PREFIX.pack(_MAGIC, 1) + pack([frame.process, frame.epoch, *parcels[0][:3], fields])
-        data = pack([frame.process, frame.epoch, parcels], thin, _PREFIX.pack(_MAGIC, VERSION))
-        if len(data) > self.limit:
-            raise TooLarge(f"{name} takes {len(data):,} bytes, and a frame holds at most {self.limit:,}")
+        data = pack([frame.process, frame.epoch, frame.number, parcels], thin, _PREFIX.pack(_MAGIC, VERSION))
+        if len(data) > WHOLE_LIMIT:
+            raise TooLarge(f"{name} takes {len(data):,} bytes, and a frame holds at most {WHOLE_LIMIT:,}")
         return data
 
-    def decode(self, data: bytes | memoryview) -> Frame:
-        """Raises `Malformed`, and nothing else, whatever `data` holds."""
-        if len(data) > self.limit:
-            raise Malformed(f"{len(data):,} bytes, and the limit is {self.limit:,}")
+    def decode(self, data: bytes | bytearray | memoryview, limit: int | None = None) -> Frame:
+        """Raises `Malformed`, and nothing else, whatever `data` holds. `limit` replaces the codec's own."""
+        limit = limit or self.limit
+        if len(data) > limit:
+            raise Malformed(f"{len(data):,} bytes, and the limit is {limit:,}")
         if len(data) < _PREFIX.size or _PREFIX.unpack_from(data)[0] != _MAGIC:
             raise Malformed("not a swarm frame")
         version, packed = _PREFIX.unpack_from(data)[1], memoryview(data)[_PREFIX.size :]
         if version == VERSION:
-            process, epoch, parcels = self._envelope(unpack(packed, self.limit))
-            return Frame(process, epoch, [self._parcel(parcel) for parcel in parcels])
+            process, epoch, number, parcels = self._envelope(unpack(packed, limit))
+            return Frame(process, epoch, [self._parcel(parcel) for parcel in parcels], number)
         if version == 1:
-            process, epoch, sender, to, name, fields = self._envelope_of_1(unpack(packed, self.limit))
+            process, epoch, sender, to, name, fields = self._envelope_of_1(unpack(packed, limit))
             if name in self._lasting and list(fields) == list(self._kinds[name][1]):
                 return Frame(process, epoch, [self._parcel([sender, to, name, list(fields.values())])])
         raise Malformed(f"wire format {version}, and this swarm speaks {VERSION}; use one version everywhere")

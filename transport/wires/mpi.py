@@ -7,10 +7,12 @@ from typing import Any
 from mpi4py import MPI
 
 from transport.wires.codec import Codec
-from transport.wires.wire import Wire
+from transport.wires.reminder import Reminder
+from transport.wires.wire import Wire, log
 
 _SPIN = 200e-6  # seconds of waiting before the first sleep
 _LONGEST_SLEEP = 0.005
+_WAITING = "Rank %d has waited %.0f s for the other ranks to begin the run. Every rank must make the same call."
 
 
 def rank_name(rank: int) -> str:
@@ -20,10 +22,15 @@ def rank_name(rank: int) -> str:
 class MpiWire(Wire):
     """A wire over MPI. Every rank of the world makes one together, and closes it together."""
 
+    piece_size = 2**28  # MPI counts bytes in 32 bits
+
     def __init__(self, codec: Codec) -> None:
         self._world, joining = MPI.COMM_WORLD.Idup()
         self._quiet_since = time.monotonic()
+        reminder = Reminder(30.0)
         while not joining.Test():
+            if (seconds := reminder.due()) and MPI.COMM_WORLD.Get_rank() < 2:
+                log.warning(_WAITING, MPI.COMM_WORLD.Get_rank(), seconds)
             self._doze()
         self.rank, self.size = self._world.Get_rank(), self._world.Get_size()
         super().__init__(rank_name(self.rank), codec)

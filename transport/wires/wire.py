@@ -10,6 +10,7 @@ from time import monotonic, perf_counter
 
 from transport.actor import Address, Message, RunFailed
 from transport.runtime import Runtime
+from transport.wires import pieces
 from transport.wires.codec import Codec, Frame, Parcel, TooLarge
 from transport.wires.packing import Malformed
 
@@ -34,12 +35,16 @@ class Wire:
     Sending never blocks. What bounds the queues is that actors send only what they have been granted.
     """
 
+    piece_size = 2**18  # bytes; a frame of more than twice as many goes in pieces
+
     def __init__(self, name: str, codec: Codec) -> None:
         self.name, self.codec = name, codec
         self.controls: deque[tuple[str, Control]] = deque()
-        self.heard: dict[str, float] = {}  # when each process that has ever been told anything last spoke
+        self.heard: dict[str, float] = {}  # when each process that we have to do with last spoke
         self.traffic: Counter[str] = Counter()  # of actors' messages: sent, received, and their bytes
         self.busy = 0.0  # seconds spent on packing, sending, unpacking and checking those
+        self.pieces = 0  # that have come
+        self._assembler = pieces.Assembler(self.heard)
         self.refused = 0
         self.router: Router | None = None
         self._lock = threading.Lock()
@@ -64,7 +69,11 @@ class Wire:
         data = self.codec.encode(Frame(self.name, 0, [("", (), control)]))
         self.heard.setdefault(process, monotonic())
         with self._lock:
-            self._transmit(process, data)
+            self._transmit_frame(process, data)
+
+    def _transmit_frame(self, process: str, data: bytes) -> None:
+        for piece in pieces.cut(self.name, data, self.piece_size) if len(data) > 2 * self.piece_size else [data]:
+            self._transmit(process, piece)
 
     def attach(
         self, runtime: Runtime, epoch: int, homes: Mapping[Address, str], validate: Validate, largest: int = 1
@@ -73,6 +82,8 @@ class Wire:
 
         `largest` is about the most bytes that a message has, by which frames are kept to a moderate size.
         """
+        for process in set(homes.values()):
+            self.heard.setdefault(process, monotonic())
         runtime.remote = self.router = Router(self, runtime, epoch, homes, validate, largest)
         return self.router
 
@@ -83,7 +94,14 @@ class Wire:
                 return
             timeout, began = 0.0, perf_counter()
             try:
-                frame = self.codec.decode(data)
+                if data[:4] != pieces.MAGIC:
+                    frame, size = self.codec.decode(data), len(data)
+                else:
+                    process, whole = self._assembler.add(data)
+                    self.heard[process], self.pieces = monotonic(), self.pieces + 1
+                    if whole is None:
+                        continue
+                    frame, size = self.codec.decode(whole, pieces.WHOLE_LIMIT), len(whole)
             except Malformed as error:
                 self.refuse(f"a frame: {error}")
                 continue
@@ -92,7 +110,7 @@ class Wire:
             if len(frame.parcels) == 1 and isinstance(control := frame.parcels[0][2], Control):
                 self.controls.append((frame.process, control))
             elif self.router and frame.epoch == self.router.epoch:
-                self.router.deliver(frame, len(data))
+                self.router.deliver(frame, size)
                 self.busy += perf_counter() - began
 
     def refuse(self, what: str) -> None:
@@ -113,6 +131,8 @@ class Router:
         self.wire, self.runtime, self.epoch, self.homes, self.validate = wire, runtime, epoch, homes, validate
         self.sent: Counter[str] = Counter()  # messages, by process
         self.received: Counter[str] = Counter()
+        self._numbers_out: Counter[str] = Counter()  # of frames, by process
+        self._numbers_in: Counter[str] = Counter()
         self._most = max(1, min(_MOST_PARCELS, _FULL // largest))
         self.hold = HOLD
         self.due = math.inf  # by `perf_counter`
@@ -143,6 +163,10 @@ class Router:
         self.wire.receive(timeout)
 
     def deliver(self, frame: Frame, size: int) -> None:
+        """Once a frame is missing, as after a broken connection, no later one is taken. The runner then recovers."""
+        if frame.number != self._numbers_in[frame.process]:
+            return
+        self._numbers_in[frame.process] += 1
         wire, homes, delivered = self.wire, self.homes, []
         for sender, to, message in frame.parcels:
             try:
@@ -161,10 +185,13 @@ class Router:
         for first in range(0, len(parcels), most):
             some = parcels[first : first + most]
             try:
-                data = wire.codec.encode(Frame(wire.name, self.epoch, some), wire.is_slow(process))
+                data = wire.codec.encode(
+                    Frame(wire.name, self.epoch, some, self._numbers_out[process]), wire.is_slow(process)
+                )
             except TooLarge as error:
                 raise RunFailed(str(error)) from None
             wire.traffic["sent"] += len(some)
             wire.traffic["bytes_sent"] += len(data)
-            wire._transmit(process, data)
+            wire._transmit_frame(process, data)
             self.sent[process] += len(some)
+            self._numbers_out[process] += 1

@@ -6,41 +6,45 @@ PUSH queues until its peer is there and never drops, so processes may start in a
 import contextlib
 import os
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import zmq
-from zmq.auth.thread import ThreadAuthenticator
+from zmq.utils.monitor import recv_monitor_message
 
+from transport.actor import RunFailed
 from transport.wires.codec import Codec
+from transport.wires.curve import Keys, authenticate
 from transport.wires.wire import Wire
 
 _HARD_LIMIT = 2**31 - 1  # bytes: beyond this ZeroMQ hangs up before the codec can refuse
-_WORTH_LENDING = 2**20  # bytes: below this, a copy costs less than telling Python when a buffer is free
+_MOST_FILES = 65_536
 _LINGER = 300  # milliseconds for last words
 
 
-@dataclass(frozen=True, slots=True)
-class Keys:
-    """CURVE keys in Z85: this process's pair, and the public keys that it lets in."""
+Handshake = Literal["succeeded", "key refused", "keys differ", "broken off"]
 
-    public: bytes
-    secret: bytes
-    allowed: frozenset[bytes]
+_HANDSHAKES: dict[int, Handshake] = {
+    zmq.EVENT_HANDSHAKE_SUCCEEDED: "succeeded",
+    zmq.EVENT_HANDSHAKE_FAILED_AUTH: "key refused",
+    zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL: "keys differ",  # or only one side has any
+    zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL: "broken off",
+}
 
 
-@dataclass(frozen=True, slots=True)
-class _AllowList:
-    """Tells ZeroMQ's authenticator which keys are allowed."""
+def allow_open_files() -> int:
+    """Raise this process's limit on open files as far as it may, and return it."""
+    if sys.platform == "win32":
+        return sys.maxsize
+    import resource
 
-    allowed: frozenset[bytes]
-    refuse: Callable[[str], None]
-
-    def callback(self, _domain: str, key: bytes) -> bool:
-        if key not in self.allowed:
-            self.refuse(f"the key {key.decode()}, which is not on its list")
-        return key in self.allowed
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    for wanted in (_MOST_FILES, 10_240):  # macOS allows no more than the second, whatever it says
+        with contextlib.suppress(ValueError, OSError):
+            if 0 <= soft < (wanted := min(wanted, hard) if hard >= 0 else wanted):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (soft := wanted, hard))
+            return soft if soft >= 0 else sys.maxsize
+        soft = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+    return soft
 
 
 class ZmqWire(Wire):
@@ -50,19 +54,20 @@ class ZmqWire(Wire):
         """Listens at `address`, whose port may be `*`. Raises OSError if it cannot."""
         super().__init__(name, codec)
         self.keys = keys
+        self.most_files = allow_open_files()
         self._context = zmq.Context()
+        self._context.set(zmq.MAX_SOCKETS, min(self._context.get(zmq.SOCKET_LIMIT), _MOST_FILES))  # by default 1,023
+        self._context.setsockopt(zmq.BACKLOG, 4096)
         self._context.setsockopt(zmq.LINGER, 0)
         self._context.setsockopt(zmq.MAXMSGSIZE, _HARD_LIMIT)
         self._outlets: dict[str, zmq.Socket[Any]] = {}
         self._directory: dict[str, tuple[str, bytes | None]] = {}
         self._local = False
-        self._authenticator: ThreadAuthenticator | None = None
+        self._monitors: dict[str | None, zmq.Socket[Any]] = {}
         self._inlet = self._context.socket(zmq.PULL)
         self._inlet.ipv6 = "[" in address
         if keys:
-            self._authenticator = ThreadAuthenticator(self._context)
-            self._authenticator.start()
-            self._authenticator.configure_curve_callback("*", _AllowList(keys.allowed, self.refuse))
+            authenticate(self._context, keys.allowed, self.refuse)
             self._inlet.curve_secretkey, self._inlet.curve_publickey = keys.secret, keys.public
             self._inlet.curve_server = True
         try:
@@ -71,6 +76,26 @@ class ZmqWire(Wire):
             self.close()
             raise OSError(error.errno, zmq.strerror(error.errno or 0)) from None
         self.address: str = self._inlet.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def watch(self, process: str | None) -> None:
+        """Keep the handshakes of our connection to `process`, or with None those of connections to us."""
+        events = sum(_HANDSHAKES) - (0 if process else zmq.EVENT_HANDSHAKE_SUCCEEDED)
+        with self._lock:
+            socket = self._open(process) if process else self._inlet
+            self._monitors[process] = socket.get_monitor_socket(events)
+            if process:
+                socket.connect(self._directory[process][0])
+
+    def handshakes(self, process: str | None) -> list[Handshake]:
+        """Those since the last call. It must be called now and then: ZeroMQ stops when too many are waiting."""
+        monitor, found = self._monitors[process], []
+        while monitor.poll(0):
+            found.append(_HANDSHAKES[recv_monitor_message(monitor)["event"]])
+        return found
+
+    def listen_also(self, address: str) -> None:
+        with contextlib.suppress(zmq.ZMQError):  # it does so already
+            self._inlet.bind(address)
 
     def use_local_sockets(self) -> None:
         """Also listen at a Unix socket, and reach those that are introduced from now on at theirs. That is cheaper.
@@ -107,19 +132,24 @@ class ZmqWire(Wire):
     def _transmit(self, process: str, data: bytes) -> None:
         if process not in self._directory:
             return
+        if (outlet := self._outlets.get(process)) is None:
+            outlet = self._open(process)
+            outlet.connect(self._directory[process][0])
         # Whoever cannot be reached, or turns our key down, is noticed by what fails to arrive.
-        with contextlib.suppress(zmq.ZMQError):
-            outlet = self._outlets.get(process) or self._connect(process)
-            outlet.send(data, zmq.NOBLOCK, copy=len(data) < _WORTH_LENDING)
+        with contextlib.suppress(zmq.Again):
+            outlet.send(data, zmq.NOBLOCK)
 
-    def _connect(self, process: str) -> "zmq.Socket[Any]":
+    def _open(self, process: str) -> "zmq.Socket[Any]":
         address, key = self._directory[process]
-        outlet = self._outlets[process] = self._context.socket(zmq.PUSH)
+        try:
+            outlet = self._outlets[process] = self._context.socket(zmq.PUSH)
+        except zmq.ZMQError as error:
+            cause = f"{error}, with {len(self._outlets):,} open; raise `ulimit -n`, or use fewer workers"
+            raise RunFailed(f"{self.name} cannot open a socket to {process}: {cause}") from None
         outlet.sndhwm, outlet.ipv6, outlet.reconnect_ivl_max = 0, "[" in address, 1000
         if self.keys:
             outlet.curve_secretkey, outlet.curve_publickey = self.keys.secret, self.keys.public
             outlet.curve_serverkey = key
-        outlet.connect(address)
         return outlet
 
     def _fetch(self, timeout: float) -> memoryview | None:
@@ -137,8 +167,8 @@ class ZmqWire(Wire):
             self._outlets.clear()
             self._directory.clear()
         self._inlet.close()
-        if self._authenticator:
-            self._authenticator.stop()
+        for monitor in self._monitors.values():
+            monitor.close()
         self._context.term()
 
 

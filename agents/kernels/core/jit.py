@@ -4,6 +4,7 @@ Kernels allocate nothing, which lets numba drop its reference counting, and use 
 every processor rounds alike.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -17,6 +18,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -54,7 +56,7 @@ def kernel(function: F) -> F:
     try:
         # numba's cache misses edits to a callee's file, so the folder is named after them all.
         numba.config.CACHE_DIR = str(_cache_folder() / _stamp(Path(function.__code__.co_filename)))
-        compiled.enable_caching()
+        compiled._cache = _ForgivingCache(function)  # what `enable_caching` does, with our class
     except (OSError, RuntimeError):
         pass  # nowhere to write: compile in every process
     finally:
@@ -77,6 +79,22 @@ def prepare(kernels: Iterable[Any], on_compile: Callable[[], None] = lambda: Non
                 compiled.disable_compile(False)
                 compiled.compile(signature)
             compiled.disable_compile()  # from here on, an int given for a float is converted
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """numba's cache, but what cannot be read is compiled again, and what cannot be written is not kept."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 class _Once(event.Listener):  # type: ignore[misc]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from swarm.io.errors import InputError
 from transport.wires.codec import Codec
-from transport.wires.zeromq import Keys, ZmqWire
+from transport.wires.curve import Keys
+from transport.wires.zeromq import ZmqWire
 
 
 class Endpoint(NamedTuple):
@@ -15,6 +16,10 @@ class Endpoint(NamedTuple):
 
     host: str  # an IP address
     port: int  # 0 for any
+
+    @property
+    def is_loopback(self) -> bool:
+        return ipaddress.ip_address(self.host).is_loopback
 
     def __str__(self) -> str:
         return f"tcp://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port or '*'}"
@@ -33,8 +38,14 @@ def parse(address: str) -> Endpoint:
     return Endpoint(host, 0 if match[2] == "*" else int(match[2]))
 
 
+def is_name_of_loopback(address: str) -> bool:
+    """Whether it names a machine that resolves to loopback here, as Debian does with a machine's own name."""
+    host = address.removeprefix("tcp://").rpartition(":")[0]
+    return bool(re.match(r"(?!localhost)[^[]*[a-zA-Z]", host)) and parse(address).is_loopback
+
+
 def require_safety(endpoint: Endpoint, keys: str | None, insecure: bool) -> None:
-    if not keys and not insecure and not ipaddress.ip_address(endpoint.host).is_loopback:
+    if not keys and not insecure and not endpoint.is_loopback:
         remedy = "make keys with `swarm keys` and add --keys FOLDER; or, on a network that you trust, --insecure"
         raise InputError(f"{endpoint} is not on this machine's loopback: {remedy}")
 

@@ -15,7 +15,8 @@ from agents.colony.plan import colony_of
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
 from swarm.io.errors import RunFailed
 from swarm.plugins import fingerprints
-from swarm.runner.cluster.control import Assign, Dismiss, Failed, Status
+from swarm.recording.format import seal
+from swarm.runner.cluster.control import Assign, Dismiss, Failed, Restore, Status
 from swarm.runner.cluster.dealing import Dealer
 from swarm.runner.cluster.meter import Meter
 from swarm.runner.cluster.travelling import validate
@@ -24,10 +25,16 @@ from swarm.runner.relay import relay_in
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
 from transport.actor import Address
+from transport.wires.reminder import Reminder
 from transport.wires.wire import Control, Wire
 
 AHEAD = 0.2  # seconds of work that colonies are granted; the runner wakes twice in that time
 AHEAD_PER_WORKER = 0.004  # seconds; so the runner never hears more than 500 stretches a second
+_LONG_WAIT = 30.0  # seconds after which the runner says whom it waits for
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
 
 
 class ClusterHost(Host):
@@ -72,6 +79,7 @@ class ClusterHost(Host):
     def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
         self.statuses: dict[str, Status] = {}
         self.homes: dict[Address, str] = {}
+        self.epoch, self._reminder = 0, Reminder(_LONG_WAIT)
         self.plugins = fingerprints(used_parts(self.scenario.plan))
         if snapshot:
             self.runner.restore(snapshot[RUNNER])
@@ -85,6 +93,7 @@ class ClusterHost(Host):
     async def run(self, until: Callable[[], object]) -> None:
         def watch() -> object:
             self.listen(None)
+            self._remind()
             self._broken = self._broken or self.troubled()
             if self._broken and self.runner.stopped_by:
                 self.runner.forgo_saving()
@@ -98,7 +107,8 @@ class ClusterHost(Host):
             while not self.runtime.idle:
                 time.sleep(0.001)
             self._before, self._broken = self.runner.save(), False
-            self.notify(f"Going on from cycle {self.snapshot[RUNNER]['cycle']:,} on {', '.join(self.hosts())}.")
+            cycle, age = self.snapshot[RUNNER]["cycle"], self.runner.seconds - self.snapshot[RUNNER]["seconds"]
+            self.notify(f"Going on from cycle {cycle:,} on {listed(self.hosts())}; that was {age:.0f} s ago.")
             self.runner.rewind(self.snapshot[RUNNER])
             if not self._begin_epoch(lambda: bool(self.runner.stopping and self._before["bests"])):
                 self.runner.rewind(self._before)
@@ -141,6 +151,7 @@ class ClusterHost(Host):
         """Deal out the colonies, wait until all are set up, and start them. False if cancelled."""
         while not cancelled():
             epoch, here = 1 + secrets.randbits(62), self.wire.name
+            self.epoch, reminder = epoch, Reminder(_LONG_WAIT)
             self.runner.ahead = max(self.runner.ahead, AHEAD, AHEAD_PER_WORKER * len(self.workers))
             self.homes = self.dealer.deal(self.speeds())
             hosted: dict[str, list[Address]] = {process: [] for process in (here, *self.workers)}
@@ -148,7 +159,7 @@ class ClusterHost(Host):
                 hosted[process].append(address)
             routes = self.homes | {RUNNER: here, QUEEN: here} | {relay_in(process): process for process in hosted}
             for worker in self.workers:
-                self.wire.tell(worker, self._assignment(epoch, routes, hosted[worker]))
+                self._assign(worker, routes, hosted[worker])
             self._build_runtime(hosted[here], self.snapshot, self.threads() or 1)
             self.runtime.alias(relay_in(here), RUNNER)
             if self._relayed:
@@ -157,7 +168,11 @@ class ClusterHost(Host):
                 self.listen(0.02)
                 if self.troubled():
                     break
-                if all(w in self.statuses and self.statuses[w].epoch == epoch for w in self.workers):
+                unready = [w for w in self.workers if w not in self.statuses or self.statuses[w].epoch != epoch]
+                if unready and (seconds := reminder.due()):
+                    work = "to receive the problem, compile its kernels and build its colonies"
+                    self.notify(f"The runner has waited {seconds:.0f} s for {listed(unready)} {work}.")
+                if not unready:
                     check = functools.partial(validate, self.scenario.plan, self.terrain, self.runner)
                     router = self.wire.attach(self.runtime, epoch, routes, check, self.terrain.trail_bytes)
                     router.hold *= len(hosted[here]) > 1
@@ -171,32 +186,42 @@ class ClusterHost(Host):
         """A queen and taps are promised each single report, so then those come one by one."""
         return not self.scenario.plan.queen and not self.taps
 
-    def _assignment(self, epoch: int, routes: dict[Address, str], addresses: list[Address]) -> Assign:
+    def _remind(self) -> None:
+        """Say so if one cycle takes long."""
+        if (seconds := self._reminder.due((self.epoch, self.runner.cycle))) and not self.runner.stopped_by:
+            relays = {relay_in(worker): worker for worker in self.workers}
+            awaited = sorted(relays[source] for source in self.runner.awaited if source in relays) or self.hosts()
+            self.notify(
+                f"The runner has waited {seconds:.0f} s for {listed(awaited)} to end cycle {self.runner.cycle + 1:,}."
+            )
+
+    def _assign(self, worker: str, routes: dict[Address, str], addresses: list[Address]) -> None:
         scenario, snapshot = self.scenario, self.snapshot
-        return Assign(
-            epoch=epoch,
+        saved = [name for name in dict.fromkeys(map(colony_of, addresses)) if name in snapshot]
+        for name in saved:
+            state = snapshot[name]
+            self.wire.tell(worker, Restore(self.epoch, name, state if isinstance(state, bytes) else seal(state)))
+        assignment = Assign(
+            epoch=self.epoch,
             tables=scenario.tables,
             problem=scenario.problem.save(),
             homes=routes,
             peers=self.peers(),
             grain=self.placement.grain,
             threads=self.threads(),
-            states={name: snapshot[name] for name in map(colony_of, addresses) if name in snapshot},
+            restores=len(saved),
             cycle=snapshot[RUNNER]["cycle"],
             relayed=self._relayed,
             measured=scenario.plan.measured,
             audit=scenario.plan.audit,
             plugins=self.plugins,
         )
+        self.wire.tell(worker, assignment)
 
     def _results(self) -> list[WorkerResult]:
-        results, colonies = (
-            [],
-            Counter(process for home, process in self.homes.items() if home not in self.scenario.plan.agents),
-        )
-        for name, status in (
-            {self.wire.name: self._own or self.meter.status()} | dict(sorted(self.statuses.items()))
-        ).items():
+        colonies = Counter(process for home, process in self.homes.items() if home not in self.scenario.plan.agents)
+        statuses, results = {self.wire.name: self._own or self.meter.status()} | dict(sorted(self.statuses.items())), []
+        for name, status in statuses.items():
             traffic = {key: status.traffic.get(key, 0) for key in ("sent", "received", "bytes_sent", "bytes_received")}
             waiting = max(0.0, self.runner.seconds - status.computing - status.messaging)
             results.append(

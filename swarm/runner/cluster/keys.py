@@ -7,7 +7,7 @@ from pathlib import Path
 import zmq.auth
 
 from swarm.io.errors import InputError
-from transport.wires.zeromq import Keys
+from transport.wires.curve import Keys
 
 
 def make_keys(folder: Path, names: list[str]) -> list[str]:

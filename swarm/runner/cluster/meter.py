@@ -12,6 +12,7 @@ class Meter:
 
     def __init__(self, wire: Wire) -> None:
         self.wire = wire
+        self.assigned = 0  # the epoch that is being set up, or has been
         self._earlier = 0.0
         self._cpu_from: float | None = None
 
@@ -29,9 +30,19 @@ class Meter:
         router, traffic = self.wire.router, dict(self.wire.traffic)
         rest = self.wire.busy, process_time() - self._cpu_from if self._cpu_from else 0.0, _peak_memory(), last
         if router is None:
-            return Status(0, False, {}, {}, traffic, self._earlier, *rest)
+            return Status(0, self.assigned, self.wire.pieces, False, {}, {}, traffic, self._earlier, *rest)
         sent, received, computing = dict(router.sent), dict(router.received), self._earlier + router.runtime.computing
-        return Status(router.epoch, router.runtime.idle, sent, received, traffic, computing, *rest)
+        return Status(
+            router.epoch,
+            self.assigned,
+            self.wire.pieces,
+            router.runtime.idle,
+            sent,
+            received,
+            traffic,
+            computing,
+            *rest,
+        )
 
 
 def _peak_memory() -> int:

@@ -1,7 +1,9 @@
 """Runs over MPI. Rank 0 leads and has colonies too. A failure ends every rank."""
 
 import asyncio
+import functools
 import os
+import re
 import signal
 import sys
 import traceback
@@ -11,7 +13,16 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from swarm.io.errors import InputError, RunFailed
-from swarm.runner.cluster.control import OUR_VERSION, Dismiss, Hello, control_codec, version_mismatch
+from swarm.runner.cluster.control import (
+    OUR_VERSION,
+    Dismiss,
+    Hello,
+    Join,
+    control_codec,
+    libraries,
+    library_mismatch,
+    version_mismatch,
+)
 from swarm.runner.cluster.host import ClusterHost
 from swarm.runner.cluster.launcher import SIZES
 from swarm.runner.cluster.travelling import register_travelling
@@ -27,21 +38,40 @@ _GREETING = 20.0  # seconds from the moment at which all ranks have joined
 _REMEDY = 'pip install ".[mpi]" in swarm\'s folder; where the machine has no MPI, also pip install mpich'
 
 
+@functools.cache
 def library() -> Any:
-    """mpi4py's MPI module, once it is known to match the launcher."""
+    """mpi4py's MPI module, once it is known to match the launcher. An uncaught exception then ends all ranks."""
     try:
+        import mpi4py
+
+        if "mpi4py.MPI" not in sys.modules:  # under the wrong launcher, initialising may abort
+            mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError, OSError) as error:
         cause = (str(error).splitlines() or [""])[0]
         raise InputError(f"--transport mpi needs mpi4py and an MPI library ({cause}): {_REMEDY}") from None
+    version = MPI.Get_library_version()
+    ours = " ".join(version.splitlines()[0].split())
+    way_out = f"another MPI than mpi4py's ({ours}). Use that MPI's mpiexec, or reinstall mpi4py for the launcher's."
+    if not MPI.Is_initialized():
+        if "OMPI_COMM_WORLD_SIZE" in os.environ and not re.search(r"Open MPI|Spectrum|with-pmix?=(?!no)", version):
+            raise InputError(f"Open MPI has started this process, and is {way_out}")
+        MPI.Init_thread()
     started = next((name for name in SIZES if os.environ.get(name, "1") != "1"), None)
     if started and MPI.COMM_WORLD.Get_size() == 1:
-        ours = " ".join(MPI.Get_library_version().splitlines()[0].split())
-        raise InputError(
-            f"{started} says that {os.environ[started]} ranks were started, but each is alone: the launcher is from "
-            f"another MPI than mpi4py's ({ours}). Use that MPI's mpiexec, or reinstall mpi4py for the launcher's."
-        )
+        alone = f"{started} says that {os.environ[started]} ranks were started, but each is alone"
+        raise InputError(f"{alone}: the launcher is from {way_out}")
+    if MPI.COMM_WORLD.Get_size() > 1:
+        sys.excepthook = functools.partial(_abort_after, sys.excepthook)
     return MPI
+
+
+def _abort_after(report: Callable[..., object], *exception: Any) -> None:
+    """Else this rank would wait for the others as it exits, and they for it."""
+    report(*exception)
+    sys.stderr.flush()
+    if not library().Is_finalized():
+        library().COMM_WORLD.Abort(1)
 
 
 def rank() -> int:
@@ -71,6 +101,7 @@ def follow() -> Result:
     with or_abort():
         wire = join()
         wire.tell("rank-0", Hello("", None, OUR_VERSION))
+        wire.tell("rank-0", Join("", None, {}, None, 1, libraries()))
         worker = Worker(wire, "rank-0", None, lambda _: None)
         control = asyncio.run(worker.serve())
         wire.close()
@@ -82,22 +113,33 @@ def follow() -> Result:
     return runner.result()
 
 
+def call_off(cause: str) -> None:
+    """On rank 0: let the ranks go that wait for a run."""
+    MpiHost.joined, wire = True, join()
+    for other in range(1, wire.size):
+        wire.tell(f"rank-{other}", Dismiss(None, {}, cause))
+    wire.close()
+
+
+def leave_signals_to_rank_0() -> None:
+    """It gets them too, and ends the run."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+
+
 @contextmanager
 def command() -> Iterator[bool]:
     """For the command line: True on rank 0. The others have served it when they get False."""
     mpi = library()
     try:
         if rank():
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # rank 0 hears it too, and ends the run
+            leave_signals_to_rank_0()
             with suppress(RunFailed):  # rank 0 says why
                 follow()
         yield not rank()
     finally:
-        if not rank() and not MpiHost.joined:  # bad input: let the others go
-            wire = join()
-            for other in range(1, wire.size):
-                wire.tell(f"rank-{other}", Dismiss(None, {}, "no run"))
-            wire.close()
+        if not rank() and not MpiHost.joined:  # bad input
+            call_off("no run")
         mpi.Finalize()
 
 
@@ -120,8 +162,11 @@ class MpiHost(ClusterHost):
 
     def hear(self, process: str, control: Control) -> None:
         if isinstance(control, Hello):
-            self._silent.discard(process)
             self._failure = self._failure or ((cause := version_mismatch(control.version)) and f"{process}: {cause}")
+        elif isinstance(control, Join):
+            self._silent.discard(process)
+            if remark := library_mismatch(process, control.libraries):
+                self.notify(remark)
         super().hear(process, control)
 
     def hosts(self) -> list[str]:

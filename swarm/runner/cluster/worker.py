@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import difference, fingerprints, own_parts
-from swarm.runner.cluster.control import Assign, Beat, Dismiss, Echo, Failed
+from swarm.runner.cluster.control import Assign, Beat, Dismiss, Echo, Failed, Restore
 from swarm.runner.cluster.meter import Meter
 from transport.errors import describe
 from transport.runtime import Runtime
@@ -26,6 +26,7 @@ class Worker:
         self.meter = Meter(wire)
         self.setting: tuple[Scenario, Terrain] | None = None
         self.timeout: float | None = None  # the runner's, once it has spoken
+        self._restores: list[Restore] = []
 
     def check(self) -> None:
         """Called often; raises `RunFailed` if the runner is gone."""
@@ -43,10 +44,16 @@ class Worker:
                 self.timeout = control.timeout
                 if control.sent_at is not None:
                     self.wire.tell(self.runner, Echo(control.sent_at))
+            elif isinstance(control, Restore):
+                self._restores.append(control)
             elif isinstance(control, Assign):
                 self.meter.end_epoch()
+                states, self._restores = {r.actor: r.state for r in self._restores if r.epoch == control.epoch}, []
+                if len(states) < control.restores:  # a connection broke; the runner will notice
+                    continue
+                self.meter.assigned = control.epoch
                 try:
-                    self._take_on(control)
+                    self._take_on(control, states)
                 except Exception as error:
                     cause = error if isinstance(error, InputError) else describe(error)
                     self.wire.tell(self.runner, Failed(f"{self.wire.name}: {cause}"))
@@ -80,7 +87,7 @@ class Worker:
             return True
         return False
 
-    def _take_on(self, control: Assign) -> None:
+    def _take_on(self, control: Assign, states: dict[str, bytes]) -> None:
         # Imported late, so that a worker reports to its runner before it waits for numba.
         from agents.messages import RUNNER
         from swarm.io.limits import cores
@@ -103,7 +110,7 @@ class Worker:
         placement = place({"grain": control.grain, "threads": self.threads or control.threads})
         threads = placement.threads or cores()
         homes = [home for home in scenario.plan.addresses() if control.homes[home] == self.wire.name]
-        runtime = Runtime(build_colonies(scenario, terrain, homes, placement.grain, threads, control.states), threads)
+        runtime = Runtime(build_colonies(scenario, terrain, homes, placement.grain, threads, states), threads)
         if control.relayed:
             runtime.spawn(Relay(relay_in(self.wire.name), relay_in(self.runner), scenario.plan, homes, control.cycle))
             runtime.alias(RUNNER, relay_in(self.wire.name))

@@ -6,26 +6,30 @@ from collections.abc import Callable
 from time import monotonic
 
 from agents.messages import RUNNER, Snapshot
-from swarm.io.errors import RunFailed
+from swarm.io.errors import InputError
 from swarm.io.limits import cores
-from swarm.plugins import LOADED, difference
+from swarm.plugins import LOADED
 from swarm.runner import children
 from swarm.runner.cluster import addresses
+from swarm.runner.cluster.admission import Admission
 from swarm.runner.cluster.balance import Balance
-from swarm.runner.cluster.control import Beat, Dismiss, Echo, Hello, Join, control_codec, version_mismatch
+from swarm.runner.cluster.control import Beat, Echo, control_codec
 from swarm.runner.cluster.heartbeat import Heartbeat
 from swarm.runner.cluster.host import ClusterHost
 from swarm.runner.cluster.keys import load_keys
+from swarm.runner.cluster.stalls import Stalls
 from swarm.runner.cluster.travelling import register_travelling
 from swarm.runner.cluster.zeromq_worker import work
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
+from transport.wires.reminder import Reminder
 from transport.wires.wire import Control
 from transport.wires.zeromq import ZmqWire
 
-_SAVED_PER_SECOND = 20e6  # bytes of snapshots; they come at most once a second
+_SAVED_PER_SECOND = 20e6  # bytes of snapshots that the runner has to unpack; they come at most once a second
 _ECHOES = 4  # round trips that are timed to each worker; the shortest counts
 _TRIPS_AHEAD = 4  # so that a new horizon comes before the old one is reached
+_FILES_PER_WORKER = 4  # a socket and its connection, the connection back, and perhaps a pipe
 _START_UP = 20.0  # seconds that a worker of our own gets to say hello
 
 
@@ -37,21 +41,25 @@ class ZmqHost(ClusterHost):
     def connect(self, cancelled: Callable[[], bool]) -> None:
         placement = self.placement
         self.workers = []
-        self._known: dict[str, Join] = {}  # also the spares, who came after the colonies were dealt
-        self._gone: set[str] = set()
         self._children: dict[str, children.Child] = {}
         self._looked = 0.0
         self._round_trips: dict[str, list[float]] = {}
         self._balance = Balance(self.dealer)
         self._uneven = False
-        self._still: tuple[object, float] = (None, 0.0)
+        self._stalls = Stalls(2 * placement.timeout)
         endpoint = addresses.parse(placement.listen or "*")
+        if addresses.is_name_of_loopback(placement.listen or ""):
+            endpoint = self._beyond_loopback(endpoint)
         addresses.require_safety(endpoint, placement.keys, placement.insecure)
         keys = load_keys(placement.keys, "runner") if placement.keys else None
         self.wire = addresses.listen_at(endpoint, RUNNER, register_travelling(control_codec()), keys)
+        self._admission = Admission(self.wire, placement, self.plugins, self.notify)
+        self._known = self._admission.members
         self._heartbeat = Heartbeat(self._beat, lambda: min(0.5, placement.timeout / 5))
         size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
-        self.runner.save_every = min(self.runner.save_every, max(1.0, size / _SAVED_PER_SECOND))
+        self.runner.save_every = min(
+            self.runner.save_every, 1.0 if self._relayed else max(1.0, size / _SAVED_PER_SECOND)
+        )
         self.runner.keepers.append(self._keep)
         self._gather(placement.workers or min(cores(), len(self.scenario.plan.addresses())), cancelled)
 
@@ -75,42 +83,26 @@ class ZmqHost(ClusterHost):
         return {name: (hello.address, hello.key) for name, hello in self._known.items()}
 
     def hear(self, process: str, control: Control) -> None:
-        if isinstance(control, Echo) and process in self._known:
+        self._admission.hear(process, control)
+        if isinstance(control, Echo) and process in self._known and self.wire.router:
             self._round_trips.setdefault(process, []).append(monotonic() - control.sent_at)
             if len(trips := self._round_trips[process]) == _ECHOES:
                 self.runner.ahead = max(self.runner.ahead, _TRIPS_AHEAD * min(1.0, *trips))
-        if not isinstance(control, Hello | Join):
-            return super().hear(process, control)
-        if process in self._known or process in self._gone or process == RUNNER:
-            return None
-        try:
-            addresses.require_safety(addresses.parse(control.address), self.placement.keys, self.placement.insecure)
-            self.wire.introduce(process, control.address, control.key.encode() if control.key else None)
-        except ValueError as error:
-            return self.wire.refuse(f"a worker: {error}")
-        if cause := self._objection_to(control):
-            self._gone.add(process)
-            self.wire.tell(process, Dismiss(None, {}, cause))
-            return self.wire.refuse(f"the worker {process[:40]!r}: {cause}")
-        if isinstance(control, Hello):
-            return None
-        self._known[process] = control
-        self.wire.tell(process, Beat(self.placement.timeout))
-        if not self._children:
-            self.notify(f"{process} has joined from {control.address}.")
-        return None
+        super().hear(process, control)
 
     def troubled(self) -> bool:
         if monotonic() - self._looked < 0.05:
             return False
         self.listen(0.0)  # what waits in the socket is no silence
+        self._admission.look()
         self._looked, before = monotonic(), len(self.workers)
         for name in list(self._known):
             if name in self._children and (status := self._children[name].poll()) is not None:
                 self._drop(name, f"it ended with status {status}")
             elif self._looked - self.wire.heard[name] > self.placement.timeout:
                 self._drop(name, f"it has been silent for {self.placement.timeout:g} s")
-        self._mind_stall()
+        if len(self.workers) == before and (stalled := self._find_stall()):
+            self._drop(*stalled)
         uneven, self._uneven = self._uneven, False
         return uneven or len(self.workers) < before
 
@@ -126,35 +118,45 @@ class ZmqHost(ClusterHost):
         for child in self._children.values():
             children.end(child)
 
-    def _objection_to(self, worker: Hello | Join) -> str | None:
-        if isinstance(worker, Hello):
-            return version_mismatch(worker.version)
-        cause = difference(self.plugins, worker.plugins)
-        return cause and f"{cause} on the worker; give it the runner's file with --plugin FILE"
+    def _beyond_loopback(self, endpoint: addresses.Endpoint) -> addresses.Endpoint:
+        """Other machines know this one's name by another address than it does itself."""
+        fact = f"On this machine {self.placement.listen} is the loopback address {endpoint.host}"
+        if self.placement.keys or self.placement.insecure:
+            self.notify(f"{fact}, so the runner listens on every interface.")
+            return endpoint._replace(host="0.0.0.0")
+        self.notify(f"{fact}, so only workers here can join. For others, add --keys FOLDER.")
+        return endpoint
 
     def _gather(self, count: int, cancelled: Callable[[], bool]) -> None:
+        if (needed := _FILES_PER_WORKER * count + 100) > self.wire.most_files:
+            limit = f"and this process may have {self.wire.most_files:,}; raise `ulimit -n`, or use fewer"
+            raise InputError(f"{count:,} workers need about {needed:,} open files, {limit}")
         if self.placement.listen:
             self.notify(f"Waiting at {self.wire.address} for {count} × `swarm worker`.")
         else:
             self._children = {f"worker-{k + 1}": self._start(f"worker-{k + 1}") for k in range(count)}
-        began = monotonic()
+        began, reminder = monotonic(), Reminder(60.0)
         while not cancelled():
             self.listen(0.02)
             self.troubled()
+            if seconds := reminder.due():
+                self.notify(
+                    f"After {seconds:.0f} s, {len(self._known)} of {count} workers have joined; Ctrl-C gives up."
+                )
             starting = [n for n, c in self._children.items() if n not in self._known and c.poll() is None]
             if self._children and monotonic() - began > _START_UP + count:
                 for name in starting:
                     self._drop(name, "it did not start")
             if not starting if self._children else len(self._known) >= count:
                 break
-        for name in self._children.keys() - self._known.keys() - self._gone:
+        for name in sorted(self._children.keys() - self._known.keys() - self._admission.gone):
             self._drop(name, "it did not start")
 
     def _start(self, name: str) -> children.Child:
         address, keys = self.wire.address, self.placement.keys
         line = ["swarm", "worker", address, "--child", name, *(["--keys", keys] if keys else [])]
         line += [f"--plugin={path}" for path in LOADED]
-        main = functools.partial(work, address, keys, None, False, None, None, _START_UP, name, print)
+        main = functools.partial(work, address, keys=keys, wait=_START_UP, child=name)
         return children.start(line, main, used_parts(self.scenario.plan), piped=False)
 
     def _beat(self) -> None:
@@ -179,27 +181,13 @@ class ZmqHost(ClusterHost):
 
     def _drop(self, name: str, cause: str) -> None:
         self.notify(f"Lost {name}: {cause}.")
-        self._gone.add(name)
-        self._known.pop(name, None)
+        self._admission.expel(name)
         self.workers = [worker for worker in self.workers if worker != name]
-        self.wire.disconnect(name)
         if name in self._children:
             self._children[name].kill()
 
-    def _mind_stall(self) -> None:
-        """Everyone lives and nobody works: some frame has not arrived. Drop the worker that should have got it."""
-        statuses = {name: self.statuses.get(name) for name in self.workers} | {
-            RUNNER: self.meter.status() if self.wire.router else None
-        }
-        quiet = {name: status for name, status in statuses.items() if status and status.idle}
-        counts = [(status.epoch, status.sent, status.received) for status in quiet.values()]
-        if len(quiet) < len(statuses) or counts != self._still[0]:
-            self._still = counts, monotonic()
-        elif monotonic() - self._still[1] > 2 * self.placement.timeout:
-            for sender, status in quiet.items():
-                for receiver in quiet.keys() & status.sent.keys():
-                    if status.sent[receiver] > quiet[receiver].received.get(sender, 0):
-                        cause = f"messages from {sender} do not reach {receiver}"
-                        return self._drop(sender if receiver == RUNNER else receiver, cause)
-            raise RunFailed("the run stalled, though every message has arrived")
-        return None
+    def _find_stall(self) -> tuple[str, str] | None:
+        statuses = {name: self.statuses.get(name) for name in self.workers}
+        if self.wire.router is None:
+            return self._stalls.in_set_up(self.epoch, statuses)
+        return self._stalls.in_run(statuses | {RUNNER: self.meter.status()})
