@@ -1,20 +1,14 @@
-"""What a second core gains, what the runner costs, 10,000 colonies, traffic against its model, and lost workers."""
+"""What a second core gains, what the runner costs, 10,000 colonies, and traffic against its model."""
 
 import argparse
 import asyncio
 import os
-import random
-import signal
 from pathlib import Path
 from typing import Any
 
 import swarm
 from benchmarks.common import table
 from benchmarks.speedup import gains, runner, tour_ring
-
-
-def children() -> list[int]:
-    return [int(pid) for path in Path("/proc/self/task").glob("*/children") for pid in path.read_text().split()]
 
 
 def ring(colonies: int, cities: int, **defaults: Any) -> dict[str, Any]:
@@ -56,26 +50,8 @@ def traffic() -> None:
     table(["Colonies", "Workers", "Cities", "Model, bytes a cycle", "Measured", "Ratio"], rows)
 
 
-async def failures() -> None:
-    cycles, rows = 1500, []
-    expected = swarm.run("doughnut", cycles=cycles).digest
-    for harm in (signal.SIGKILL, signal.SIGSTOP):
-        same = noticed = 0
-        for trial in range(20):
-            chance, said = random.Random(trial), []
-            moment = chance.randrange(1, cycles - 300)
-            simulation = swarm.Simulation("doughnut", cycles=cycles, workers=2, timeout=1, notify=said.append)
-            async for report in simulation:
-                if report.cycle == moment:
-                    os.kill(chance.choice(children()), harm)
-            same += simulation.result is not None and simulation.result.digest == expected
-            noticed += any(text.startswith("Lost") for text in said)
-        rows.append((harm.name, f"{noticed} of 20", f"{same} of 20"))
-    table(["Signal", "Worker lost", "Undisturbed digest"], rows)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (gains, runner, many, memory, traffic, failures)}
+    parts = {part.__name__: part for part in (gains, runner, many, memory, traffic)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; default: all")
     for name in parser.parse_args().parts or parts:

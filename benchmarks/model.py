@@ -116,9 +116,9 @@ def measured_cycle(tables: Tables, workers: int, latency: float, bandwidth: floa
     address = f"{network.address_of(0)}:5555"
     with network.hosts(1 + workers, latency, bandwidth) as (first, *others), tempfile.TemporaryDirectory() as folder:
         line = [sys.executable, "-m", "swarm", "worker", address, "--insecure"]
-        started = [subprocess.Popen([*host, *line], stderr=subprocess.DEVNULL) for host in others]
+        started = [subprocess.Popen(["ip", "netns", "exec", host, *line], stderr=subprocess.DEVNULL) for host in others]
         options = "--listen", address, "--workers", workers, "--insecure", "--seconds", 8
-        result = outcome(start(folder, tables, *options, before=first))
+        result = outcome(start(folder, tables, *options, before=["ip", "netns", "exec", first]))
         for worker in started:
             worker.wait()
     return result["seconds"] / result["cycles"]

@@ -26,8 +26,8 @@ def address_of(host: int) -> str:
 
 
 @contextlib.contextmanager
-def hosts(count: int, latency: float, bandwidth: float) -> Iterator[list[list[str]]]:
-    """For each host, what runs a command on it. `latency` is in seconds one way, and `bandwidth` in bits a second."""
+def hosts(count: int, latency: float, bandwidth: float) -> Iterator[list[str]]:
+    """The name of each host's namespace. `latency` is in seconds one way, and `bandwidth` in bits a second."""
     names, ready = [f"swarm-bench-{os.getpid()}-{k}" for k in range(count)], multiprocessing.Event()
     with contextlib.ExitStack() as stack:
         for name in names:
@@ -41,7 +41,18 @@ def hosts(count: int, latency: float, bandwidth: float) -> Iterator[list[list[st
         for host, name in enumerate(names):
             _ip(f"-n {name} addr add {address_of(host)}/24 dev line")
             _ip(f"-n {name} link set line mtu {_MTU} up")
-        yield [["ip", "netns", "exec", name] for name in names]
+        yield names
+
+
+def enter(name: str) -> None:
+    """Move the calling thread, and those that it starts from now on, into a host's namespace."""
+    with open(f"/run/netns/{name}") as namespace:
+        if ctypes.CDLL(None).setns(namespace.fileno(), _NETWORK):
+            raise OSError(f"cannot enter the network namespace {name}")
+
+
+def plug(name: str, connected: bool) -> None:
+    _ip(f"-n {name} link set line {'up' if connected else 'down'}")
 
 
 def _ip(line: str) -> None:
@@ -51,8 +62,7 @@ def _ip(line: str) -> None:
 def _carry(names: list[str], latency: float, bandwidth: float, ready: Event) -> None:
     devices = []
     for name in names:
-        if ctypes.CDLL(None).setns(os.open(f"/run/netns/{name}", os.O_RDONLY), _NETWORK):
-            return
+        enter(name)
         devices.append(os.open("/dev/net/tun", os.O_RDWR))
         fcntl.ioctl(devices[-1], _TUNSETIFF, struct.pack("16sH22x", b"line", _TUN_WITHOUT_HEADER))
     ready.set()

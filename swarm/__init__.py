@@ -7,10 +7,13 @@ import importlib.util
 from typing import TYPE_CHECKING, Any
 
 from swarm.compat.modules import install
+from swarm.runner.cluster import launcher as _launcher
 from swarm.version import VERSION
 
 __version__ = VERSION
 install()
+if _launcher.launched():
+    _launcher.end_all_on_exception()
 
 if TYPE_CHECKING:
     from swarm.public import *  # noqa: F403

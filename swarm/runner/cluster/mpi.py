@@ -24,7 +24,7 @@ from swarm.runner.cluster.control import (
     version_mismatch,
 )
 from swarm.runner.cluster.host import ClusterHost
-from swarm.runner.cluster.launcher import SIZES
+from swarm.runner.cluster.launcher import SIZES, end_all_on_exception
 from swarm.runner.cluster.travelling import register_travelling
 from swarm.runner.cluster.worker import Worker
 from swarm.runner.result import Result
@@ -62,16 +62,8 @@ def library() -> Any:
         alone = f"{started} says that {os.environ[started]} ranks were started, but each is alone"
         raise InputError(f"{alone}: the launcher is from {way_out}")
     if MPI.COMM_WORLD.Get_size() > 1:
-        sys.excepthook = functools.partial(_abort_after, sys.excepthook)
+        end_all_on_exception()
     return MPI
-
-
-def _abort_after(report: Callable[..., object], *exception: Any) -> None:
-    """Else this rank would wait for the others as it exits, and they for it."""
-    report(*exception)
-    sys.stderr.flush()
-    if not library().Is_finalized():
-        library().COMM_WORLD.Abort(1)
 
 
 def rank() -> int:

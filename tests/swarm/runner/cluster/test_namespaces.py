@@ -69,3 +69,25 @@ def test_curve_keeps_a_stranger_out_and_the_run_survives_a_cut_link(hosts, tmp_p
         for process in processes:
             process.kill()
             process.communicate()
+
+
+def test_a_host_name_that_is_loopback_at_home_serves_workers_there_and_elsewhere(hosts, tmp_path):
+    """Debian resolves a machine's own name to 127.0.1.1. Each process here sees a hosts file of its own."""
+    ip(f"-n {hosts[0]} link set lo up")
+
+    def on(host, *arguments):
+        (file := tmp_path / f"hosts-{host}").write_text(f"{'10.77.0.1' if host else '127.0.1.1'} alpha\n")
+        with_file = ["unshare", "--mount", "sh", "-c", f'mount --bind {file} /etc/hosts && exec "$@"', "sh"]
+        return start(*arguments, "--insecure", before=["ip", "netns", "exec", hosts[host], *with_file])
+
+    processes = [on(0, "run", "doughnut", "--listen", "alpha:5555", "--workers", 2, "--json")]
+    processes += [on(host, "worker", "alpha:5555", "--threads", 1) for host in (0, 1)]
+    try:
+        printed, said = processes[0].communicate(timeout=100)
+    finally:
+        for process in processes:
+            process.kill()
+            process.communicate()
+    assert ("listens on every interface" in said, "Lost" in said) == (True, False)
+    assert json.loads(printed)["digest"] == swarm.run("doughnut").digest
+    assert all(worker["colonies"] for worker in json.loads(printed)["workers"][1:])
