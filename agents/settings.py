@@ -14,7 +14,7 @@ Edges = Literal["alpha", "delaunay", "quadrant", "nearest"]
 class _Group(BaseModel):
     """The base of each group: unknown keys and values of the wrong type are refused."""
 
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class ColonySettings(_Group):

@@ -10,9 +10,9 @@ from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.kernels.construction.inputs import Guide
 from agents.messages import TourShared, TrailShared
+from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES, TrailRule
-from agents.pheromone.trail import Factor
 from agents.queen import QUEENS, Queen, Standing
 from agents.search import SEARCHES, LocalSearch
 from agents.settings import Settings

@@ -16,9 +16,10 @@ from agents.exchanges import Exchange
 from agents.exchanges.checks import check_trail
 from agents.kernels.construction.inputs import Guide
 from agents.parts import Part, PartError
+from agents.pheromone.factor import Factor, checked_factor
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES
-from agents.pheromone.trail import Factor, Trail, checked_factor
+from agents.pheromone.trail import Trail
 from agents.saving import restore_part, save_part
 from agents.search import SEARCHES, crossover
 from agents.settings import Settings

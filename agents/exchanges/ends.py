@@ -10,7 +10,7 @@ from agents.exchanges.inbox import Inbox, is_due
 from agents.exchanges.link import Link, LinkKey, Links, as_state, restore_links
 from agents.messages import LinkMessage, NullMessage, TourShared, TrailShared
 from agents.parts import PartError
-from agents.pheromone.trail import Factor, checked_factor
+from agents.pheromone.factor import Factor, checked_factor
 from agents.saving import from_plain, restore_part, save_part, to_plain
 from transport.actor import State
 

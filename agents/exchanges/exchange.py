@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict
 from agents.exchanges.link import Link
 from agents.messages import LinkMessage
 from agents.parts import Part, Registry, check_signatures
+from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
-from agents.pheromone.trail import Factor
 
 EXCHANGES: Registry["Exchange"] = Registry("exchange")
 
@@ -16,7 +16,7 @@ EXCHANGES: Registry["Exchange"] = Registry("exchange")
 class Options(BaseModel):
     """The base of a model that checks an `options` table. By itself it allows no key."""
 
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Exchange(Part):

@@ -3,8 +3,8 @@
 from agents.arrays import read_only
 from agents.exchanges.exchange import EXCHANGES, Exchange, Options
 from agents.messages import TrailShared
+from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Nest
-from agents.pheromone.trail import Factor
 
 
 def shared_trail(nest: Nest) -> TrailShared:

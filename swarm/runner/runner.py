@@ -9,7 +9,6 @@ import dataclasses
 import hashlib
 import math
 import threading
-from collections import deque
 from collections.abc import Callable, Mapping
 from time import perf_counter
 
@@ -19,9 +18,10 @@ from agents.arrays import Ints
 from agents.messages import QUEEN, RUNNER, AgentReport, CycleReport, Proceed, Remark, Saved, Snapshot, Traced
 from swarm.runner.bests import Bests
 from swarm.runner.gatherer import Gatherer
+from swarm.runner.pending import Pending
 from swarm.runner.relay import Grant, Sealed, speakers
 from swarm.runner.result import Report, Result, result_of
-from swarm.runner.stretch import NO_FINGERPRINT, Columns, Lead, Stretch, joined
+from swarm.runner.stretch import NO_FINGERPRINT, Columns, Lead, Stretch
 from swarm.scenario import Scenario
 from transport.actor import Actor, Address, Message, State
 
@@ -75,9 +75,8 @@ class Runner(Actor):
         self._addresses = (*([QUEEN] if plan.queen else []), *direct)
         self.gatherer = Gatherer(RUNNER, plan, speakers(direct), self.cycle)
         sources = {source: speakers(addresses) for source, addresses in {RUNNER: direct, **relayed}.items()}
-        self.columns = {source: Columns(plan, names) for source, names in sources.items() if names}
-        self._pending: dict[Address, deque[Stretch]] = {source: deque() for source in self.columns}
-        self.awaited = set(self.columns)  # the sources of which nothing is pending
+        columns = {source: Columns(plan, names) for source, names in sources.items() if names}
+        self.pending = Pending(columns, self._numbers)
         self._lead: Lead | None = None  # the best from a relay
 
     @property
@@ -118,7 +117,7 @@ class Runner(Actor):
             self.stop_soon("seconds")
 
     def has_tour(self) -> bool:
-        pending = any(len(stretch.found) for waiting in list(self._pending.values()) for stretch in list(waiting))
+        pending = any(len(stretch.found) for stretch in self.pending.held())
         return bool(self.cycle or self._lead or pending or self.gatherer.cycle or self.gatherer.leads())
 
     def abandon(self) -> None:
@@ -127,9 +126,8 @@ class Runner(Actor):
             assert self.stopping is not None
             self._take(self.gatherer.take(self.recorded))
             if not self.stopped_by:
-                for source, waiting in self._pending.items():
-                    for stretch in waiting:
-                        self.bests.enter(stretch, self.columns[source])
+                for stretch in self.pending.held():
+                    self.bests.enter(stretch, self.pending.columns[stretch.source])
                 for lead in [*self.gatherer.leads(), *filter(None, [self._lead])]:
                     self.bests.enter_lead(lead, self.seconds)
                 if (length := float(self.bests.lengths.min())) < self.length:
@@ -203,31 +201,14 @@ class Runner(Actor):
     def _take(self, stretch: Stretch | None) -> None:
         """Hold the stretch of one source, and take in the cycles that all sources have ended."""
         while stretch and not self.stopped_by:
-            self._pending[stretch.source].append(dataclasses.replace(stretch, times=stretch.times + self.seconds))
-            self.awaited.discard(stretch.source)
-            while not self.awaited and not self.stopped_by:
-                self._enter(self._next_stretch())
-                if self.awaited or self._has_reached_target():
+            self.pending.add(dataclasses.replace(stretch, times=stretch.times + self.seconds))
+            while not self.pending.awaited and not self.stopped_by:
+                self._enter(self.pending.take(self.cycle + 1, self._saving, self.scenario.plan.target))
+                if self.pending.awaited or self._has_reached_target():
                     self._steer()
             if self.scenario.plan.free:
                 self._follow(Lead(stretch.last), float(stretch.best[-1].min(initial=math.inf)))
             stretch = self.gatherer.take(self.recorded) if self.gatherer.due else None  # it may be wanted by now
-
-    def _next_stretch(self) -> Stretch:
-        """Of all colonies, as far as is known. It ends early at a snapshot, and at the target."""
-        first, parts = self.cycle + 1, []
-        last = min([*(waiting[0].last for waiting in self._pending.values()), *(c for c in self._saving if c >= first)])
-        if (target := self.scenario.plan.target) is not None:
-            for stretch in (waiting[0] for waiting in self._pending.values()):
-                hits = np.flatnonzero(stretch.best.min(1, initial=math.inf) <= target)
-                last = min(last, first + int(hits[0])) if len(hits) else last
-        for source, waiting in self._pending.items():
-            parts.append((self.columns[source], (stretch := waiting.popleft()).between(first, last)))
-            if stretch.last > last:
-                waiting.appendleft(stretch.between(last + 1, stretch.last))
-            elif not waiting:
-                self.awaited.add(source)
-        return joined(parts, self._numbers)
 
     def _enter(self, stretch: Stretch) -> None:
         np.maximum.accumulate(np.maximum(stretch.times, self._latest), out=stretch.times)  # they come by several clocks

@@ -6,8 +6,8 @@ import numpy as np
 
 from agents.kernels.construction.inputs import Guide
 from agents.parts import Part, Registry
+from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
-from agents.pheromone.trail import Factor
 
 NO_GUIDE = Guide(np.empty((0, 0), np.uint32), np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
 CASTES: Registry["Caste"] = Registry("caste")

@@ -4,8 +4,8 @@ import numpy as np
 
 from agents.ants.castes.caste import CASTES, Caste
 from agents.kernels.pheromone.update import deposit
+from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
-from agents.pheromone.trail import Factor
 from transport.actor import State
 
 

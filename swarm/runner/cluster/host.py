@@ -190,7 +190,9 @@ class ClusterHost(Host):
         """Say so if one cycle takes long."""
         if (seconds := self._reminder.due((self.epoch, self.runner.cycle))) and not self.runner.stopped_by:
             relays = {relay_in(worker): worker for worker in self.workers}
-            awaited = sorted(relays[source] for source in self.runner.awaited if source in relays) or self.hosts()
+            awaited = (
+                sorted(relays[source] for source in self.runner.pending.awaited if source in relays) or self.hosts()
+            )
             self.notify(
                 f"The runner has waited {seconds:.0f} s for {listed(awaited)} to end cycle {self.runner.cycle + 1:,}."
             )

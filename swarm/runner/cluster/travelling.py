@@ -28,9 +28,9 @@ def validate(plan: Plan, terrain: Terrain, runner: Runner | None, receivers: lis
     elif len(receivers) > 1 or isinstance(message, Grant) != (runner is None):
         raise ValueError(f"{receivers[0]} takes no such message")
     elif runner and isinstance(message, Stretch):
-        if message.source not in runner.columns or (message.rows is None) == runner.recorded:
+        if message.source not in runner.pending.columns or (message.rows is None) == runner.recorded:
             raise ValueError("it is not of this run")
-        runner.columns[message.source].check(message, terrain)
+        runner.pending.columns[message.source].check(message, terrain)
     elif isinstance(message, Lead) and message.tour is not None:
         terrain.check(message.tour)
         if not (0 <= message.colony < len(plan.colonies) and math.isfinite(message.length) and message.cycle > 0):

@@ -57,9 +57,8 @@ class ZmqHost(ClusterHost):
         self._known = self._admission.members
         self._heartbeat = Heartbeat(self._beat, lambda: min(0.5, placement.timeout / 5))
         size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
-        self.runner.save_every = min(
-            self.runner.save_every, 1.0 if self._relayed else max(1.0, size / _SAVED_PER_SECOND)
-        )
+        self._save_every = 1.0 if self._relayed else max(1.0, size / _SAVED_PER_SECOND)
+        self.runner.save_every = min(self.runner.save_every, self._save_every)
         self.runner.keepers.append(self._keep)
         self._gather(placement.workers or min(cores(), len(self.scenario.plan.addresses())), cancelled)
 
@@ -166,6 +165,7 @@ class ZmqHost(ClusterHost):
 
     def _keep(self, snapshot: Snapshot) -> None:
         self.snapshot, runner, plan = snapshot, self.runner, self.scenario.plan
+        runner.save_every = min(runner.save_every, self._save_every)  # a recording would do with fewer
         if not self._children and not plan.free and not runner.stopped_by and self.workers:
             computing = {name: self.statuses[name].computing for name in self.workers if name in self.statuses}
             if gain := self._balance.gain(self.homes, computing, runner.seconds, self._seconds_left()):
