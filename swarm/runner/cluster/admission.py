@@ -11,7 +11,11 @@ from transport.wires.reminder import Reminder
 from transport.wires.wire import Control
 from transport.wires.zeromq import ZmqWire
 
-_OTHER_KEYS = "a connection whose keys do not fit: it has another runner.key, or only one side has --keys"
+_OTHER_KEYS = "it has another runner.key, or only one side has --keys"
+_FAILED = {  # whichever side notices first breaks off, and the other learns no more than that
+    "keys differ": f"a connection whose keys do not fit: {_OTHER_KEYS}",
+    "broken off": f"a connection that broke off as it began. If that was a worker, {_OTHER_KEYS}",
+}
 
 
 class Admission:
@@ -45,8 +49,8 @@ class Admission:
 
     def look(self) -> None:
         """Call it often."""
-        if "keys differ" in self._wire.handshakes(None):
-            self._wire.refuse(_OTHER_KEYS)
+        for handshake in set(self._wire.handshakes(None)) & _FAILED.keys():
+            self._wire.refuse(_FAILED[handshake])
 
     def _consider(self, process: str, control: Hello | Join) -> None:
         placement, wire = self._placement, self._wire

@@ -101,7 +101,7 @@ class ZmqWorker(Worker):
             self._reached_at = self._reached_at or (monotonic() if handshake == "succeeded" else None)
             self._broken_off += handshake == "broken off"
             if self._broken_off == 1 and handshake == "broken off":  # a tunnel with no runner behind it does so too
-                self.notify(f"{name}: the connection was refused as it began; do both sides have the same runner.key?")
+                self.notify(f"{name}: the connection was refused as it began; do both have --keys, and one runner.key?")
         if self._reached_at and monotonic() - self._reached_at > _UNANSWERED and not self.wire.controls:
             way_out = "behind NAT, a container or a firewall, give --listen and --advertise HOST:PORT"
             raise RunFailed(f"{name} reaches the runner, but has not been reached at {self._address}; {way_out}")
