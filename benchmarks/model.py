@@ -153,25 +153,22 @@ def project(costs: Costs) -> None:
     small, large = cycle_alone(tour_ring(240, 1)), cycle_alone(trails(8, "ring"))
     print(f"A small colony's cycle takes {1e6 * small:.0f} µs, and a large one's {1e6 * large:.0f} µs.\n")
 
-    def layout(kind: str, workers: int, lag: int) -> Layout:
-        each = 10_000 // workers
-        if kind == "small colonies, ring of tours":
-            return Layout(workers, each, small, 1, 1, 4 * 60, (10_000, workers), lag, 12)
-        if kind == "large colonies, ring of trails":
-            return Layout(workers, each, large, 1, 1, 4 * 96 * 96, (10_000, workers), lag)
-        return Layout(workers, each, large, 4, round(4 * math.sqrt(each)), 4 * 96 * 96, (2, 2), lag)
+    def layouts(workers: int) -> dict[str, Layout]:
+        each, trail, ring = 10_000 // workers, 4 * 96 * 96, (10_000, workers)
+        return {
+            "small colonies, ring of tours": Layout(workers, each, small, 1, 1, 4 * 60, ring, ants=12),
+            "large colonies, ring of trails": Layout(workers, each, large, 1, 1, trail, ring),
+            "large colonies, torus of trails": Layout(workers, each, large, 4, round(4 * math.sqrt(each)), trail, (2, 2)),
+        }
 
-    def cell(kind: str, workers: int, lag: int, line: tuple[float, float]) -> str:
-        dealt = layout(kind, workers, lag)
-        limit, seconds = max(cycle_times(costs, dealt, *line).items(), key=lambda bound: bound[1])
-        return f"{10_000 * dealt.cycle / seconds:,.0f}×" + f" ({limit})" * (limit != "work")
+    def cell(layout: Layout, line: tuple[float, float]) -> str:
+        limit, seconds = max(cycle_times(costs, layout, *line).items(), key=lambda bound: bound[1])
+        return f"{10_000 * layout.cycle / seconds:,.0f}×" + f" ({limit})" * (limit != "work")
 
     lines = {"0.05 ms, 10 Gbit/s": (50e-6, 10e9), "20 ms, 1 Gbit/s": (0.02, 1e9)}
-    kinds = [("small colonies, ring of tours", 0), ("large colonies, ring of trails", 0)]
-    kinds += [("large colonies, torus of trails", 0), ("large colonies, torus of trails", 4)]
     rows = [
-        [kind + f", `lag = {lag}`" * bool(lag), name, *(cell(kind, count, lag, line) for count in (10, 100, 1000))]
-        for kind, lag in kinds
+        [kind, name, *(cell(layouts(count)[kind], line) for count in (10, 100, 1000))]
+        for kind in layouts(10)
         for name, line in lines.items()
     ]
     table(["10,000 colonies", "Line", "10 workers", "100", "1,000"], rows)

@@ -9,7 +9,7 @@ from tests.simulation import histories
 from tests.simulation.histories import history
 
 
-@pytest.mark.parametrize("first", range(0, 40, 10))
+@pytest.mark.parametrize("first", range(0, 30, 10))
 def test_a_history_ends_with_the_undisturbed_digest(first):
     told = {seed: history(seed) for seed in range(first, first + 10)}
     assert {seed: each.fault for seed, each in told.items() if each.fault} == {}

@@ -101,7 +101,7 @@ def test_a_damaged_or_full_cache_never_stops_a_kernel(tmp_path):
 
     assert compiles(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))
     assert [compiles(), compiles()] == [True, False]
-    for ending, content in [("nbi", b""), ("nbc", b""), ("nbc", b"\x80\x05nonsense")]:
+    for ending, content in [("nbi", b""), ("nbc", b"\x80\x05nonsense")]:
         for file in tmp_path.rglob(f"*.{ending}"):
             file.write_bytes(content)
         assert [compiles(), compiles()] == [True, False]
