@@ -5,7 +5,7 @@ import statistics
 import swarm
 from benchmarks.common import instance, table
 
-REPEATS = 7
+REPEATS = 5
 CYCLES = {"squad": 600, "ant": 20, "move": 1}
 
 
@@ -17,7 +17,9 @@ def rate(grain: str) -> float:
 def main() -> None:
     rounds = [[rate(grain) for grain in CYCLES] for _ in range(REPEATS)]
     rates = [statistics.median(column) for column in zip(*rounds, strict=True)]
-    rows = [(f"`{grain}`", f"{each:,.0f}", f"{each / rates[0]:.2g}×") for grain, each in zip(CYCLES, rates, strict=True)]
+    rows = [
+        (f"`{grain}`", f"{each:,.0f}", f"{each / rates[0]:.2g}×") for grain, each in zip(CYCLES, rates, strict=True)
+    ]
     table(["Grain", "Tours/s on one thread", "Against the first row"], rows)
 
 

@@ -158,7 +158,9 @@ def project(costs: Costs) -> None:
         return {
             "small colonies, ring of tours": Layout(workers, each, small, 1, 1, 4 * 60, ring, ants=12),
             "large colonies, ring of trails": Layout(workers, each, large, 1, 1, trail, ring),
-            "large colonies, torus of trails": Layout(workers, each, large, 4, round(4 * math.sqrt(each)), trail, (2, 2)),
+            "large colonies, torus of trails": Layout(
+                workers, each, large, 4, round(4 * math.sqrt(each)), trail, (2, 2)
+            ),
         }
 
     def cell(layout: Layout, line: tuple[float, float]) -> str:

@@ -45,7 +45,8 @@ class Mailboxes:
             assert sender is not None
             box.holds.append(sender)
             sender.held_by.add(box)
-        self.offer(box, 2 * box.costs.get(type(envelope.message), took) < took)
+        if not box.queued:
+            self.offer(box, 2 * box.costs.get(type(envelope.message), took) < took)
 
     def offer(self, box: Mailbox, first: bool = False) -> None:
         """Queue `box` for a turn if it can take one."""

@@ -38,8 +38,9 @@ class Colony(CycleActor):
     def _run_cycle(self) -> Waiting[None]:
         self._send_offers()
         self._begin_cycle()
-        yield from self._await_messages()
-        self._accept_messages()
+        if self.ends.inbox.links:
+            yield from self._await_messages()
+            self._accept_messages()
         self.set_factors()
         built = yield from self._construct_and_search()
         self.algorithm.update(built, self.ends.learners)

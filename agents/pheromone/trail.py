@@ -8,6 +8,7 @@ import numpy as np
 
 from agents.arrays import Cities, Floats2, Reals, Tour
 from agents.domains.tsp.terrain import Terrain
+from agents.kernels.core.jit import unchecked
 from agents.kernels.pheromone import choice_info as weights
 from agents.kernels.pheromone import update
 from agents.kernels.pheromone.choice_info import ChoiceInfo
@@ -81,7 +82,9 @@ class Trail:
         tours, amounts = terrain.as_cities(tours, 2), np.ascontiguousarray(amounts, np.float64)
         if amounts.ndim != 1 or len(amounts) < len(tours):
             raise ValueError(f"{len(tours)} tours need as many amounts, not an array of the shape {amounts.shape}")
-        if len(tours) and not update.deposit(terrain.distance_data, self.values, terrain.dense, tours, amounts):
+        if len(tours) and not unchecked(update.deposit)(
+            terrain.distance_data, self.choice_info.trail, terrain.dense, tours, amounts
+        ):
             raise ValueError(_NO_NUMBER) if np.isnan(amounts).any() else terrain.out_of_range()
         self._stale = True
 
@@ -99,7 +102,7 @@ class Trail:
         if math.isnan(keep + amount):
             raise ValueError(_NO_NUMBER)
         terrain, tour = self.terrain, self.terrain.as_cities(tour, 1)
-        if not update.blend_along(terrain.distance_data, self.choice_info, tour, keep, amount, low, high):
+        if not unchecked(update.blend_along)(terrain.distance_data, self.choice_info, tour, keep, amount, low, high):
             raise terrain.out_of_range()
 
     def at(self, starts: Any, ends: Any) -> Reals:
@@ -163,6 +166,6 @@ class Trail:
     def weighed(self) -> ChoiceInfo:
         """The choice information, with its weights up to date."""
         if self._stale:
-            weights.reweigh(self.choice_info, self._near_trail)
+            unchecked(weights.reweigh)(self.choice_info, self._near_trail)
             self._stale = False
         return self.choice_info

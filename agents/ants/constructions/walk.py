@@ -1,6 +1,7 @@
 """The usual construction: each ant walks from one city through all the others."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from agents.kernels.construction.inputs import AntState, Guide, new_ant_state
 from agents.kernels.construction.own_choice import FAULT_COUNT, OwnChoice, new_own_choice
 from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_OWN, BEYOND_ROULETTE, BRANCH, DRAW
 from agents.kernels.construction.walk import apply_local_updates, walk
-from agents.kernels.core.jit import prepare
+from agents.kernels.core.jit import prepare, unchecked
 from agents.kernels.core.random import draw_of_step
 from agents.kernels.core.simd import WIDE
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
@@ -24,6 +25,11 @@ from agents.search import SEARCHES, LocalSearch
 from agents.search.crossover import Crossover
 from agents.settings import LK_NEIGHBOURS, Settings
 from transport.actor import Message
+
+
+@functools.cache
+def _walk_without(local_update: bool, guide: bool, own: bool) -> Callable[..., None]:
+    return unchecked(walk, "probe", *["local_update"] * local_update, *["guide"] * guide, *["own"] * own)
 
 
 class WalkingAnts(Ants):
@@ -85,7 +91,8 @@ class WalkingAnts(Ants):
         request, terrain, tours, lengths = self.request, self.terrain, self.tours, self.lengths
         assert request is not None
         inputs = request.choice_info, request.choice, request.local_update, request.guide, self._own, self.state, None
-        walk(terrain.distance_data, *inputs, request.cycle, begin, end, tours, lengths)
+        kernel = _walk_without(request.local_update is None, request.guide is None, self._own is None)
+        kernel(terrain.distance_data, *inputs, request.cycle, begin, end, tours, lengths)
         if self._own and self._own.fault[FAULT_COUNT]:
             CHOICE_RULES[request.settings.choice].raise_fault(self._own)
         if end <= terrain.cities:

@@ -10,7 +10,7 @@ import hashlib
 import os
 import re
 import typing
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -72,13 +72,26 @@ def prepare(kernels: Iterable[Any], on_compile: Callable[[], None] = lambda: Non
     with event.install_listener("numba:compile", _Once(on_compile)):
         for entry in kernels:
             compiled, *absent = entry if isinstance(entry, tuple) else (entry,)
-            hints = typing.get_type_hints(compiled.py_func, include_extras=True)
-            hints.pop("return")
-            signature = tuple(numba.none if name in absent else _numba_type(hints[name]) for name in hints)
+            signature = _signature(compiled, absent)
             if signature not in compiled.signatures:
                 compiled.disable_compile(False)
                 compiled.compile(signature)
             compiled.disable_compile()  # from here on, an int given for a float is converted
+
+
+@functools.cache
+def unchecked(compiled: F, *absent: str) -> F:
+    """The kernel for when the `absent` arguments are None, without numba's look at the types of the others.
+
+    That look takes microseconds for each named tuple. Pass only what swarm itself has built or checked.
+    """
+    prepare([(compiled, *absent)])
+    return typing.cast(F, typing.cast(Any, compiled).get_overload(_signature(compiled, absent)))
+
+
+def _signature(compiled: Any, absent: Collection[str]) -> tuple[Any, ...]:
+    hints = typing.get_type_hints(compiled.py_func, include_extras=True)
+    return tuple(numba.none if name in absent else _numba_type(hints[name]) for name in hints if name != "return")
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
