@@ -6,7 +6,6 @@ bytes are one background value, k uint32 positions, and the k values that differ
 """
 
 import math
-import operator
 import struct
 from typing import Any
 
@@ -61,9 +60,9 @@ def unpack(data: bytes | memoryview, limit: int) -> Any:
     def array(code: int, entry: bytes) -> Any:
         nonlocal room
         dtype, shape, offset, exceptions = msgpack.unpackb(entry)
-        if code != 1 or dtype not in _TYPES or min(offset, 0, *shape) < 0:
+        if code != 1 or dtype not in _TYPES or not all(type(n) is int and n >= 0 for n in [*shape, offset]):
             raise Malformed("not an array")
-        count, kind = math.prod(map(operator.index, shape)), _TYPES[dtype]
+        count, kind = math.prod(shape), _TYPES[dtype]
         room -= count * kind.itemsize
         if room < 0:
             raise Malformed(f"its arrays take more than {limit:,} bytes")
