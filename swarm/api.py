@@ -11,13 +11,14 @@ from swarm.io.errors import InputError, suggest
 from swarm.io.limits import cores
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
+from swarm.problems.costs import with_options
 from swarm.problems.reading import Reading
 from swarm.runner.placement import place
 from swarm.runner.result import Result
 from swarm.runner.resuming import Resumption
 from swarm.runner.simulation import Simulation
 from swarm.scenario.checking import check
-from swarm.scenario.scenario import Scenario, Source
+from swarm.scenario.scenario import Scenario, Source, plain
 from swarm.scenario.solver import is_tiny, solving_tables
 
 
@@ -43,9 +44,11 @@ def resume(recording: Source, **options: Any) -> Result:
 def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Result:
     """Find a short tour through points, a `matrix` of costs, or a problem's file or name.
 
-    Cities of an array are numbered from 0. `algorithm` runs one colony of that preset instead of
-    our own choice. `start`, `end`, `open`, `fixed_edges` and `initial` shape the route.
-    The other options are those of `run`.
+    Points may be any iterable of rows or of dicts, a dict by name or a data frame; costs may be a networkx graph, a
+    sparse matrix or the vector of `pdist`. Cities of an array are numbered from 0.
+
+    `algorithm` runs one colony of that preset instead of our own choice. `start`, `end`, `open`, `fixed_edges`,
+    `initial`, `stops` and `shortest_paths` shape the route. The other options are those of `run`.
     """
     return solving(problem, matrix=matrix, algorithm=algorithm, **options).run()
 
@@ -57,15 +60,15 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
     if algorithm is not None and algorithm not in PRESETS:
         raise InputError(f'no algorithm "{algorithm}"; {suggest(algorithm, PRESETS)}')
     source = str(problem) if isinstance(problem, str | PathLike) else None
+    reading = check(Reading, plain({key: options.get(key) for key in Reading.model_fields}), "options")
     if matrix is not None:
-        problem = from_matrix(matrix)
-    elif not isinstance(problem, Problem):
-        reading = check(Reading, {key: options.get(key) for key in Reading.model_fields}, "options")
-        problem = (
-            from_points(problem, reading.columns)
-            if source is None
-            else load_problem(problem, None, Path(), **reading.model_dump())
-        )
+        problem = from_matrix(matrix, reading)
+    elif isinstance(problem, Problem):
+        problem = with_options(problem, reading)
+    elif source is None:
+        problem = from_points(problem, reading)
+    else:
+        problem = load_problem(problem, None, Path(), **reading.model_dump())
     seconds = (
         options.get("seconds") if isinstance(options.get("seconds"), Real) and 0 < options["seconds"] < 1e9 else None
     )

@@ -65,6 +65,8 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
     if with_tour and not saved and problem.cities <= 1000:
         print("Tour:", (" → " if isinstance(result.tour[0], str) else " ").join(map(str, result.tour)))
+        if problem.roads:
+            print("Walk:", " → ".join(map(str, result.walk)))
     elif with_tour and not saved:
         out.print("Add --output FILE or --json to get the tour.")
 

@@ -17,7 +17,9 @@ Threads = Annotated[int | None, Option(help="Threads for kernels. Default: one f
 Grain = Annotated[
     str, Option(metavar="squad|ant|move", help="One actor for each caste or each ant, or one message a move.")
 ]
-Output = Annotated[Path | None, Option(metavar="FILE", help="Write the best tour: .tour, .csv, .json or .geojson.")]
+Output = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the best tour: .tour, .csv, .json, .geojson or .gpx.")
+]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Record the run, for debug, view, plot and resume.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Let --record replace a file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
@@ -35,11 +37,30 @@ End = Annotated[str | None, Option(metavar="ID", help="End at this city, and do 
 Open = Annotated[bool, Option("--open", help="Do not return to the start.")]
 Initial = Annotated[Path | None, Option(metavar="TOUR", help="A tour's file. The result is never longer.")]
 Metric = Annotated[str | None, Option(help="Measure points otherwise: euclidean, great-circle, or one of TSPLIB's.")]
-Layout = Annotated[str | None, Option(metavar="points|matrix", help="What a table holds, where that is unclear.")]
-Columns = Annotated[str | None, Option(help="A table's columns by heading or number: x=2,y=3 or lat=N,lon=E,name=1.")]
+Layout = Annotated[str | None, Option(metavar="points|matrix|edges", help="What a table holds, where that is unclear.")]
+Columns = Annotated[
+    str | None,
+    Option(help="A table's columns by heading or number: x=2,y=3 or lat=N,lon=E,name=1 or from=1,to=2,cost=3."),
+]
+Header = Annotated[
+    str | None, Option(metavar="yes|no", help="Whether a table's first row holds headings, where unclear.")
+]
+Comments = Annotated[
+    str | None, Option(metavar="skip|keep", help="What to do with rows that begin with #, where unclear.")
+]
+Direction = Annotated[
+    str | None, Option(metavar="one-way|two-way", help="Whether a cost given for one direction holds for both.")
+]
+NoRoad = Annotated[str | None, Option(metavar="VALUE", help="The cost or word that marks a missing road, such as -1.")]
+ShortestPaths = Annotated[
+    bool, Option("--shortest-paths", help="Go by shortest paths, which may pass a place again; print the whole walk.")
+]
+Stops = Annotated[
+    str | None, Option(metavar="ID,ID,…", help="Visit only these. On roads, it implies --shortest-paths.")
+]
 Decimal = Annotated[str | None, Option(metavar="point|comma", help="A table's decimal mark, where that is unclear.")]
 Encoding = Annotated[str | None, Option(help="A text file's code page, such as cp1250.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+Sheet = Annotated[str | None, Option(help="A workbook's sheet, a JSON object's key, or a part of a GPX file.")]
 
 
 def load_plugins(paths: list[Path] | None) -> None:

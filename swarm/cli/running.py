@@ -42,6 +42,12 @@ def run(
     decimal: o.Decimal = None,
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
+    header: o.Header = None,
+    comments: o.Comments = None,
+    direction: o.Direction = None,
+    no_road: o.NoRoad = None,
+    shortest_paths: o.ShortestPaths = False,
+    stops: o.Stops = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
     transport: o.Transport = None,
@@ -68,9 +74,7 @@ def solve(
     context: typer.Context,
     problem: Annotated[
         str,
-        typer.Argument(
-            help='A TSPLIB file or a table, - for standard input, a TSPLIB name, or a generator such as "uniform:400".'
-        ),
+        typer.Argument(help="A TSPLIB file, a table or a map, - for standard input, a TSPLIB name, or a generator."),
     ],
     algorithm: Annotated[str | None, typer.Option(help="Use one colony of this algorithm.")] = None,
     seed: o.Seed = None,
@@ -88,6 +92,12 @@ def solve(
     decimal: o.Decimal = None,
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
+    header: o.Header = None,
+    comments: o.Comments = None,
+    direction: o.Direction = None,
+    no_road: o.NoRoad = None,
+    shortest_paths: o.ShortestPaths = False,
+    stops: o.Stops = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
     transport: o.Transport = None,
@@ -182,7 +192,7 @@ def carry_out(
     if plot:
         check_writable(plot)
         check_ending(plot, FIGURE_ENDINGS)
-    if said := simulation.scenario.problem.remark:
+    if said := simulation.scenario.problem.remark.partition("\n")[0]:  # its cautions come as warnings
         remark(said)
     try:
         interrupt_on_sigterm()

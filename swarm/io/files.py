@@ -3,18 +3,21 @@
 import codecs
 import contextlib
 import gzip
-import io
 import logging
 import os
 import sys
+import tempfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from swarm.io.errors import InputError
 from swarm.io.limits import MOST_BYTES
 
+_PIECE, _SMALL = 2**20, 2**22  # bytes
+_LINE_ENDS = bytes(10 if byte in b"\r\n" else ord("x") for byte in range(256))
 _NOT_TEXT = "not a text file, or one that is cut short; save a spreadsheet as .xlsx or CSV"
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 GUESSED = "Windows-1252, a guess (--encoding sets another)"
@@ -22,25 +25,71 @@ _MARKS = {codecs.BOM_UTF32_LE: "UTF-32", codecs.BOM_UTF32_BE: "UTF-32", codecs.B
 _MARKS |= {codecs.BOM_UTF16_LE: "UTF-16", codecs.BOM_UTF16_BE: "UTF-16"}
 
 
-def read_bytes(path: Path) -> bytes:
-    """A file's content, unpacked if it is gzipped. "-" is standard input."""
+@dataclass
+class Extent:
+    """What has been seen of a file so far: its first bytes, its size, and its lines."""
+
+    head: bytes
+    size: int = 0
+    lines: int = 0
+    filled_lines: int = 0  # with more than spaces and delimiters
+    longest: int = 0  # at least; only lines that are longer than a piece are measured
+    _unbroken: int = 0
+
+    def add(self, piece: bytes) -> None:
+        lines = max(piece.count(b"\n"), piece.count(b"\r"))
+        self.size, self.lines = self.size + len(piece), self.lines + lines
+        self._unbroken = 0 if lines else self._unbroken + len(piece)
+        self.longest = max(self.longest, self._unbroken)
+        if lines > 100:
+            self.filled_lines += piece.translate(_LINE_ENDS, b'\0 \t,;|"').count(b"x\n")
+
+
+def read_bytes(path: Path, most: int | None = None, check: Callable[[Extent], None] | None = None) -> bytes:
+    """A file's content, unpacked if it is gzipped. "-" is standard input.
+
+    A large file is gone through once without keeping it, and `check` may refuse it by its `Extent` on the way.
+    """
+    most = min(most or MOST_BYTES, MOST_BYTES)
     try:
-        with contextlib.nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
-            content = _limited(file, path)
-        return _limited(gzip.open(io.BytesIO(content)), path) if content[:2] == b"\x1f\x8b" else content
+        with contextlib.ExitStack() as stack:
+            file: Any = sys.stdin.buffer if str(path) == "-" else stack.enter_context(path.open("rb"))
+            if file is getattr(sys.stdin, "buffer", None) or not file.seekable():
+                file = _spooled(file, stack.enter_context(tempfile.SpooledTemporaryFile(_SMALL)), most)
+            packed = file.read(2) == b"\x1f\x8b"
+            file.seek(0)
+            file = stack.enter_context(gzip.open(file)) if packed else file
+            if len(content := file.read(min(_SMALL, most + 1))) < min(_SMALL, most + 1):
+                return content
+            file.seek(0)
+            size = _measure(file, Extent(content[: 2**18]), path, most, check)
+            file.seek(0)
+            return file.read(size)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: damaged gzip file ({error})") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
-def _limited(file: IO[bytes] | gzip.GzipFile, path: Path) -> bytes:
-    pieces, size = [], 0
-    while piece := file.read(2**22):
-        if (size := size + len(piece)) > MOST_BYTES:
-            raise InputError(f"{path}: holds more than {MOST_BYTES:,} bytes, which is the limit")
-        pieces.append(piece)
-    return b"".join(pieces)
+def _spooled(stream: IO[bytes], copy: IO[bytes], most: int) -> IO[bytes]:
+    while copy.tell() <= most and (piece := stream.read(_PIECE)):
+        copy.write(piece)
+    copy.seek(0)
+    return copy
+
+
+def _measure(file: IO[bytes], extent: Extent, path: Path, most: int, check: Callable[[Extent], None] | None) -> int:
+    due = _SMALL
+    while piece := file.read(_PIECE):
+        extent.add(piece)
+        if extent.size > most:
+            raise InputError(f"{path}: holds more than {most:,} bytes, which is the limit")
+        if check and extent.size >= due:
+            check(extent)
+            due *= 2
+    if check:
+        check(extent)
+    return extent.size
 
 
 def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str, str]:
@@ -70,8 +119,8 @@ def decode(content: bytes, where: str, encoding: str | None = None) -> tuple[str
     return text, said
 
 
-def read_text(path: Path) -> str:
-    text, encoding = decode(read_bytes(path), str(path))
+def read_text(path: Path, most: int | None = None) -> str:
+    text, encoding = decode(read_bytes(path, most), str(path))
     if encoding == GUESSED:
         logging.getLogger("swarm").warning("Read %s as Windows-1252; if names look wrong, save it as UTF-8.", path)
     return text

@@ -18,4 +18,5 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
 
 
 def unmarked(cell: str) -> str:
-    return cell.removeprefix("'")
+    """Without the apostrophe that `csv_text` adds. That of 's-Hertogenbosch stays."""
+    return cell[1:] if cell.startswith("'") and _MISREAD.search(cell[1:200]) else cell

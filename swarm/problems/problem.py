@@ -4,7 +4,8 @@ import dataclasses
 import functools
 import hashlib
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +15,18 @@ from agents.arrays import Ints, Reals, Reals2, Tour
 from agents.domains.tsp import metrics
 from agents.domains.tsp.route import Route
 from swarm.io.errors import InputError, suggest
+from swarm.problems.roads import Roads
 from transport.actor import State
 
 CityId = int | str
+
+
+def index_of(city: CityId, places: Mapping[str, int], ids: Sequence[CityId], owner: str) -> int:
+    """Where `city` is in `ids`. `places` holds that for each id as text."""
+    if str(city) not in places:
+        hint = suggest(city, list(places)[:5000]) if isinstance(ids[0], str) else f"they run from {ids[0]} to {ids[-1]}"
+        raise InputError(f'{owner} has no city "{city}"; {hint}')
+    return places[str(city)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +39,8 @@ class Problem:
         matrix: float64 (cities, cities). Row i, column j is the cost from i to j.
         fixed_edges, start, end, initial: What the route must respect, as city indices.
         optimum: The shortest length, where it is known.
+        remark: A line on how the input was read, and below it a line for each caution.
+        roads: The network, if the matrix holds the costs of shortest paths through one.
     """
 
     name: str
@@ -42,7 +54,13 @@ class Problem:
     end: int | None = None
     open: bool = False  # the route does not return
     initial: tuple[int, ...] = ()
-    remark: str = ""  # how its file was read
+    remark: str = ""
+    roads: Roads | None = None
+
+    @property
+    def cautions(self) -> list[str]:
+        """The assumptions in `remark` that the user should check."""
+        return self.remark.split("\n")[1:]
 
     @property
     def cities(self) -> int:
@@ -50,7 +68,7 @@ class Problem:
 
     @property
     def stops(self) -> int:
-        """The cities of the closed tour that stands for the route; see `agents.route`."""
+        """The cities of the closed tour that stands for the route; see `agents.domains.tsp.route`."""
         return self.cities + self.open
 
     @functools.cached_property
@@ -86,13 +104,9 @@ class Problem:
 
     def index(self, city: CityId, place: str = "city") -> int:
         """The index of the city with this id."""
-        if str(city) not in self._indices:
-            named = isinstance(self.ids[0], str)
-            hint = (
-                suggest(city, list(self._indices)[:5000]) if named else f"they run from {self.ids[0]} to {self.ids[-1]}"
-            )
-            raise InputError(f'{place}: {self.name} has no city "{city}"; {hint}')
-        return self._indices[str(city)]
+        if self.roads and str(city) not in self._indices and str(city) in map(str, self.roads.ids):
+            raise InputError(f'{place}: "{city}" is not among the stops; add it to them')
+        return index_of(city, self._indices, self.ids, f"{place}: {self.name}")
 
     def arrange(self, tour: Tour) -> Tour:
         """A colony's tour as a route: from its start, and where direction does not matter, to the earlier city."""
@@ -106,14 +120,29 @@ class Problem:
 
     def first(self, count: int) -> "Problem":
         """The problem of the first `count` cities."""
-        if count >= self.cities:
+        return self.only(list(range(min(count, self.cities)))) if count < self.cities else self
+
+    def only(self, cities: list[int]) -> "Problem":
+        """The problem of these cities, which are given as ascending indices."""
+        if len(cities) == self.cities:
             return self
-        points = None if self.points is None else self.points[:count]
-        matrix = None if self.matrix is None else self.matrix[:count, :count]
-        fixed = tuple(edge for edge in self.fixed_edges if max(edge) < count)
-        return dataclasses.replace(
-            self, ids=self.ids[:count], points=points, matrix=matrix, fixed_edges=fixed, optimum=None
-        )
+        points = None if self.points is None else self.points[cities]
+        matrix = None if self.matrix is None else self.matrix[np.ix_(cities, cities)]
+        new = {city: k for k, city in enumerate(cities)}
+        fixed = tuple((new[a], new[b]) for a, b in self.fixed_edges if a in new and b in new)
+        ids = [self.ids[city] for city in cities]
+        return dataclasses.replace(self, ids=ids, points=points, matrix=matrix, fixed_edges=fixed, optimum=None)
+
+    def passed(self, order: Sequence[int]) -> list[list[CityId]]:
+        """For each leg of the route through these city indices, the places that it passes on its way."""
+        stops = [self.ids[city] for city in [*order, *order[: not self.open]]]
+        return self.roads.passed(stops) if self.roads else [[] for _ in stops[1:]]
+
+    def walk(self, order: Sequence[int]) -> list[CityId]:
+        """Every place on that route, from its start to its end, which for a closed tour is the start again."""
+        stops = [self.ids[city] for city in [*order, *order[: not self.open]]]
+        legs = zip(self.passed(order), stops[1:], strict=True)
+        return stops[:1] + [place for passed, stop in legs for place in [*passed, stop]]
 
     def steps(self, order: Sequence[int] | np.ndarray[Any, Any]) -> tuple[Ints, Ints]:
         """Where each leg of the tour through these city indices starts, and where it ends."""
@@ -146,27 +175,39 @@ class Problem:
             raise InputError(f'{self.name} has no coordinates, so the metric "{metric}" cannot apply to it')
         if metric != "euclidean" and self.points.shape[1] != (3 if metric.endswith("3D") else 2):
             raise InputError(f"{self.name} has {self.points.shape[1]} coordinates, which {metric} does not fit")
-        if metric == "great-circle" and np.abs(self.points[:, 0]).max() > 90:
-            raise InputError(f"{self.name} has a latitude of {np.abs(self.points[:, 0]).max():g}, which is beyond ±90")
-        remark = (
-            self.remark and f"{self.remark.partition(', which rounds')[0].rstrip('.')}; measured as {metric} instead."
-        )
-        return dataclasses.replace(self, remark=remark, metric=metric, matrix=None, optimum=None)
+        said, *cautions = self.remark.split("\n")
+        said = re.sub(r", which rounds[^)]*[)]|; if these are degrees[^;.]*", "", said)
+        said = said and f"{said.rstrip('.')}; measured as {metric} instead."
+        if metric in metrics.ON_THE_GLOBE and self.metric not in metrics.ON_THE_GLOBE:
+            swap = "for the other order, name the columns, as in --columns lon=1,lat=2"
+            if (north := np.abs(self.points[:, 0]).max()) > 90 and metric != "GEO":
+                raise InputError(f"{self.name} has a latitude of {north:g}, which is beyond ±90; {swap}")
+            cautions = [line for line in cautions if "as a plane" not in line]
+            cautions.append(f"The first coordinate, x, is taken for the latitude and y for the longitude; {swap}.")
+        if self.metric == "GEO" and metric in ("great-circle", "GEOM"):
+            cautions.append("GEO's coordinates are degrees.minutes, and are now taken for decimal degrees.")
+        remark = "\n".join([said, *cautions])
+        return dataclasses.replace(self, remark=remark, metric=metric, matrix=None, optimum=None, roads=None)
 
     def save(self) -> State:
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)} | {"ids": list(self.ids)}
+        state = {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name != "roads"}
+        return state | {"ids": list(self.ids)} | ({"roads": self.roads.save()} if self.roads else {})
 
     @classmethod
     def restore(cls, state: State) -> "Problem":
         """Raises ValueError if `state` is not what `save` gives."""
         try:
             fixed = tuple((int(a), int(b)) for a, b in state["fixed_edges"])
-            problem = dataclasses.replace(cls(**state), fixed_edges=fixed, initial=tuple(state.get("initial", ())))
+            roads = Roads.restore(state["roads"]) if "roads" in state else None
+            problem = dataclasses.replace(
+                cls(**state), fixed_edges=fixed, initial=tuple(state.get("initial", ())), roads=roads
+            )
             cities, data, explicit = problem.cities, problem.data, problem.metric == "EXPLICIT"
             fits = data.dtype == np.float64 and data.shape in (
                 [(cities, cities)] if explicit else [(cities, 2), (cities, 3)]
             )
             fits &= explicit or problem.metric in (*metrics.TSPLIB, *metrics.UNROUNDED)
+            fits &= roads is None or set(problem.ids) <= set(roads.ids)
             fits &= cities > 0 and not np.isnan(data).any()
             named = [problem.start or 0, problem.end or 0, *(city for edge in fixed for city in edge)]
             fits &= all(0 <= city < cities for city in named) and sorted(problem.initial) in ([], list(range(cities)))

@@ -1,22 +1,19 @@
 """Finds the problem that a source names: a generator, a file, or a TSPLIB instance."""
 
-import dataclasses
 import os
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
 from swarm.io.errors import InputError, suggest
-from swarm.io.files import decode, read_bytes
-from swarm.problems import cells
-from swarm.problems.catalog import catalog, identify
+from swarm.problems.catalog import catalog
+from swarm.problems.costs import with_options
+from swarm.problems.formats import read_file
 from swarm.problems.generators import generate
-from swarm.problems.numbers import is_number
 from swarm.problems.problem import Problem
 from swarm.problems.reading import Reading
-from swarm.problems.tables import read_table
-from swarm.problems.tsplib import is_tsplib, parse_tsplib
 
 
 class MissingInstance(InputError):
@@ -36,14 +33,15 @@ def find_instance(name: str) -> Path | None:
 
 
 def load_problem(
-    source: str | PathLike[str], metric: str | None = None, folder: Path = Path(), **reading: str | None
+    source: str | PathLike[str], metric: str | None = None, folder: Path = Path(), **reading: Any
 ) -> Problem:
     """`source` is a path (relative to `folder`), "-" for standard input, a TSPLIB name, or a generator.
 
-    `layout`, `columns`, `decimal`, `encoding` and `sheet` settle what a file leaves open.
+    `reading` takes the fields of `Reading`, such as `layout` and `columns`, which settle what a file leaves open.
     """
+    options = Reading.model_validate(reading)
     problem = generate(source.lower()) if isinstance(source, str) else None
-    problem = problem or _read(_locate(os.fspath(source), folder), Reading.model_validate(reading))
+    problem = with_options(problem, options) if problem else read_file(_locate(os.fspath(source), folder), options)
     return problem.measured(metric) if metric else problem
 
 
@@ -63,44 +61,3 @@ def _locate(source: str, folder: Path) -> Path:
     hint = suggest(source, [*catalog(), "doughnut"])
     hint = hint if hint.endswith("?") else "`swarm list` shows the generators"
     raise MissingInstance(f'"{source}" is no file, TSPLIB name or generator; {hint}')
-
-
-def _read(path: Path, reading: Reading) -> Problem:
-    content, where = read_bytes(path), "standard input" if str(path) == "-" else str(path)
-    name = "input" if str(path) == "-" else Path(path.name.removesuffix(".gz")).stem
-    if content.startswith(b"PK\x03\x04"):
-        return _read_workbook(content, where, name, reading)
-    text, encoding = decode(content, where, reading.encoding)
-    if not is_tsplib(text):
-        grid = cells.from_text(text, where)
-        grid.notes.insert(0, encoding)
-        return read_table(grid, name, reading)
-    problem = parse_tsplib(text, where, name)
-    if known := identify(problem, content):  # a listed optimum leaves fixed edges out, and our tours have them
-        return dataclasses.replace(
-            problem, optimum=known.optimum + sum(problem.length(e) // 2 for e in problem.fixed_edges)
-        )
-    rounding = "" if problem.matrix is not None else ", which rounds to whole numbers (--metric euclidean does not)"
-    return dataclasses.replace(
-        problem, remark=f"Read {where} as TSPLIB: {problem.cities:,} cities, {problem.metric}{rounding}."
-    )
-
-
-def _read_workbook(content: bytes, where: str, name: str, reading: Reading) -> Problem:
-    sheets = cells.from_workbook(content, where)
-
-    def read(sheet: str) -> Problem:
-        return read_table(cells.Grid(where, sheets[sheet], notes=[f'sheet "{sheet}"']), name, reading)
-
-    if not sheets:
-        raise InputError(f"{where}: it is empty")
-    if reading.sheet is not None and reading.sheet not in sheets:
-        raise InputError(f'{where}: no sheet "{reading.sheet}"; {suggest(reading.sheet, sheets)}')
-    if reading.sheet is not None:
-        return read(reading.sheet)
-    tables = [
-        sheet for sheet, rows in sheets.items() if sum(sum(map(is_number, row.cells)) > 1 for row in rows[:50]) > 1
-    ]
-    if len(tables) > 1:
-        raise InputError(f"{where}: several sheets hold tables; say --sheet, and choose from {', '.join(tables)}")
-    return read((tables or list(sheets))[0])

@@ -23,10 +23,12 @@ def node_numbers(problem: Problem) -> list[int]:
 
 
 def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
-    """The tour in a .tour file, in our CSV or JSON, or in a plain list of ids; as city indices from 0."""
-    text = read_text(Path(path))
+    """The tour in a .tour file, our CSV or JSON, Concorde's or linkern's output, or a list of ids; as indices."""
+    text = read_text(Path(path), 2**24 + 10_000 * problem.cities)
     if "TOUR_SECTION" not in text.upper():
-        return [problem.index(city, str(path)) for city in _listed(text, problem, str(path))]
+        return _of_concorde(text, problem) or [
+            problem.index(city, str(path)) for city in _listed(text, problem, str(path))
+        ]
     sheet = Sheet(text, str(path))
     nodes = sheet.numbers("TOUR_SECTION").tolist()
     nodes = nodes[: nodes.index(-1)] if -1 in nodes else nodes
@@ -42,6 +44,16 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
     if unvisited:
         sheet.refuse(None, f"the tour leaves out node {next(iter(unvisited))} of {problem.name}")
     return order
+
+
+def _of_concorde(text: str, problem: Problem) -> list[int] | None:
+    """Concorde writes the number of cities and then their rows from 0; linkern that number twice, and then edges."""
+    words, cities = text.split(), problem.cities
+    if not re.fullmatch(r"[-\d\s]*", text, re.ASCII) or words[:1] != [str(cities)]:
+        return None
+    edges = words[1:2] == words[:1] and len(words) == 2 + 3 * cities and words[3::3] == words[5::3] + words[2:3]
+    order = words[2::3] if edges else words[1:]
+    return list(map(int, order)) if sorted(order) == sorted(map(str, range(cities))) else None
 
 
 def _listed(text: str, problem: Problem, where: str) -> list[Any]:

@@ -10,11 +10,13 @@ import numpy as np
 from agents.arrays import Reals, Reals2
 from agents.domains.tsp import metrics
 from swarm.io.errors import InputError, suggest
-from swarm.io.limits import LARGEST, check_cities
+from swarm.io.limits import LARGEST, MOST_CITIES, check_cities
+from swarm.problems.costs import Found
 from swarm.problems.problem import Problem
 
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\b\s*[:=]?\s*(.*)")
 _OTHERS = {"SOP": "sequential ordering", "CVRP": "vehicle routing", "HCP": "Hamiltonian cycle"}
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
 _NOT_KEYWORDS = {"NAN", "INF", "INFINITY"}
 
 # Reading a triangle by columns is reading the other one by rows.
@@ -103,7 +105,7 @@ class Sheet:
             numbers = np.array(words, np.float64)
         except ValueError:
             numbers = np.array([_number(word) for word in words])
-        if not (fine := (np.abs(numbers) <= LARGEST) | ((numbers == np.inf) & (key == "EDGE_WEIGHT_SECTION"))).all():
+        if not (fine := (np.abs(numbers) <= LARGEST) | ((numbers > 0) & (key == "EDGE_WEIGHT_SECTION"))).all():
             at = int(fine.argmin())
             self.refuse(self.line_of(key, at), f'"{words[at][:40]}" is not a finite number within ±{LARGEST:g}')
         if count is not None and len(numbers) != count:
@@ -134,23 +136,43 @@ def is_tsplib(text: str) -> bool:
     return bool(re.search(r"(?im)^[ \t]*(\w+_SECTION\b|EDGE_WEIGHT_TYPE\b|DIMENSION[ \t]*[:=])", text[:20_000]))
 
 
-def parse_tsplib(text: str, where: str, name: str) -> Problem:
+def check_size(beginning: str, size: int, where: str) -> None:
+    """Refuse a file of this many bytes by what its beginning declares."""
+    declared = re.search(r"(?im)^[ \t]*DIMENSION[ \t:=]*([0-9]{1,18})\b", beginning)
+    cities, explicit = int(declared[1]) if declared else MOST_CITIES, "EXPLICIT" in beginning.upper()
+    if declared:
+        check_cities(cities, explicit, f"{where}: line {beginning.count(chr(10), 0, declared.start()) + 1}")
+    if size > 2**24 + 100 * cities * (cities if explicit and declared else 1 + bool(declared)):
+        raise InputError(f"{where}: more than {size:,} bytes are too many for {cities:,} cities; is DIMENSION right?")
+
+
+def read_tsplib(text: str, where: str, name: str) -> Found:
     """`where` is how errors call the file."""
     sheet = Sheet(text, where)
     sheet.word("TYPE", ["TSP", "ATSP"], "TSP")
-    cities = sheet.dimension()
-    metric = sheet.word("EDGE_WEIGHT_TYPE", ["EXPLICIT", *metrics.TSPLIB])
-    check_cities(cities, metric == "EXPLICIT", f"{where}: line {sheet.entry('DIMENSION').line}")
+    nodes = sheet.entries.get("NODE_COORD_SECTION")
+    bare = nodes and nodes.rows and "EDGE_WEIGHT_SECTION" not in sheet.entries
+    unstated = f"EXACT_{3 if len(nodes.rows[0][1].split()) == 4 else 2}D" if nodes and bare else None
+    kind = sheet.word("EDGE_WEIGHT_TYPE", ["EXPLICIT", *metrics.TSPLIB, "EXACT_2D", "EXACT_3D"], unstated)
+    cities = len(nodes.rows) if nodes and bare and "DIMENSION" not in sheet.entries else sheet.dimension()
+    place = f"{where}: line {sheet.entries['DIMENSION'].line}" if "DIMENSION" in sheet.entries else where
+    check_cities(cities, kind == "EXPLICIT", place)
     ids, points, matrix = list[int](), None, None
-    if metric != "EXPLICIT":
-        ids, points = _nodes(sheet, "NODE_COORD_SECTION", cities, 3 if metric.endswith("3D") else 2)
+    if kind != "EXPLICIT":
+        ids, points = _nodes(sheet, "NODE_COORD_SECTION", cities, 3 if kind.endswith("3D") else 2)
     else:
         matrix = _matrix(sheet, cities)
         ids = list(range(1, cities + 1))
         if drawn := next((k for k in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if k in sheet.entries), None):
             order, points = _nodes(sheet, drawn, cities, 2)
             points = points[np.argsort(order)]
-    return Problem(name, metric, ids, points, matrix, _fixed_edges(sheet, ids))
+    metric = "euclidean" if kind.startswith("EXACT") else kind
+    rounding = ", which rounds to whole numbers (--metric euclidean does not)" * (metric in metrics.TSPLIB)
+    notes = [f"TSPLIB: {cities:,} cities, {'unrounded distances' if metric == 'euclidean' else metric}{rounding}"]
+    notes += ["it has no EDGE_WEIGHT_TYPE (--metric EUC_2D would round)"] * ("EDGE_WEIGHT_TYPE" not in sheet.entries)
+    unused = [key for key in sheet.entries if key.endswith("_SECTION") and key not in _SECTIONS]
+    problem = Problem(name, metric, ids, points, matrix, _fixed_edges(sheet, ids))
+    return Found(where, name, problem, notes, [f"Its {key} is left out." for key in unused])
 
 
 def _nodes(sheet: Sheet, key: str, cities: int, axes: int) -> tuple[list[int], Reals2]:

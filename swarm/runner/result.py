@@ -100,10 +100,16 @@ class Result:
     def gap_percent(self) -> float | None:
         return gap_percent(self.length, self.optimum)
 
+    @property
+    def walk(self) -> list[CityId]:
+        """Every place on the route from its start to its end, with those that shortest paths pass between stops."""
+        return self.problem.walk(self.order)
+
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         keys = ["length", "tour", "cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
         keys += [] if self.optimum is None else ["optimum", "gap_percent"]
+        keys += ["walk"] if self.problem.roads else []
         colonies = [
             {"name": c.name, "length": c.length if math.isfinite(c.length) else None, "tour": c.tour}
             for c in self.colonies

@@ -237,7 +237,17 @@ class Simulation:
             exact = any(SEARCHES[settings.local_search].exact for settings in self.scenario.plan.colonies.values())
             example = "from {} to {}".format(*(problem.ids[city] for city in missing[0]))
             verdict = "no tour exists" if exact else "no tour was found"
-            raise RunFailed(f"{verdict} on the roads given: the best needs {len(missing)} more, such as {example}")
+            hint = "; --shortest-paths lets a route pass a place again" * (not problem.roads)
+            raise RunFailed(
+                f"{verdict} on the roads given: the best needs {len(missing)} more, such as {example}{hint}"
+            )
+        if self.result and hasattr(self, "_host") and math.isfinite(huge := self._host.terrain.prohibitive):
+            legs = self.scenario.problem.legs(self.result.order)
+            if count := int((legs >= huge).sum()):
+                self._warn(
+                    f'The best tour has {count} of the huge costs, from {huge:.3g} up, that seem to mean "forbidden". '
+                    "The search compares those only roughly, so this tour need not be the shortest."
+                )
 
     def _close(self) -> None:
         host = self._host

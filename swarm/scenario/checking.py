@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from swarm.io.errors import InputError, suggest
 from swarm.io.files import read_text
+from swarm.io.limits import MOST_DEPTH, MOST_MARKUP_BYTES, check_depth
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -27,6 +28,8 @@ _EXPECTED = {
 }
 _OF_OUR_WORDS = {"algorithm", "local_search", "trail_rule", "pattern", "carries", "sync", "target", "beyond", "order"}
 _OF_OUR_WORDS |= {"depositor", "choice", "choices", "local_update", "search_edges", "do", "kind", "layout", "decimal"}
+_OF_OUR_WORDS |= {"header", "comments", "direction"}
+_LONG_KEY = re.compile(r"""(?m)(?:^|[{,])[ \t\[]{0,99}+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){200}""")
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _ELSEWHERE = {"rho": "evaporation", "q0": "greed", "q": "deposit", "tau0": "initial_trail", "iterations": "cycles"}
 
@@ -44,12 +47,26 @@ def find_file(source: str | PathLike[str], bundled: dict[str, Path], kind: str) 
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MOST_MARKUP_BYTES).replace("\u00a0", " ")
     try:
-        return _lowered(tomllib.loads(read_text(path).replace("\u00a0", " ")), "")
+        return _lowered(parse_toml(text, str(path)), "")
     except InputError:
         raise
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def parse_toml(text: str, place: str) -> dict[str, Any]:
+    """Raises InputError if it is nested too deeply, and ValueError if it is no TOML."""
+    too_deep = InputError(f"{place}: it is nested too deeply; the limit is {MOST_DEPTH} levels")
+    if _LONG_KEY.search(text):  # the parser's time grows with the square of a key's parts
+        raise too_deep
+    try:
+        tables = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    check_depth(tables, place)
+    return tables
 
 
 def _lowered(value: Any, key: str) -> Any:

@@ -1,6 +1,5 @@
 """`--set KEY=VALUE`: changes to a scenario's tables, made before it is checked again."""
 
-import tomllib
 from typing import Any
 
 from pydantic import BaseModel
@@ -8,7 +7,7 @@ from pydantic import BaseModel
 from agents.colony.plan import AgentSettings, QueenSettings
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
-from swarm.scenario.checking import check, keys_of
+from swarm.scenario.checking import check, keys_of, parse_toml
 from swarm.scenario.colonies import check_settings
 from swarm.scenario.tables import Document, Group, LinkTable, ProblemTable, Stop
 
@@ -21,7 +20,9 @@ def parse_assignment(text: str) -> tuple[str, Any]:
     if not equals or not key.strip():
         raise InputError(f"--set {text}: write KEY=VALUE, such as beta=2 or colony.hub.beta=2")
     try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+        return key.strip(), parse_toml(f"value = {value}", f"--set {key[:60]}")["value"]
+    except InputError:
+        raise
     except ValueError:
         return key.strip(), value.strip()
 

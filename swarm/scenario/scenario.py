@@ -18,7 +18,9 @@ from agents.colony.auditing import Audit
 from agents.colony.plan import Plan
 from swarm.io.bundled import bundled
 from swarm.io.errors import InputError, suggest
+from swarm.io.limits import check_depth
 from swarm.problems import Problem, load_problem, read_tour
+from swarm.problems.costs import with_options
 from swarm.problems.reading import Reading
 from swarm.problems.routes import routed
 from swarm.scenario.agent_tables import read_agents
@@ -61,6 +63,7 @@ class Scenario:
         **of_problem: Any,
     ) -> None:
         self.where, self.folder = where, folder
+        check_depth([tables, set], where)
         self.tables = data = plain(tables)
         limits = {"cycles": cycles, "seconds": seconds, "target": target}
         changes = [(f"--set {key}", key, value) for key, value in (set or {}).items()]
@@ -102,7 +105,7 @@ class Scenario:
     def changed(self, **options: Any) -> "Scenario":
         """This scenario with options applied."""
         rereads = any(key.startswith("problem") for key in options.get("set") or ()) or any(
-            map(options.get, Reading.model_fields)
+            options.get(key) is not None and options[key] is not False for key in Reading.model_fields
         )
         if options.get("problem") is None and not rereads:
             options["problem"] = self.problem
@@ -148,7 +151,9 @@ class Scenario:
         self.tables["problem"] = own
         table = check(ProblemTable, own, place)
         try:
-            if not isinstance(given, Problem):
+            if isinstance(given, Problem):
+                given = with_options(given, table)
+            else:
                 reading = table.model_dump(include=set(Reading.model_fields))
                 given = load_problem(table.source, None, self.folder if given is None else Path(), **reading)
             problem = given.measured(table.metric) if table.metric else given

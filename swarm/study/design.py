@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,7 @@ from pydantic import Field
 from agents.seeds import stream_key
 from swarm.io.bundled import bundled
 from swarm.io.errors import InputError, suggest
+from swarm.io.limits import MOST_STUDY_CELLS, MOST_TRIALS, check_depth
 from swarm.problems.sources import MissingInstance
 from swarm.scenario import Scenario
 from swarm.scenario.checking import check, find_file, read_toml, show
@@ -103,6 +105,7 @@ class Design:
     ) -> None:
         """`only` names the problems or variants to keep."""
         if isinstance(source, Mapping):
+            check_depth(source, "study")
             self.path, where, tables = Path("study.toml"), "study", plain(source)  # paths count from the working folder
         else:
             self.path, where = find_file(source, bundled("studies") | bundled("papers"), "study"), str(source)
@@ -129,6 +132,11 @@ class Design:
                 raise InputError(f'--only: no problem or variant "{name}"; {suggest(name, [*problems, *names])}')
         kept = set(problems) & set(only or ()) or (self._quick and self._quick.problems) or problems
         variants = [pair for pair in variants if pair[0].name in (set(names) & set(only or ()) or names)]
+        count = len(variants) * sum(
+            self._trials or s.trials or file.trials for s in subjects if (s.name or s.source) in kept
+        )
+        if count > MOST_TRIALS:
+            raise InputError(f"{where}: it has {count:,} trials in all, and the limit is {MOST_TRIALS:,}")
         self.cells = [cell for s in subjects if (s.name or s.source) in kept for cell in self._cells(s, variants)]
 
     def trials(self) -> list[Trial]:
@@ -149,6 +157,12 @@ class Design:
         for key, values in grid.items():
             if not isinstance(values, list) or not values:
                 raise InputError(f"{self.where}: grid: {key} must be a list of values, not {show(values)}")
+        count = len(listed or [None]) * math.prod(map(len, grid.values())) * max(1, len(self.file.problems))
+        if count > MOST_STUDY_CELLS:
+            cause = (
+                f"its variants, grid and problems make {count:,} combinations, and the limit is {MOST_STUDY_CELLS:,}"
+            )
+            raise InputError(f"{self.where}: {cause}")
         variants = []
         for variant, *values in itertools.product(listed or [None], *grid.values()):
             point = dict(zip(grid, values, strict=True))
@@ -192,7 +206,7 @@ class Design:
         return scenario.changed(set={"stop": stop})
 
     def _require_distinct(self, names: list[str], kind: str) -> None:
-        if twice := [name for k, name in enumerate(names) if name in names[:k]]:
+        if twice := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f'{self.where}: two {kind}s are called "{twice[0]}"; give one another name')
 
 

@@ -1,11 +1,13 @@
 """Lays a problem out for the kernels: as a matrix, or as points with distances on demand."""
 
+import dataclasses
 import math
 
 import numpy as np
 
 from agents.arrays import Reals2
 from agents.domains.tsp import metrics
+from agents.domains.tsp.prohibitive import lower_prohibitive
 from agents.domains.tsp.route import Pricing, Route, marked, priced
 from agents.kernels.tsp import distances as kernels
 from agents.kernels.tsp.distances import Distances
@@ -24,6 +26,7 @@ _ON_DEMAND = {
     "MAX_3D": kernels.MAXIMUM,
     "GEO": kernels.GEO,
     "great-circle": kernels.GLOBE,
+    "GEOM": kernels.GEOM,
 }
 
 
@@ -37,14 +40,16 @@ def build_distances(metric: str, data: Reals2, route: Route, slots: int) -> tupl
         costs = np.array(data) if metric == "EXPLICIT" else metrics.distances(metric, data[:, None], data)
         np.fill_diagonal(costs, 0.0)
         symmetric = bool((costs == costs.T).all())
-        costs, pricing = priced(costs, route, symmetric)
-        longest = cities * float(costs.max()) + len(route.ties) * pricing.rebate
-        quantum = _quantum(longest, whole=bool((costs == np.rint(costs)).all()))
+        prices, pricing, quantum = _priced(costs, route, symmetric)
+        if metric == "EXPLICIT" and (lowered := lower_prohibitive(costs, quantum)):
+            prices, pricing, quantum = _priced(lowered[0], route, symmetric)
+            pricing = dataclasses.replace(pricing, prohibitive=lowered[1])
+        costs = prices
         code, points, matrix = kernels.MATRIX, nothing, np.ascontiguousarray(np.floor(costs / quantum + 0.5) * quantum)
     else:
         points = metrics.geo_radians(data) if metric == "GEO" else metrics.embedded(metric, data)
         widest = (
-            20_040.0
+            20_040.0 * (1000 if metric == "GEOM" else 1)
             if metric in metrics.ON_THE_GLOBE
             else float(np.ptp(data, axis=0).sum()) + (metric in metrics.TSPLIB)
         )
@@ -55,6 +60,13 @@ def build_distances(metric: str, data: Reals2, route: Route, slots: int) -> tupl
     near = np.repeat(np.arange(cities, dtype=np.uint32)[:, None], slots, axis=1)
     known, gil_flag, halt = np.full(near.shape, np.inf), np.zeros(8, np.int64), np.zeros(8, np.int64)
     return Distances(code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, gil_flag, halt), pricing
+
+
+def _priced(costs: Reals2, route: Route, symmetric: bool) -> tuple[Reals2, Pricing, float]:
+    """What `priced` gives, and the quantum for it. `costs` stays as it is."""
+    prices, pricing = priced(costs.copy() if route.ties else costs, route, symmetric)
+    longest = len(prices) * float(prices.max()) + len(route.ties) * pricing.rebate
+    return prices, pricing, _quantum(longest, whole=bool((prices == np.rint(prices)).all()))
 
 
 def _quantum(longest_tour: float, whole: bool) -> float:

@@ -22,6 +22,7 @@ class Geometry:
         self.distance_data, pricing = build_distances(metric, data, route, slots)
         self.symmetric = self.distance_data.symmetric
         self.surplus = pricing.surplus  # added to a length, it gives the user's own
+        self.prohibitive = pricing.prohibitive  # the search sees costs from here up as lower than they are
         self._rebates = pricing.rebate * len(route.ties)
 
     def lengths(self, starts: Cities, ends: Cities) -> Reals:

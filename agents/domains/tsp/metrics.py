@@ -4,9 +4,9 @@ import numpy as np
 
 from agents.arrays import Reals2
 
-TSPLIB = ("EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "CEIL_2D", "ATT", "GEO")
+TSPLIB = ("EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "CEIL_2D", "ATT", "GEO", "GEOM")
 UNROUNDED = ("euclidean", "great-circle")
-ON_THE_GLOBE = ("GEO", "great-circle")  # points are latitude and longitude
+ON_THE_GLOBE = ("GEO", "GEOM", "great-circle")  # points are latitude and longitude
 EARTH_RADIUS = 6371.0088  # km, the mean
 GEO_RADIUS = 6378.388
 GEO_PI = 3.141592
@@ -16,6 +16,11 @@ def geo_radians(points: Reals2) -> Reals2:
     """Radians from TSPLIB's degrees.minutes, with its truncated degrees and its short π."""
     degrees = np.trunc(points)
     return np.asarray(GEO_PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0)
+
+
+def in_degrees(metric: str, points: Reals2) -> Reals2:
+    """The points as they are, or for GEO in decimal degrees."""
+    return np.round(geo_radians(points) * (180 / GEO_PI), 10) if metric == "GEO" else points
 
 
 def embedded(metric: str, points: Reals2) -> Reals2:
@@ -28,9 +33,12 @@ def embedded(metric: str, points: Reals2) -> Reals2:
 
 def distances(metric: str, a: Reals2, b: Reals2) -> Reals2:
     """Distances from points `a` to points `b`. Coordinates are the last axis; the rest broadcasts."""
-    if metric == "great-circle":
+    if metric in ("great-circle", "GEOM"):
         chord = distances("euclidean", embedded(metric, a), embedded(metric, b))
-        return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1.0)))
+        half_arc = np.arcsin(np.minimum(chord / 2, 1.0))
+        return np.asarray(
+            np.floor(2000 * GEO_RADIUS * half_arc + 1.0) if metric == "GEOM" else 2 * EARTH_RADIUS * half_arc
+        )
     if metric == "GEO":
         a, b = geo_radians(a), geo_radians(b)
         q1 = np.cos(a[..., 1] - b[..., 1])

@@ -4,6 +4,7 @@ An open path gets one more city, equally far from all others, and its fixed ends
 cheaper, and a missing road dearer, by more than any tour could gain. Negative costs are all raised alike.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,7 @@ class Pricing:
     detour: float = 0.0  # to or from the extra city
     rebate: float = 0.0  # on each tie
     surplus: float = 0.0  # turns the length of a tour that has all ties into the user's own
+    prohibitive: float = math.inf  # costs from here up were lowered; see `prohibitive`
 
 
 def chains(ties: tuple[tuple[int, int], ...], cities: int, symmetric: bool) -> list[list[int]]:

@@ -14,7 +14,7 @@ from agents.arrays import Cities, Ints, Pointer, ReadCities, ReadTour, Reals, Re
 from agents.kernels.core.jit import as_int, inline, kernel, routine
 from agents.kernels.core.simd import pointer
 
-MATRIX, PLANE, CEIL, ATT, SPACE, MANHATTAN, MAXIMUM, GEO, GLOBE = range(9)
+MATRIX, PLANE, CEIL, ATT, SPACE, MANHATTAN, MAXIMUM, GEO, GLOBE, GEOM = range(10)
 ROUTED = 16  # added to one of those when the points are as `route.marked` gives them
 
 
@@ -23,7 +23,7 @@ class Distances(NamedTuple):
 
     metric: int
     matrix: Reals2  # (cities, cities) for MATRIX, else empty
-    points: Reals2  # (cities, 2 or 3); radians for GEO; unit vectors for GLOBE; empty for MATRIX
+    points: Reals2  # (cities, 2 or 3); radians for GEO; unit vectors for GLOBE and GEOM; empty for MATRIX
     quantum: float
     per_quantum: float
     symmetric: bool
@@ -39,8 +39,10 @@ def _measure(metric: int, points: Reals2, quantum: float, a: int, b: int) -> Sca
     dz = abs(points[a, 2] - points[b, 2]) if points.shape[1] > 2 else 0.0
     if metric == ATT:
         return np.ceil(math.sqrt((dx * dx + dy * dy) / 10.0))
-    if metric <= SPACE or metric == GLOBE:
+    if metric <= SPACE or metric >= GLOBE:
         straight = math.sqrt(dx * dx + dy * dy + dz * dz)
+        if metric == GEOM:
+            return np.floor(2000 * 6378.388 * math.asin(min(straight / 2, 1.0)) + 1.0)
         if metric == GLOBE:
             straight = 2 * 6371.0088 * math.asin(min(straight / 2, 1.0))
         return np.ceil(straight) if metric == CEIL else np.floor(straight / quantum + 0.5) * quantum

@@ -41,17 +41,6 @@ def workbook(**sheets):
 ROWS = [["My stops"], [], [None, "Name", "X", "Y"], *([None, n, *p] for n, p in zip(NAMES, POINTS, strict=True))]
 
 
-@pytest.fixture(scope="module")
-def saved(tmp_path_factory):
-    path = tmp_path_factory.mktemp("readers") / "file"
-
-    def save(content):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [

@@ -1,0 +1,135 @@
+"""Reads a table that has a row for each road: where it starts, where it ends, and what it costs."""
+
+import numpy as np
+
+from agents.arrays import Reals
+from swarm.io.limits import LARGEST
+from swarm.problems.roads import Roads
+from swarm.problems.tables import headings as words
+from swarm.problems.tables.alignment import check_alignment
+from swarm.problems.tables.axes import index_column, numeric_columns
+from swarm.problems.tables.headings import Columns
+from swarm.problems.tables.names import as_ids
+from swarm.problems.tables.numbers import fault_of, is_absent, is_number, values_of, whole_numbers
+from swarm.problems.tables.table import Table
+
+
+def _three_columns(table: Table) -> list[int]:
+    index = index_column(table, numeric_columns(table))
+    columns = [k for k in range(table.body.width) if any(table.sample(k))]
+    return [k for k in columns if k != index or len(columns) == 3]
+
+
+def may_be_edges(table: Table) -> bool:
+    """Whether, without telling headings, the first two of three columns name the places of one network."""
+    if table.body.width > 5 or len(columns := _three_columns(table)) != 3 or columns[2] not in numeric_columns(table):
+        return False
+    first = table.body.head()[-1]
+    if not is_number(first.cell(columns[1])):
+        return not set(table.body.column(columns[0])).isdisjoint(table.body.column(columns[1]))
+    if not all(whole_numbers(table.sample(k)) for k in columns[:2]):
+        return False
+    starts, ends = (whole_numbers(table.body.column(k)) for k in columns[:2])
+    if not starts or not ends or len(starts) < 2:
+        return False
+    places, numbers = np.unique([starts, ends], return_inverse=True)
+    a, b = numbers.reshape(2, -1)
+    loops = values_of(table.body.column(columns[2]), ".")[a == b] if (a == b).any() else np.zeros(0)
+    if loops.any() or len(np.unique(a * len(places) + b)) < len(a):
+        return False
+    everywhere_twice = np.bincount(numbers.ravel()).min() > 1
+    if len(set(starts)) == len(starts):  # as ids would be
+        return bool(
+            (everywhere_twice or (b == a + 1).all()) and Roads(places.tolist(), a, b, np.ones(len(a))).connected()
+        )
+    numbered = places[0] < 2 and places[-1] - places[0] == len(places) - 1
+    return bool((everywhere_twice or numbered) and Roads(places.tolist(), a, b, np.ones(len(a))).connected())
+
+
+def read_edges(table: Table) -> Roads:
+    _leave_out_default_heading(table)
+    columns, body, grid = _columns(table), table.body, table.grid
+    check_alignment(table, list(columns.values()))
+    names = [[words.tidied(cell) for cell in body.column(columns[end])] for end in ("from", "to")]
+    for side in (side for side in names if "" in side):
+        table.refuse(body[side.index("")], "the edge lacks one of its ends")
+    places = list(dict.fromkeys(name for pair in zip(*names, strict=True) for name in pair))
+    ids = as_ids(places)
+    order = sorted(range(len(ids)), key=ids.__getitem__) if isinstance(ids[0], int) else range(len(ids))
+    index = {places[old]: new for new, old in enumerate(order)}
+    starts, ends = (np.array([index[name] for name in side], np.int64) for side in names)
+    roads = Roads([ids[old] for old in order], starts, ends, _costs(table, columns["cost"]))
+    if repeated := roads.repeated():
+        grid.cautions.append(f"The road {repeated} is listed with several costs; the lowest is taken.")
+    direction = table.reading.direction or _direction(table, roads)
+    sources = ", ".join(f'"{key}" from {table.title(k)}' for key, k in columns.items())
+    grid.notes.insert(0, f"{len(body):,} {direction} roads between {len(ids):,} places; {sources}")
+    table.note_unused(columns.values())
+    return roads.both_ways() if direction == "two-way" else roads
+
+
+def _leave_out_default_heading(table: Table) -> None:
+    """0, 1, 2 are the headings that pandas writes, but may also be an edge."""
+    if table.heading or table.reading.header or len(table.body) < 2 or table.body[0].cells != ["0", "1", "2"]:
+        return
+    first, *others = table.body.head()
+    if not any(is_number(row.cell(0)) for row in others):
+        table.heading, table.body = first, table.body.between(1)
+    elif all("." in row.cell(2) for row in others) or any(row.cells[:2] == ["0", "1"] for row in others):
+        table.refuse(
+            first, '"0, 1, 2" may be an edge, or the headings that pandas writes; say --header no or --header yes'
+        )
+
+
+def _columns(table: Table) -> Columns:
+    given = table.given_columns()
+    columns = {key: given[key] for key in ("from", "to") if key in given} or words.ends_of(table.headings)
+    if not columns:
+        if len(three := _three_columns(table)) != 3:
+            table.refuse(table.body[0], "an edge list has three columns; name them, as in --columns from=1,to=2,cost=3")
+        columns = {"from": three[0], "to": three[1]}
+    if "cost" in given:
+        return columns | {"cost": given["cost"]}
+    numeric = [k for k in range(table.body.width) if k not in columns.values() and any(map(is_number, table.sample(k)))]
+    numeric = [k for k in numeric if k != index_column(table, numeric_columns(table))]
+    costs = [k for k in numeric if words.is_cost(table.headings[k])] or numeric
+    if len(costs) != 1:
+        flags = " or ".join(f"--columns cost={table.headings[k] or k + 1}" for k in costs[:4])
+        table.refuse(
+            table.heading,
+            f"several columns may be the cost; say {flags}" if costs else "the edges have no column of costs",
+        )
+    return columns | {"cost": costs[0]}
+
+
+def _costs(table: Table, column: int) -> Reals:
+    body, cells = table.body, table.body.column(column)
+    mark = table.decimal_mark([cells], lambda _, at: body[at])
+    costs = values_of(cells, mark)
+    for at in np.flatnonzero(~(costs >= -LARGEST)).tolist():
+        cut_short = body.written[at] <= column and table.grid.delimiter
+        if cut_short or not (is_absent(cells[at]) or cells[at].lower() == str(table.reading.no_road).lower()):
+            table.refuse(body[at], fault_of(cells[at], column, mark, LARGEST))
+        costs[at] = np.inf
+    return costs
+
+
+def _direction(table: Table, roads: Roads) -> str:
+    """A list that has no road twice holds each for both directions; one that has them all twice holds each for one."""
+    listed, returning, unequal = roads.returns()
+    if returning == listed:
+        return "one-way"
+    if not returning:
+        complete = 2 * listed == len(roads.ids) * (len(roads.ids) - 1)
+        if not complete and roads.connected(one_way=True):
+            table.grid.cautions.append(
+                "Each road is taken to run both ways. If they are one-way, say --direction one-way."
+            )
+        return "two-way"
+    if not unequal:
+        ways = "say --direction one-way or --direction two-way"
+        table.refuse(None, f"some roads are listed in both directions and others in one; {ways}")
+    table.grid.cautions.append(
+        "A road that is listed in one direction only is taken to be one-way; --direction two-way adds the way back."
+    )
+    return "one-way"
