@@ -19,15 +19,14 @@ def join_words(table: Table) -> None:
         cells = re.split(r"\0(?![(\[])", "\0".join(heading.cells))
         table.heading = Row(heading.line, [cell.replace("\0", " ") for cell in cells])
     body = table.body
-    least = len(table.heading.cells) if table.heading and pairs_of(roles_of(table.heading.cells)) else 3
-    for at in np.flatnonzero(body.widths > least).tolist():
+    roles = roles_of(table.headings)
+    axes = [roles[axis] for pair in pairs_of(roles)[:1] for axis in pair]
+    for at in np.flatnonzero(body.widths > (max(axes) + 1 if axes else 3)).tolist():
         cells = body[at].cells
-        first = int(cells[0][-1:].isdigit() and is_number(cells[0]))  # an id may come before the name
-        stop = first
+        stop = first = int(cells[0][-1:].isdigit() and is_number(cells[0]))  # an id may come before the name
         while stop < len(cells) and not is_number(cells[stop]) and (stop == first or not is_absent(cells[stop])):
             stop += 1
-        stop = min(stop, first + 1 + len(cells) - least)
-        if first + 1 < stop < len(cells):
+        if stop < len(cells) and (stop := stop - (max(0, min(axes) - first - 1) if axes else 0)) > first + 1:
             body.replace(at, [*cells[:first], " ".join(cells[first:stop]), *cells[stop:]])
 
 

@@ -1,5 +1,6 @@
 """Takes comments, rules and totals out of a grid's rows."""
 
+import itertools
 import re
 
 from swarm.problems.reading import Reading
@@ -57,8 +58,14 @@ def _without_ending(rows: Rows, grid: Grid) -> Rows:
     if rows and rows[-1].cells == ["EOF"]:
         rows = rows.between(0, -1)
     totals: list[int] = []
-    while len(rows) > 2 and len(totals) < 3 and is_total(next(filter(None, rows[-1].cells))):
+    while len(rows) > 2 and len(totals) < 3 and _is_total(rows[-1], grid):
         totals.insert(0, rows[-1].line)
         rows = rows.between(0, -1)
     grid.leave_out("the total", totals)
     return rows
+
+
+def _is_total(row: Row, grid: Grid) -> bool:
+    cells = list(filter(None, row.cells))
+    words = itertools.takewhile(lambda cell: not is_number(cell), cells) if grid.delimiter == " " else cells[:1]
+    return is_total(" ".join(words))

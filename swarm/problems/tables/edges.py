@@ -1,5 +1,7 @@
 """Reads a table that has a row for each road: where it starts, where it ends, and what it costs."""
 
+import unicodedata
+
 import numpy as np
 
 from agents.arrays import Reals
@@ -54,6 +56,7 @@ def read_edges(table: Table) -> Roads:
     for side in (side for side in names if "" in side):
         table.refuse(body[side.index("")], "the edge lacks one of its ends")
     places = list(dict.fromkeys(name for pair in zip(*names, strict=True) for name in pair))
+    _remark_on_spellings(table, places)
     ids = as_ids(places)
     order = sorted(range(len(ids)), key=ids.__getitem__) if isinstance(ids[0], int) else range(len(ids))
     index = {places[old]: new for new, old in enumerate(order)}
@@ -66,6 +69,16 @@ def read_edges(table: Table) -> Roads:
     grid.notes.insert(0, f"{len(body):,} {direction} roads between {len(ids):,} places; {sources}")
     table.note_unused(columns.values())
     return roads.both_ways() if direction == "two-way" else roads
+
+
+def _remark_on_spellings(table: Table, places: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for place in places:
+        if (twin := seen.setdefault(unicodedata.normalize("NFKC", place).casefold().rstrip("."), place)) != place:
+            table.grid.cautions.append(
+                f'"{twin}" and "{place}" are taken for two places. If they are one, mend the name.'
+            )
+            return
 
 
 def _leave_out_default_heading(table: Table) -> None:

@@ -85,6 +85,8 @@ class Rows:
         return list(itertools.islice(self, max(3, min(count, 20_000 // max(self.width, 1)))))
 
     def column(self, k: int) -> list[str]:
+        if (self.widths > k).all():
+            return [(row.split(JOINT) if isinstance(row, str) else row)[k] for row in self.packed]
         return [cells[k] if k < len(cells) else "" for cells in map(_unpacked, self.packed)]
 
     def between(self, start: int, stop: int | None = None) -> "Rows":

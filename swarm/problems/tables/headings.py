@@ -1,5 +1,6 @@
 """What the headings of a table say about its columns."""
 
+import functools
 import re
 import unicodedata
 
@@ -42,6 +43,7 @@ def folded(cell: str) -> str:
     return tidied(cell).casefold()
 
 
+@functools.lru_cache(1000)
 def words_of(cell: str, finely: bool = True) -> list[str]:
     """ "stop_lat" has two words. So have "stopLat" and "latlon", if cut `finely`."""
     text = tidied(cell[:200])

@@ -70,7 +70,7 @@ def _is_matrix(square: Square, table: Table) -> bool:
             and not square.flush_left
         ):
             _refuse_both(table, "two points", "a matrix", "points", "matrix")
-        if count == 3 and square.diagonal()[0] not in (0, float("inf")):
+        if count == 3 and square.diagonal()[0] not in (0, float("inf")) and not square.labels:
             _refuse_both(table, "three points", "a matrix", "points", "matrix")
         return True
     if count < 4:

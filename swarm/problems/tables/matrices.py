@@ -10,7 +10,7 @@ from swarm.problems.costs import zero_half
 from swarm.problems.problem import Problem
 from swarm.problems.tables.names import ids_of
 from swarm.problems.tables.numbers import fault_of, is_absent, values_of
-from swarm.problems.tables.squares import Square
+from swarm.problems.tables.squares import Square, has_diagonal
 from swarm.problems.tables.table import Table
 
 
@@ -22,6 +22,9 @@ def read_matrix(table: Table, square: Square, name: str) -> Problem:
     upper = np.triu(np.ones((cities, cities), bool), 1)
     half = bool(square.lacks) or (cities > 2 and blank[upper].all() != blank[upper.T].all())
     half = half or (cities == 2 and blank[0, 1] and square.rows.written[0] <= square.columns[1])
+    if half and not (square.lacks or square.matched or has_diagonal(square)):
+        cause = "this triangle has costs on its diagonal, so one city has no label"
+        table.refuse(square.rows[0], f"{cause}; label both sides, or write the diagonal")
     if half and table.reading.direction != "one-way":
         matrix = np.minimum(matrix, matrix.T)
     elif table.grid.delimiter and not half:

@@ -52,11 +52,15 @@ def as_ids(names: list[str]) -> list[CityId]:
     return list(names)
 
 
+def _are_tidy(text: str) -> bool:
+    return text.isascii() and text.isprintable() and "  " not in text and "'" not in text
+
+
 def ids_of(table: Table, cells: list[str], row_of: Callable[[int], Row]) -> Sequence[CityId]:
     """The cities' ids from their cells. Refuses one that is empty or repeated."""
     for at in (at for at, cell in enumerate(cells) if isinstance(cell, Uncomputed)):
         table.refuse(row_of(at), fault_of(cells[at], 0, ".", 0))
-    names = list(map(str, cells)) if re.fullmatch(r"[!-&(-~]*", "".join(cells)) else list(map(tidied, cells))
+    names = list(map(str, cells)) if _are_tidy("".join(cells)) else list(map(tidied, cells))
     if len(distinct := set(names)) < len(names) or "" in distinct:
         seen: dict[str, int] = {}
         for at, name in enumerate(names):

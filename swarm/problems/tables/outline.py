@@ -130,7 +130,11 @@ def _spans(heading: Row, body: list[Row], grid: Grid) -> bool:
     if any(map(is_identifier, heading.cells)) and len(heading.cells) > 2 and grid.delimiter != " ":
         return True
     if grid.delimiter == " ":
-        return widths[0] - 1 <= len(heading.cells) <= widths[-1] + 1
+        firsts = [row.cells[0] for row in body]
+        row_names = is_number(body[0].cells[-1]) and (
+            grid.quotes_first or not is_number(firsts[0]) or counts_up(firsts)
+        )
+        return widths[0] - row_names <= len(heading.cells) <= widths[-1] + 1
     last = max((k for k, cell in enumerate(body[0].cells) if is_number(cell)), default=0)
     return len(heading.cells) >= min(last + 1, widths[0] - 1)
 

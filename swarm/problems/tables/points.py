@@ -1,5 +1,7 @@
 """Reads a table that has a row for each city."""
 
+import dataclasses
+
 import numpy as np
 
 from agents.arrays import Reals, Reals2
@@ -36,6 +38,9 @@ def read_points(table: Table, name: str) -> Problem:
     sources = ", ".join(f"{key} from {table.title(k)}" for key, k in used.items())
     grid.notes.insert(0, f"{len(body):,} points, {'great-circle km' if on_globe else 'unrounded distances'}; {sources}")
     table.note_unused(used.values())
+    if "z" in axes and not table.heading and not table.reading.columns and axes["x"] and np.all(points[:, 2] % 1 == 0):
+        flag = f"--columns x={axes['x'] + 1},y={axes['y'] + 1}"
+        grid.cautions.append(f"Column {axes['z'] + 1} is taken for z. If it is a demand or the like, say {flag}.")
     if not on_globe and not table.reading.columns:
         _remark_on_possible_degrees(table, axes, points)
     return Problem(name, "great-circle" if on_globe else "euclidean", ids, points)
@@ -63,7 +68,9 @@ def _cells(table: Table, axes: Columns, axis: str) -> list[str]:
 
 def _plane(table: Table, axes: Columns) -> Reals2:
     order = sorted(axes)
-    mark = table.decimal_mark((_cells(table, axes, axis) for axis in order), lambda _, at: table.body[at])
+    top = dataclasses.replace(table, body=table.body.between(0, 200))  # mostly, it tells already
+    groups = (_cells(part, axes, axis) for part in (top, table) for axis in order)
+    mark = table.decimal_mark(groups, lambda _, at: table.body[at])
     points = np.stack([values_of(_cells(table, axes, axis), mark) for axis in order], 1)
     for at, k in np.argwhere(~(np.abs(points) <= LARGEST))[:1].tolist():
         table.refuse(table.body[at], fault_of(_cells(table, axes, order[k])[at], axes[order[k]], mark, LARGEST))

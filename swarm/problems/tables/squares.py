@@ -62,7 +62,10 @@ def find_square(table: Table) -> Square | None:
     used = [k for k in range(body.width) if any(table.sample(k)) or table.headings[k]]
     left = used[0] if used and (used[0] != 1 or len(body) != body.width) else 0  # the first column may be a blank half
     square = _labelled_once(table, left) if heading else _with_counting_heading(body, left)
-    return square or (None if heading and len(heading.cells) - left > 2 else _bare(body, left, table))
+    if square is None and (not heading or len(heading.cells) - left <= 2):
+        return _bare(body, left, table)
+    spaced_names = heading and table.grid.delimiter == " " and len(heading.cells) > len(body) > 3
+    return square or (_bare(body, left, table) if spaced_names else None)  # there, "New York" is two headings
 
 
 def _key(label: str) -> str:
@@ -151,6 +154,9 @@ def _bare(rows: Rows, left: int, table: Table) -> Square | None:
     named = all(cell and not is_number(cell) for cell in firsts) and not all(map(is_absent, firsts))
     named = named and table.reading.no_road not in firsts
     named = named or (rows.width - left == count + 1 and count > 3 and _numbers_the_rows(rows, left))
+    named = named or (
+        count > 2 and counts_up(firsts) and (rows.widths - left == np.arange(1, count + 1)).all() and firsts[0] == "1"
+    )
     left += named
     written = int(rows.written.max()) - left
     triangle = (rows.widths - left == np.arange(count)).all()
@@ -163,6 +169,10 @@ def _bare(rows: Rows, left: int, table: Table) -> Square | None:
     if (widens or upper) and not has_diagonal(square):
         if named:
             table.refuse(rows[0], "this triangle has no diagonal, so one city has no name; add a row for it")
+        if count > 2 and counts_up(square.cells(0)):
+            table.refuse(
+                rows[0], "this may be costs or headings, above a triangle with no diagonal; write the diagonal"
+            )
         square.lacks = "first" if widens else "last"
     return square
 

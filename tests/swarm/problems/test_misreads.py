@@ -209,6 +209,7 @@ def test_what_is_left_over_is_refused(saved, content, words):
         ("n,Nord,Ost\na,60.5,5\nb,61,6\n", {}, '"Nord" and "Ost" are measured as a plane.*--columns lat=2,lon=3'),
         ("x,y\n5,60\n6,61\n", {"metric": "great-circle"}, "x, is taken for the latitude"),
         ("0,-1,2\n1,0,3\n2,3,0\n", {}, "only negative cost is -1.*--no-road=-1"),
+        ("a,b,1\nb,c,2\nc,A,1\nA,a,1\n", {"direction": "two-way"}, '"a" and "A" are taken for two places'),
         ("a,b,1\na,b,2\nb,c,1\na,c,1\n", {}, "from a to b is listed with several costs"),
     ],
 )
