@@ -11,9 +11,10 @@ from agents.ants.dispatch import Squad
 from agents.colony.algorithm import kernels_for
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain, Plan, colony_of
-from agents.domains.tsp import terrain as terrains
-from agents.domains.tsp.terrain import Terrain
-from agents.kernels.pheromone.measures import measure, shift, sketch
+from agents.colony.world import WorldActor
+from agents.domains.domain import Domain
+from agents.domains.terrain import BaseTerrain
+from agents.kernels.pheromone.measures import shift
 from agents.pheromone import trail
 from agents.settings import Settings
 from transport.actor import Actor, Address
@@ -21,18 +22,22 @@ from transport.actor import Actor, Address
 _WORTH_A_THREAD = 50_000  # steps in a cycle
 
 
-def kernels_of(plan: Plan) -> list[Any]:
+def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
     """Every kernel that the plan will call."""
     of_colonies = (kernel for settings in plan.colonies.values() for kernel in kernels_for(settings))
-    measuring = [measure, shift, sketch] if plan.measured else []
-    return list(dict.fromkeys([*terrains.KERNELS, *trail.KERNELS, *of_colonies, *measuring]))
+    return list(
+        dict.fromkeys([*domain.kernels_of(plan.measured), *trail.KERNELS, *of_colonies, *[shift] * plan.measured])
+    )
 
 
-def build_actors(plan: Plan, terrain: Terrain, addresses: Iterable[Address], grain: Grain, threads: int) -> list[Actor]:
+def build_actors(
+    plan: Plan, terrain: BaseTerrain, addresses: Iterable[Address], grain: Grain, threads: int
+) -> list[Actor]:
     """The agents and colonies at `addresses`, each colony followed by its ants."""
     addresses = list(addresses)
     actors: list[Actor] = []
     for address in addresses:
+        actors += [WorldActor(address, terrain)] if plan.changes else []
         if (name := colony_of(address)) in plan.agents:
             actors.append(AgentActor(name, plan, terrain))
             continue
@@ -43,7 +48,7 @@ def build_actors(plan: Plan, terrain: Terrain, addresses: Iterable[Address], gra
 
 
 def _build_ants(
-    colony: Address, own: range, settings: Settings, terrain: Terrain, grain: Grain, threads: int
+    colony: Address, own: range, settings: Settings, terrain: BaseTerrain, grain: Grain, threads: int
 ) -> list[Ants]:
     """One actor for each ant, or one for each caste; a caste is split among threads that would idle."""
     actors: list[Ants] = []

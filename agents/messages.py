@@ -5,6 +5,7 @@
     Colony, Agent ── TrailShared, TourShared, NullMessage, an exchange's own ──▶ the other end of a link
     runner ── Proceed ──▶ Agent ── AgentReport, Saved ──▶ runner
     Partition ◀── LengthsShared, DepositShared ──▶ Partition
+    Colony, Agent ── Proceed ──▶ its world ── CostsChanged ──▶ back
     Colony ── CycleReport ──▶ Queen ── Decree ──▶ Colony
 
 Cycles count from 1; "after cycle 0" is the start.
@@ -104,6 +105,17 @@ class Decree(Message):
 
 
 @dataclass(frozen=True, slots=True)
+class CostsChanged(Message):
+    """From `cycle` on, the edge from `starts[k]` to `ends[k]` costs `costs[k]`. `terrain` has all the new costs."""
+
+    cycle: int
+    starts: Ints
+    ends: Ints
+    costs: Reals
+    terrain: Any = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Saved(Message):
     """An actor's state after `cycle`. Those of all colonies together are a snapshot of the run."""
 
@@ -180,6 +192,7 @@ class Forage(Message):
     guide: Guide | None
     stepwise: bool  # report each move and wait for a Stride
     search: bool
+    terrain: Any = field(default=None, repr=False)  # that of this cycle
 
 
 @dataclass(frozen=True, slots=True)

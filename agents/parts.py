@@ -14,6 +14,7 @@ P = TypeVar("P")
 
 # Names that came after the release. A released plugin may have a part of that name, which then takes the place of ours.
 _REPLACEABLE = {("trail rule", "population")}
+_REPLACEABLE |= {("local search", name) for name in ("swap", "robust-tabu", "moves", "domain")}
 
 
 class Part:
@@ -46,6 +47,8 @@ class Part:
     built_in: ClassVar[bool] = True
     """Whether the class comes with swarm. What any other hands in is checked before a kernel gets it."""
 
+    works_on: ClassVar[str | None] = None
+    """What it needs of the problem's domain, such as `domain.TOURS`. It refuses any other."""
     needs_symmetry: ClassVar[bool] = False
     """Whether it refuses an asymmetric problem."""
 
@@ -66,6 +69,9 @@ class Part:
     def objection(cls, settings: Settings) -> str | None:
         """Why this part makes no sense with `settings`, if it does not."""
         return None
+
+    def costs_changed(self) -> None:
+        """The problem's costs have changed. Measure again any length that is remembered."""
 
     def save(self) -> State:
         return {name: copy.deepcopy(getattr(self, name)) for name in self.remembers}

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from agents.custom_messages import MESSAGES, build, fields_of
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.messages import LinkMessage, NullMessage, TourShared, TrailShared
 from agents.parts import Part, PartError
 from transport.actor import State
@@ -29,7 +29,7 @@ def save_part(part: Part) -> State:
     return state and to_plain(state)
 
 
-def restore_part(part: Part, saved: State, terrain: Terrain) -> None:
+def restore_part(part: Part, saved: State, terrain: BaseTerrain) -> None:
     """Raises ValueError if the state does not fit what the part declares."""
     state = from_plain(saved)
     for name in part.remembered_tours:

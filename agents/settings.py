@@ -26,6 +26,9 @@ class ColonySettings(_Group):
     )
     castes: dict[str, float] = Field({"worker": 1.0}, description="Each caste's share of the ants.")
     partitions: int = Field(1, ge=1, le=1024, description="Actors among which the ants are split.")
+    construction: Literal["steps"] | None = Field(
+        None, description="The problem's domain sets it: `steps` for any but the TSP, where the castes decide."
+    )
     options: dict[str, Any] = Field({}, description="Whatever a part of your own wants to read.")
 
 
@@ -112,6 +115,11 @@ class SearchSettings(_Group):
     )
     search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries; 8 with `lk`.")
     reversals: bool = Field(True, description="`3-opt`: false gives Dorigo's restricted 3-opt, with 2-opt moves.")
+    tabu_moves: float = Field(4.0, gt=0, le=10_000, description="`robust-tabu`: the moves of one search, per facility.")
+    tenure: float = Field(
+        8.0, gt=0, le=1000, description="`robust-tabu`: a facility stays off its old location for up to this × n moves."
+    )
+    evaluations: int = Field(100_000, ge=1, le=10**12, description="`moves`: the most calls of the cost in one search.")
 
 
 class LkSettings(_Group):

@@ -10,7 +10,7 @@ from agents.ants.constructions import construction_of
 from agents.colony.actions import Action
 from agents.colony.plan import Plan
 from agents.custom_messages import MESSAGES, build
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.checks import check_received
 from agents.messages import MEASURES
 from transport.actor import Address, Message
@@ -34,7 +34,7 @@ def register_travelling(codec: Codec) -> Codec:
     return codec
 
 
-def validate(plan: Plan, terrain: Terrain, receivers: list[Address], message: Message) -> None:
+def validate(plan: Plan, terrain: BaseTerrain, receivers: list[Address], message: Message) -> None:
     """Raise ValueError unless `message` fits this run."""
     for to in receivers:
         takes = _TO_COLONIES if to in plan.colonies else _TO_AGENTS if to in plan.agents else _TO_OTHERS.get(to)
@@ -50,7 +50,7 @@ def validate(plan: Plan, terrain: Terrain, receivers: list[Address], message: Me
         return check_received(message, terrain, message.header[1])
     if isinstance(message, m.Decree):
         for table in message.orders:
-            Action.model_validate(table).check(plan.colonies, terrain.cities, plan.agents)
+            Action.model_validate(table).check(plan.colonies, terrain.layout, plan.agents)
         return None
     if isinstance(message, m.Saved):  # its state is checked by the actor that is restored from it
         return _require(message.actor in plan.colonies or message.actor in plan.agents, "no such actor")
@@ -74,7 +74,7 @@ def validate(plan: Plan, terrain: Terrain, receivers: list[Address], message: Me
             partitions.keys() >= set(receivers) and ants in partitions.values(),
             "those ants are no partition of the colony",
         )
-        _require(bool((message.lengths >= 0).all()), "a length is negative or no number")
+        _require(bool((message.lengths >= terrain.lowest).all()), "a length is negative or no number")
     if isinstance(message, m.DepositShared):
         _require(bool(((message.rows >= 0) & (message.rows < len(ants))).all()), "a row is out of range")
         _require(bool((np.diff(message.rows) > 0).all()), "rows are out of order")
@@ -89,10 +89,10 @@ def validate(plan: Plan, terrain: Terrain, receivers: list[Address], message: Me
     return None
 
 
-def _validate_tours(terrain: Terrain, tours: Any, count: int | None) -> None:
+def _validate_tours(terrain: BaseTerrain, tours: Any, count: int | None) -> None:
     fits = isinstance(tours, np.ndarray) and tours.dtype == np.uint32 and tours.shape[1:] == (terrain.cities,)
     _require(fits and count in (None, len(tours)), "tours have the wrong shape")
-    _require(tours.max(initial=0) < terrain.cities, "a city is out of range")
+    _require(tours.max(initial=0) < terrain.layout.size + (not terrain.layout.permutation), "a city is out of range")
 
 
 def _require(holds: bool, otherwise: str) -> None:

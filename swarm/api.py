@@ -6,13 +6,18 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from agents.domains.domain import Domain
+from agents.domains.objective import Objective
+from agents.domains.qap import Qap
 from agents.presets import PRESETS
 from swarm.io.errors import InputError, suggest
 from swarm.io.limits import cores
 from swarm.problems import Problem, load_problem
 from swarm.problems.arrays import from_matrix, from_points
 from swarm.problems.costs import with_options
+from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
+from swarm.runner.host import hook_errors
 from swarm.runner.placement import place
 from swarm.runner.result import Result
 from swarm.runner.resuming import Resumption
@@ -20,6 +25,7 @@ from swarm.runner.simulation import Simulation
 from swarm.scenario.checking import check
 from swarm.scenario.scenario import Scenario, Source, plain
 from swarm.scenario.solver import is_tiny, solving_tables
+from transport.errors import Explained
 
 
 def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:
@@ -42,10 +48,13 @@ def resume(recording: Source, **options: Any) -> Result:
 
 
 def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Result:
-    """Find a short tour through points, a `matrix` of costs, or a problem's file or name.
+    """Find a short tour through points, a `matrix` of costs, or a problem's file or name; or solve another problem.
 
     Points may be any iterable of rows or of dicts, a dict by name or a data frame; costs may be a networkx graph, a
     sparse matrix or the vector of `pdist`. Cities of an array are numbered from 0.
+
+    `flows` and `distances` state a QAP. `objective` and `size` state any cost of a permutation, perhaps with
+    `heuristic`, `pheromone` and `symmetric` as `Objective` takes them. `problem` may also be a `Domain`.
 
     `algorithm` runs one colony of that preset instead of our own choice. `start`, `end`, `open`, `fixed_edges`,
     `initial`, `stops` and `shortest_paths` shape the route. The other options are those of `run`.
@@ -53,28 +62,47 @@ def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = No
     return solving(problem, matrix=matrix, algorithm=algorithm, **options).run()
 
 
-def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Simulation:
-    """The simulation that `solve` runs."""
-    if (problem is None) == (matrix is None):
-        raise InputError("solve needs either points (or a file) or matrix=…, and not both")
-    if algorithm is not None and algorithm not in PRESETS:
-        raise InputError(f'no algorithm "{algorithm}"; {suggest(algorithm, PRESETS)}')
-    source = str(problem) if isinstance(problem, str | PathLike) else None
+def _stated(problem: Any, matrix: Any, options: dict[str, Any]) -> Problem:
+    """The problem that the arguments of `solve` state. Those that only serve for that are taken out of `options`."""
+    qap = {key: options.pop(key) for key in ("flows", "distances") if key in options}
+    own = {
+        key: options.pop(key) for key in ("objective", "size", "heuristic", "pheromone", "symmetric") if key in options
+    }
+    if (problem is not None) + (matrix is not None) + bool(qap) + bool(own) != 1:
+        raise InputError(
+            "solve needs either points (or a file), or matrix=…, or flows=… and distances=…, or objective=… and size=…"
+        )
+    for key in ("flows", "distances") if qap else ("objective", "size") if own else ():
+        if key not in qap | own:
+            raise InputError(f"solve needs {key}=… as well")
+    try:
+        problem = Qap(**qap) if qap else Objective(own.pop("objective"), **own) if own else problem
+    except Explained as error:
+        raise InputError(str(error)) from None
+    if isinstance(problem, Domain):
+        return DomainProblem.of(problem, "objective" if isinstance(problem, Objective) else None)
     reading = check(Reading, plain({key: options.get(key) for key in Reading.model_fields}), "options")
     if matrix is not None:
-        problem = from_matrix(matrix, reading)
-    elif isinstance(problem, Problem):
-        problem = with_options(problem, reading)
-    elif source is None:
-        problem = from_points(problem, reading)
-    else:
-        problem = load_problem(problem, None, Path(), **reading.model_dump())
+        return from_matrix(matrix, reading)
+    if isinstance(problem, str | PathLike):
+        return load_problem(problem, None, Path(), **reading.model_dump())
+    return with_options(problem, reading) if isinstance(problem, Problem) else from_points(problem, reading)
+
+
+def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = None, **options: Any) -> Simulation:
+    """The simulation that `solve` runs."""
+    if algorithm is not None and algorithm not in PRESETS:
+        raise InputError(f'no algorithm "{algorithm}"; {suggest(algorithm, PRESETS)}')
+    source, problem = str(problem) if isinstance(problem, str | PathLike) else None, _stated(problem, matrix, options)
+    if isinstance(domain := problem.domain, Objective) and not domain.is_jitted and not options.get("threads"):
+        options["threads"] = 1  # threads would only take turns at the GIL
     seconds = (
         options.get("seconds") if isinstance(options.get("seconds"), Real) and 0 < options["seconds"] < 1e9 else None
     )
     if seconds and algorithm is None and is_tiny(problem):
         options["seconds"] = None  # the optimum needs no more
-    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores()) | {
-        "problem": {"source": source or problem.name}
-    }
+    with hook_errors():
+        tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores()) | {
+            "problem": {"source": source or problem.name}
+        }
     return Simulation(tables, problem=problem, where="solve", **options)

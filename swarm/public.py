@@ -6,6 +6,9 @@ from agents.ants.castes.caste import NO_GUIDE
 from agents.ants.choice_rule import choice_rule
 from agents.arrays import Tour
 from agents.custom_messages import message
+from agents.domains.domain import DOMAINS, Domain
+from agents.domains.objective import Objective
+from agents.domains.qap import Qap
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.kernels.construction.inputs import Guide
@@ -35,7 +38,7 @@ from swarm.viewer.page import view
 
 attributes.install()
 caste, trail_rule, local_search, queen = CASTES.add, RULES.add, SEARCHES.add, QUEENS.add
-exchange, agent = EXCHANGES.add, AGENTS.add
+exchange, agent, domain = EXCHANGES.add, AGENTS.add, DOMAINS.add
 
 __all__ = [
     "NO_GUIDE",
@@ -45,6 +48,7 @@ __all__ = [
     "Checked",
     "ColonyResult",
     "Debugger",
+    "Domain",
     "Exchange",
     "Factor",
     "Guide",
@@ -53,7 +57,9 @@ __all__ = [
     "Link",
     "LocalSearch",
     "Nest",
+    "Objective",
     "Problem",
+    "Qap",
     "Queen",
     "Recording",
     "Report",
@@ -74,6 +80,7 @@ __all__ = [
     "check",
     "choice_rule",
     "compare",
+    "domain",
     "exchange",
     "load",
     "load_plugin",

@@ -13,12 +13,20 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def folder_with(file):
+    folders = (Path(folder) for folder in os.environ.get("SWARM_DATA", "").split(os.pathsep) if folder)
+    found = next((folder for folder in folders if (folder / file).is_file()), None)
+    return found or pytest.skip(f"needs instances such as {file}: set SWARM_DATA")
+
+
 @pytest.fixture(scope="session")
 def tsplib():
-    folder = os.environ.get("SWARM_DATA")
-    if not folder or not (Path(folder) / "eil101.tsp").is_file():
-        pytest.skip("needs TSPLIB instances: set SWARM_DATA")
-    return Path(folder)
+    return folder_with("eil101.tsp")
+
+
+@pytest.fixture(scope="session")
+def qaplib():
+    return folder_with("nug12.dat")
 
 
 @pytest.fixture

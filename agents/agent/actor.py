@@ -6,7 +6,7 @@ from typing import Any
 from agents.agent.agent import AGENTS, Agent
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Plan
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges import Exchange
 from agents.exchanges.link import Link
 from agents.messages import RUNNER, AgentReport
@@ -41,7 +41,7 @@ AgentEnd.built_in = False  # so that whatever an agent offers is checked
 class AgentActor(CycleActor):
     """Runs an agent through the same cycles as the colonies. It waits for what is due even where they are free."""
 
-    def __init__(self, name: str, plan: Plan, terrain: Terrain) -> None:
+    def __init__(self, name: str, plan: Plan, terrain: BaseTerrain) -> None:
         super().__init__(name, plan, terrain)
         self.settings = plan.agents[name]
         given = {"name": name, "options": self.settings.options, "cycle": 0, "terrain": terrain}
@@ -64,9 +64,12 @@ class AgentActor(CycleActor):
     def _parts(self) -> Iterable[Part]:
         return [self.agent]
 
+    def _use_terrain(self) -> None:
+        self.agent.terrain = self.terrain
+
     def _save_own(self) -> State:
         return {"cycle": self.cycle, "agent": save_part(self.agent)}
 
     def _restore_own(self, state: State) -> None:
-        self.agent.cycle = state["cycle"]
+        self.agent.cycle, self.agent.terrain = state["cycle"], self.terrain
         restore_part(self.agent, state["agent"], self.terrain)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import BaseModel
 
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import Link
 from agents.messages import LinkMessage
 from agents.parts import Part, Registry, check_signatures
@@ -38,7 +38,7 @@ class Agent(Part):
     name: str
     options: dict[str, Any]
     cycle: int
-    terrain: Terrain
+    terrain: BaseTerrain
     _key: int
 
     def __init__(self) -> None:

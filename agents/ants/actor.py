@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from agents.arrays import Tour
-from agents.domains.tsp.terrain import Terrain
+from agents.arrays import Reals, Tour
+from agents.domains.terrain import BaseTerrain
 from agents.messages import Forage
 from transport.actor import Actor, Address, Message
 
@@ -17,12 +17,14 @@ class Move:
     weights: dict[int, float]  # of the open cities that the kernel weighs
     draw: int  # the ant's own random bits
     repeat: Callable[[int], tuple[int, int]]  # from such bits to the chosen city, and a branch of `probe`
+    row: int | None = None  # of the trail; by default the last city of the path
+    heuristic: Reals | None = None  # by component, where the domain gives one at each step
 
 
 class Ants(Actor):
     """Some `ants` of one `caste`. They always live in their colony's process."""
 
-    def __init__(self, address: Address, colony: Address, caste: str, ants: range, terrain: Terrain) -> None:
+    def __init__(self, address: Address, colony: Address, caste: str, ants: range, terrain: BaseTerrain) -> None:
         super().__init__(address)
         self.colony, self.caste, self.ants, self.terrain = colony, caste, ants, terrain
         self.request: Forage | None = None  # while they are under way

@@ -1,7 +1,6 @@
 """Choice rules: which of the open cities an ant takes. Ours is the roulette; a user's is a function for numba."""
 
 import functools
-import re
 from collections.abc import Callable
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
@@ -9,6 +8,7 @@ import numba
 import numpy as np
 from numba import types
 
+from agents.domains.hooks import gist
 from agents.kernels.construction.own_choice import FAULT_COUNT, FAULT_DRAW, FAULT_INDEX, SIGNATURE, OwnChoice
 from agents.parts import Part, PartError, Registry
 from agents.settings import DEFAULT_CHOICE
@@ -82,7 +82,7 @@ def _compiled(rule: Any) -> Any:
     try:
         choose.compile(_ARGUMENTS)
     except Exception as error:
-        raise PartError(rule(), "choose", f"numba cannot compile it: {_gist(error)}") from None
+        raise PartError(rule(), "choose", f"numba cannot compile it: {gist(error)}") from None
     if not isinstance(result := choose.nopython_signatures[0].return_type, types.Integer):
         raise PartError(rule(), "choose", f"it returns {result}; return a whole number on every path, as int(…) gives")
     choose.disable_compile()
@@ -94,13 +94,3 @@ def _compiled(rule: Any) -> Any:
             return _RAISED
 
     return numba.cfunc(SIGNATURE)(through_pointer)
-
-
-def _gist(error: Exception) -> str:
-    """The cause and the line, from numba's long report."""
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    lines = [line.strip(" >") for line in text.splitlines() if line.strip() and "pipeline" not in line]
-    cause = " ".join(lines[:2] if lines and lines[0].endswith(":") else lines[:1]) or type(error).__name__
-    cause = re.sub(r" at 0x[0-9a-f]+", "", cause)
-    place = re.search(r'File ".*", (line \d+)', text)
-    return f"{place[1] + ': ' if place else ''}{cause}; use numpy, math, and functions that are marked @numba.njit"

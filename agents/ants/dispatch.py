@@ -7,15 +7,23 @@ import numpy as np
 from agents.ants.actor import Ants
 from agents.ants.castes import Caste
 from agents.arrays import Cities, Ints
-from agents.domains.tsp.terrain import padded
-from agents.kernels.construction.inputs import BEST, NEAREST, RULE, ChoiceParameters, Guide, LocalUpdate
+from agents.domains.terrain import padded
+from agents.domains.tsp.terrain import of_tours
+from agents.kernels.construction.inputs import (
+    BEST,
+    NEAREST,
+    NO_LOCAL_UPDATE,
+    RULE,
+    ChoiceParameters,
+    Guide,
+    LocalUpdate,
+)
 from agents.kernels.construction.walk import apply_local_updates
 from agents.kernels.core.simd import WIDE
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Actor, Address, Waiting
 
-NO_LOCAL_UPDATE = LocalUpdate(0.0, 0.0, 0.0, False)
 _BEYOND = {"best": BEST, "rule": RULE, "nearest": NEAREST}
 
 
@@ -61,7 +69,7 @@ class Dispatcher:
             for squad in wave:
                 choice = self._choices[squad.caste]
                 guide = self._rows(guides[squad.caste], squad) if squad.caste in guides else None
-                request = Forage(nest.cycle, nest.settings, info, choice, update, guide, stepwise, search)
+                request = Forage(nest.cycle, nest.settings, info, choice, update, guide, stepwise, search, nest.terrain)
                 self.colony.send(squad.address, request)
             if stepwise:
                 yield from self._step_through(wave)
@@ -77,12 +85,10 @@ class Dispatcher:
 
     def apply_local_updates(self, tours: Cities) -> None:
         """Apply the local updates of ants that have walked these tours."""
-        terrain, info, update = self.nest.terrain, self.nest.trail.choice_info, self._update or NO_LOCAL_UPDATE
-        free = np.empty((len(tours), padded(terrain.cities, WIDE)), np.float32)
-        apply_local_updates(terrain.distance_data, info, update, tours, free, 0, terrain.cities + 1)
+        self.nest.terrain.apply_local_updates(self.nest.trail.choice_info, self._update or NO_LOCAL_UPDATE, tours)
 
     def _step_through(self, wave: list[Squad]) -> Waiting[None]:
-        nest, cities, distances = self.nest, self.nest.terrain.cities, self.nest.terrain.distance_data
+        nest, cities, distances = self.nest, self.nest.terrain.cities, of_tours(self.nest.terrain).distance_data
         tours = np.empty((sum(len(squad.ants) for squad in wave), cities), np.uint32)
         free = np.empty((len(tours), padded(cities, WIDE)), np.float32)
         addresses = tuple(squad.address for squad in wave)

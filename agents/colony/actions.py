@@ -4,9 +4,11 @@ import dataclasses
 from collections.abc import Collection
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from agents.colony.algorithm import objection_to
+from agents.domains.layout import Layout
 from agents.exchanges import EXCHANGES
 from agents.exchanges.link import DEFAULT_CARRIES, Link, Links, describe_link
 from agents.settings import Settings
@@ -14,7 +16,7 @@ from transport.actor import State
 
 FIXED = (
     *("algorithm", "ants", "castes", "partitions", "trail_rule", "candidates", "choice"),
-    *("local_search", "search_neighbours", "search_edges", "crossover", "local_update", "order"),
+    *("local_search", "search_neighbours", "search_edges", "crossover", "local_update", "order", "construction"),
 )
 """The settings that decide a colony's actors, kernels and tables, and so cannot be retuned."""
 ON_LINKS = ("link", "cut", "drop", "delay")
@@ -55,7 +57,7 @@ class Action(BaseModel):
             "delay": f"delay the message {link} by {self.by}",
         }[self.do]
 
-    def check(self, colonies: dict[str, Settings], cities: int, agents: Collection[str] = ()) -> None:
+    def check(self, colonies: dict[str, Settings], layout: Layout, agents: Collection[str] = ()) -> None:
         """Raise ValueError unless this can be carried out among `colonies`."""
         if self.do in ON_LINKS and self.source in (None, self.to):
             raise ValueError(f'"{self.do}" needs from and to, two different colonies')
@@ -66,8 +68,8 @@ class Action(BaseModel):
                 raise ValueError(f'no colony "{name}"')
         if self.carries not in EXCHANGES:
             raise ValueError(f'no exchange "{self.carries}"; choose from {", ".join(EXCHANGES)}')
-        if self.do == "move" and sorted(self.tour) != list(range(cities)):
-            raise ValueError(f"a tour must hold each index from 0 to {cities - 1} once")
+        if self.do == "move":
+            layout.require(np.array([self.tour]))
         if fixed := [key for key in self.set if key in FIXED]:
             raise ValueError(f"{fixed[0]} cannot change during a run")
         if self.do == "link" and (objection := EXCHANGES[self.carries].objection_to_weight(self.weight)):

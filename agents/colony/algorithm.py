@@ -11,7 +11,7 @@ from agents.ants.constructions import construction_of
 from agents.ants.dispatch import weight_tables
 from agents.arrays import read_only
 from agents.colony.learning import let_learn
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges import Exchange
 from agents.exchanges.checks import check_trail
 from agents.kernels.construction.inputs import Guide
@@ -32,7 +32,7 @@ class Algorithm:
     With `keeps_harvest` the nest has the last cycle's tours, even if none of those parts reads them.
     """
 
-    def __init__(self, name: str, seed: int, settings: Settings, terrain: Terrain, keeps_harvest: bool) -> None:
+    def __init__(self, name: str, seed: int, settings: Settings, terrain: BaseTerrain, keeps_harvest: bool) -> None:
         self.nest = nest = Nest(name, seed, settings, terrain)
         nest.keeps_harvest = keeps_harvest or any(part.reads_harvest for part in parts_of(settings))
         self.rule = RULES[settings.trail_rule](nest)
@@ -90,12 +90,12 @@ class Algorithm:
         }
 
     @classmethod
-    def restored(cls, name: str, seed: int, terrain: Terrain, keeps_harvest: bool, state: State) -> "Algorithm":
+    def restored(cls, name: str, seed: int, terrain: BaseTerrain, keeps_harvest: bool, state: State) -> "Algorithm":
         """Raises ValueError if `state` does not fit the terrain."""
         algorithm = cls(name, seed, Settings.model_validate(state["settings"]), terrain, keeps_harvest)
         nest = algorithm.nest
         nest.cycle, nest.best_length, nest.found_at = state["cycle"], state["best_length"], state["found_at"]
-        if not nest.best_length >= 0:
+        if not nest.best_length >= terrain.lowest:
             raise ValueError("best_length is negative or no number")
         nest.best_tour = None if state["best_tour"] is None else terrain.as_tour(state["best_tour"])
         if state["harvest"] and nest.keeps_harvest:

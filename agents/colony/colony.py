@@ -1,6 +1,7 @@
 """The colony actor and its cycle."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from agents.colony.cycle_actor import CycleActor
 from agents.colony.partitions import Partitions
 from agents.colony.plan import Plan
 from agents.colony.reports import Reporter
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.messages import DepositShared, LengthsShared, Moved, ToursBuilt
@@ -26,7 +27,7 @@ class Colony(CycleActor):
     `squads` are its ant actors. With `by_moves`, each move of theirs is a message.
     """
 
-    def __init__(self, address: Address, plan: Plan, terrain: Terrain, squads: list[Squad], by_moves: bool) -> None:
+    def __init__(self, address: Address, plan: Plan, terrain: BaseTerrain, squads: list[Squad], by_moves: bool) -> None:
         super().__init__(address, plan, terrain)
         self._squads, self.by_moves = squads, by_moves
         self.partitions = Partitions(self, self.name, plan.partitions(self.name))
@@ -74,7 +75,7 @@ class Colony(CycleActor):
 
     def _begin_cycle(self) -> None:
         self.nest.cycle += 1
-        initial = self.terrain.route.initial
+        initial = self.terrain.initial
         if initial and self.cycle == 1 and self.name == next(iter(self.plan.colonies)):  # the others are to differ
             tour = np.array(initial, np.uint32)
             self.algorithm.rule.welcome(tour, self.terrain.length(tour), 1.0)
@@ -90,7 +91,7 @@ class Colony(CycleActor):
     def _construct_and_search(self) -> Waiting[Harvest]:
         """What the ants of the whole colony have built, after any local search."""
         nest, settings, divided = self.nest, self.nest.settings, bool(self.partitions.others)
-        by_moves, ranks = self.by_moves and self.algorithm.construction.whole_tours, settings.search_share < 1
+        by_moves, ranks = self.by_moves and self.algorithm.construction.stepwise, settings.search_share < 1
         # The ants of one partition cannot see the local updates of another's. So each partition updates its
         # own copy of the trail, and afterwards all go back and apply every ant's updates.
         before = nest.trail.values.copy() if divided and settings.updates_locally else None
@@ -141,10 +142,18 @@ class Colony(CycleActor):
         elif action.do == "retune":
             if objection := objection_to(self.nest.settings.changed(action.set)):
                 raise ValueError(f"cannot {action}: {objection}")
-            state, events = self._save_own(), self.nest.events
-            self._restore_own(state | {"settings": state["settings"] | action.set})
-            self.nest.events = events
-            self.ends.copy_from(self.ends, self.cycle)  # exchanges that have the new nest
+            self._rebuild(action.set)
+
+    def _use_terrain(self) -> None:
+        self._rebuild({})
+        self.nest.measure_again()
+
+    def _rebuild(self, changes: dict[str, Any]) -> None:
+        """Make all parts anew with their state, on today's terrain and with these settings changed."""
+        state, events = self._save_own(), self.nest.events
+        self._restore_own(state | {"settings": state["settings"] | changes})
+        self.nest.events = events
+        self.ends.copy_from(self.ends, self.cycle)  # exchanges that have the new nest
 
     def _save_own(self) -> State:
         return self.algorithm.save()

@@ -6,12 +6,13 @@ from agents.colony.actions import ON_LINKS, Action
 from agents.colony.auditing import Auditor
 from agents.colony.log import Log
 from agents.colony.plan import Plan, colony_of
-from agents.domains.tsp.terrain import Terrain
+from agents.colony.world import WORLD, world_of
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges import Exchange
 from agents.exchanges.ends import LinkEnds
 from agents.exchanges.inbox import FreeInbox, Inbox
 from agents.exchanges.link import Link, Links
-from agents.messages import QUEEN, RUNNER, Decree, LinkMessage, Proceed, Saved
+from agents.messages import QUEEN, RUNNER, CostsChanged, Decree, LinkMessage, Proceed, Saved
 from agents.parts import Part
 from transport.actor import Actor, Address, Message, State, Waiting
 
@@ -25,8 +26,9 @@ class CycleActor(Actor):
     ends: LinkEnds
     until: int  # the last cycle that the runner has allowed
     _work: Waiting[None]
+    _change: CostsChanged | None
 
-    def __init__(self, address: Address, plan: Plan, terrain: Terrain) -> None:
+    def __init__(self, address: Address, plan: Plan, terrain: BaseTerrain) -> None:
         super().__init__(address)
         self.name, self.plan, self.terrain = colony_of(address), plan, terrain
         self.speaks = address == self.name  # of a colony's partitions, only the first reports, saves and offers
@@ -51,6 +53,8 @@ class CycleActor(Actor):
                 self._saves.add(message.cycle)
         elif isinstance(message, Decree):
             self._decrees[message.effective] = message
+        elif isinstance(message, CostsChanged):
+            self._change = message
         else:
             self._store(message)
         self._waiting = next(self._work)
@@ -64,6 +68,7 @@ class CycleActor(Actor):
         return self._save_own() | self.ends.save(self.cycle)
 
     def restore(self, state: State) -> None:
+        self.terrain = self.ends.terrain = self.terrain.at(state["cycle"])
         self._restore_own(state)
         self.ends.restore(state, self.cycle)
         self._start()
@@ -81,6 +86,10 @@ class CycleActor(Actor):
 
     def _carry_out(self, action: Action) -> None:
         """Do what an action asks of this actor. A change to a link has been made already."""
+
+    def _use_terrain(self) -> None:
+        """Go on with `terrain`, whose costs are new."""
+        raise NotImplementedError
 
     def _save_own(self) -> State:
         raise NotImplementedError
@@ -103,6 +112,8 @@ class CycleActor(Actor):
     def _run(self) -> Waiting[None]:
         while True:
             yield from self._rest()
+            if self.plan.changes and self.plan.changes_in(self.cycle + 1):
+                yield from self._follow_change(self.cycle + 1)
             if self.plan.queen or self.plan.actions:
                 yield from self._obey(self.cycle + 1)
             yield from self._run_cycle()
@@ -124,6 +135,19 @@ class CycleActor(Actor):
                 self._resting = False
                 return
             yield "the runner"
+
+    def _follow_change(self, cycle: int) -> Waiting[None]:
+        self._change = None
+        self.send(world_of(self.address), Proceed(cycle))
+        while self._change is None:
+            yield f"the costs of cycle {cycle}"
+        self.terrain = self.ends.terrain = self._change.terrain
+        self._use_terrain()
+        for part in self._parts():
+            part.costs_changed()
+        self._auditor.cover(self._parts())
+        if self.log:
+            self.log.hear(WORLD, self._change)
 
     def _obey(self, cycle: int) -> Waiting[None]:
         """Carry out the actions that take effect in `cycle`: the scenario's, then the queen's."""

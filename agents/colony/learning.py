@@ -39,6 +39,6 @@ def _take_changes(before: Harvest, harvest: Harvest, nest: Nest) -> None:
         if not math.isclose(length, lengths[row]):
             lengths[row] = length
         nest.keep(tour, length)
-    if not (lengths >= 0).all():
+    if not (lengths >= terrain.lowest).all():
         raise ValueError("it left a length that is negative or NaN; use terrain.length(tour)")
     harvest.tours, harvest.lengths = terrain.as_cities(tours, 2), lengths

@@ -6,13 +6,12 @@ import numpy as np
 
 from agents.arrays import Floats2
 from agents.colony.log import Log
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.ends import LinkEnds
 from agents.exchanges.link import Link, LinkKey
-from agents.kernels.pheromone.measures import measure, shift, sketch
+from agents.kernels.pheromone.measures import shift
 from agents.messages import MEASURES, DepositShared, LengthsShared, LinkMessage
 from agents.pheromone.nest import Harvest, Nest
-from agents.pheromone.trail import Trail
 from transport.actor import Address
 
 SKETCHED = 4  # edges of each city
@@ -30,13 +29,11 @@ def is_sampled(cycle: int) -> bool:
 class Measures:
     """Collects, during a cycle, what a measured colony adds to its report."""
 
-    def __init__(self, terrain: Terrain, ants: int, partitions: dict[Address, range], log: Log) -> None:
+    def __init__(self, terrain: BaseTerrain, partitions: dict[Address, range], log: Log) -> None:
         self.terrain, self._log = terrain, log
         self._influence: dict[str, float] = {}
         self._watched: set[LinkKey] = set()  # the links that have been weighed since the last sampled cycle
         self._partitions = {own.start: address for address, own in partitions.items()}
-        self._seen = np.empty(2 << ants.bit_length(), np.int64)
-        self._rows = np.empty((2, 0), np.float32)
         self._real: Floats2 | None = None
 
     def weigh_links(self, nest: Nest, ends: LinkEnds) -> None:
@@ -46,10 +43,9 @@ class Measures:
         self._watched.clear()
         info = nest.trail.weighed()
         near, rows = info.near, np.empty((1, info.weights.shape[2]), np.float32)
-        cities = near if near.size else self.terrain.ends
         for link, (values, power, scale, offset) in ends.in_force:
             values = np.take_along_axis(values, near, 1) if near.size and self.terrain.dense else values
-            moved = shift(info.weights[0], cities, values, power, scale, offset, rows)
+            moved = shift(info.weights[0], self._options(nest), values, power, scale, offset, rows)
             self._influence[f"{link.carries}:{link.source}"] = moved
 
     def accept(self, nest: Nest, ends: LinkEnds, link: Link, message: LinkMessage) -> None:
@@ -57,50 +53,36 @@ class Measures:
         exchange = ends.exchanges[link.key]
         if exchange.biased or exchange.learns or link.key in self._watched:
             return ends.accept(link, message)
-        before = self._chances(nest.trail)
+        before = self._chances(nest)
         ends.accept(link, message)
         self._watched.add(link.key)
-        self._influence[f"{link.carries}:{link.source}"] = _shift(before, self._chances(nest.trail))
+        self._influence[f"{link.carries}:{link.source}"] = _shift(before, self._chances(nest))
         return None
 
     def read(
         self, nest: Nest, harvest: Harvest, swapped: list[LengthsShared | DepositShared]
     ) -> tuple[int, tuple[Any, ...]]:
         """The trail's fingerprint, and the last fields of this cycle's report."""
-        terrain, trail, distance_data, out = (
-            self.terrain,
-            nest.trail,
-            self.terrain.distance_data,
-            np.empty(len(MEASURES)),
-        )
-        if not self._rows.size:
-            self._rows = np.zeros((2, trail.choice_info.weights.shape[2]), np.float32)
-        layout = (
-            trail.values,
-            distance_data.near,
-            trail.choice_info.near,
-            terrain.dense,
-            terrain.symmetric,
-            trail.watched,
-        )
-        mark = measure(*layout, harvest.tours, harvest.lengths, self._rows, self._seen, distance_data.gil_flag, out)
+        terrain, trail, out = nest.terrain, nest.trail, np.empty(len(MEASURES))
+        mark = terrain.measure(trail.choice_info, trail.watched, harvest.tours, harvest.lengths, out)
         out[:2] += terrain.surplus
         for message in swapped:
             self._log.hear(self._partitions[message.first], message)
-        drawn = np.empty((terrain.cities, SKETCHED), np.uint32) if is_sampled(nest.cycle) else None
-        if drawn is not None:
-            sketch(trail.values, terrain.ends, np.empty(SKETCHED), drawn)
+        drawn = terrain.sketch(trail.values, SKETCHED) if is_sampled(nest.cycle) else None
         heard, carried, obeyed = self._log.take()
         fields, self._influence = (out, heard, obeyed, self._influence or None, drawn, carried), {}
         return mark, fields
 
-    def _chances(self, trail: Trail) -> Floats2:
+    def _options(self, nest: Nest) -> Floats2:
+        """1 for each weight that is an option, and 0 for padding. A change of costs may change the candidates."""
+        if self._real is None or self.terrain is not nest.terrain:
+            self.terrain, near = nest.terrain, nest.trail.choice_info.near
+            self._real = (near != np.arange(len(near))[:, None] if near.size else self.terrain.real).astype(np.float32)
+        return self._real
+
+    def _chances(self, nest: Nest) -> Floats2:
         """Of each option of the first caste, with no city visited; not yet divided by their sum."""
-        field = trail.weighed()
-        if self._real is None:
-            ends = field.near if field.near.size else self.terrain.ends
-            self._real = (ends != np.arange(len(ends))[:, None]).astype(np.float32)
-        chances = field.weights[0] * self._real
+        chances = nest.trail.weighed().weights[0] * self._options(nest)
         return chances / np.maximum(chances.max(1, keepdims=True), np.float32(1e-37))
 
 

@@ -9,6 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from agents.ants.constructions import construction_of
 from agents.colony.actions import Action
 from agents.colony.auditing import Audit
+from agents.domains.domain import Domain
+from agents.domains.tsp.changes import Change, last_change
 from agents.domains.tsp.terrain import DENSE_LIMIT
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
@@ -58,6 +60,8 @@ class Plan:
     measured: bool = False  # colonies report their measures; this changes no result
     agents: dict[str, AgentSettings] = field(default_factory=dict)
     audit: Audit = "off"  # how closely parts are watched; this changes no result either
+    changes: tuple[Change, ...] = ()  # of the problem's costs
+    domain: type[Domain] | None = None
 
     def partitions(self, colony: str) -> dict[Address, range]:
         """The address and the ants of each partition of a colony. The first has the colony's name and speaks for it."""
@@ -102,7 +106,12 @@ class Plan:
     def edges(self) -> Edges | None:
         """The candidate edges on which all trails lie, if every construction allows that: the first colony's."""
         everyone = list(self.colonies.values())
-        return everyone[0].search_edges if all(construction_of(s).trail_on_graph for s in everyone) else None
+        on_graph = not self.changes and all(construction_of(s).trail_on_graph for s in everyone)
+        return everyone[0].search_edges if on_graph else None
+
+    def changes_in(self, cycle: int) -> bool:
+        """Whether costs change as this cycle begins."""
+        return last_change(self.changes, cycle) == cycle > 0
 
     @functools.cached_property
     def _partitions(self) -> dict[str, dict[Address, range]]:

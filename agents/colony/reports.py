@@ -4,7 +4,7 @@ from agents.arrays import Tour, read_only
 from agents.colony.log import Log
 from agents.colony.measures import Measures
 from agents.colony.plan import Plan
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.messages import QUEEN, RUNNER, CycleReport, DepositShared, LengthsShared
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Actor
@@ -13,10 +13,10 @@ from transport.actor import Actor
 class Reporter:
     """Sends the reports of the colony `name` through `actor`, if that is its first partition."""
 
-    def __init__(self, actor: Actor, name: str, plan: Plan, terrain: Terrain, log: Log | None) -> None:
+    def __init__(self, actor: Actor, name: str, plan: Plan, terrain: BaseTerrain, log: Log | None) -> None:
         self._actor, self._plan, self._speaks = actor, plan, actor.address == name
         self._audience = (RUNNER, QUEEN) if plan.queen else (RUNNER,)
-        self.measures = Measures(terrain, plan.colonies[name].size, plan.partitions(name), log) if log else None
+        self.measures = Measures(terrain, plan.partitions(name), log) if log else None
         self.reported: Tour | None = None  # the best tour that the audience has
 
     def report(self, nest: Nest, built: Harvest, swapped: list[LengthsShared | DepositShared], last: bool) -> None:

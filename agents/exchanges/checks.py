@@ -7,13 +7,13 @@ import numpy as np
 
 from agents.arrays import read_only
 from agents.custom_messages import MESSAGES, build, fields_of
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.exchange import EXCHANGES
 from agents.kernels.pheromone.update import FAINTEST
 from agents.messages import LinkMessage, NullMessage, TourShared, TrailShared
 
 
-def checked_offer(message: Any, carries: str, terrain: Terrain) -> LinkMessage:
+def checked_offer(message: Any, carries: str, terrain: BaseTerrain) -> LinkMessage:
     """A frozen copy of what a part offers, in the form that its receiver relies on. Raises ValueError."""
     kind = type(message)
     if kind not in (TourShared, TrailShared) and not (isinstance(message, LinkMessage) and kind.__name__ in MESSAGES):
@@ -33,12 +33,14 @@ def checked_offer(message: Any, carries: str, terrain: Terrain) -> LinkMessage:
     return build(kind, fields_of(message))
 
 
-def check_received(message: LinkMessage, terrain: Terrain, carries: str) -> None:
+def check_received(message: LinkMessage, terrain: BaseTerrain, carries: str) -> None:
     """Raise ValueError unless kernels can use `message`, and make its arrays read-only."""
     _check_kind(message, carries)
     if isinstance(message, TourShared):
         terrain.check(read_only(message.tour))
-        if terrain.length(message.tour) != message.length:
+        if not math.isfinite(message.length) or (
+            terrain.checks_lengths and terrain.length(message.tour) != message.length
+        ):
             raise ValueError("the tour has another length")
     elif isinstance(message, TrailShared):
         check_trail(read_only(message.trail), terrain)
@@ -46,8 +48,8 @@ def check_received(message: LinkMessage, terrain: Terrain, carries: str) -> None
             raise ValueError("a trail's ceiling is negative or no number")
 
 
-def check_trail(trail: Any, terrain: Terrain) -> None:
-    fits = isinstance(trail, np.ndarray) and trail.shape == (terrain.cities, terrain.columns)
+def check_trail(trail: Any, terrain: BaseTerrain) -> None:
+    fits = isinstance(trail, np.ndarray) and trail.shape == (terrain.rows, terrain.columns)
     if not fits or trail.dtype != np.float32:
         raise ValueError("a trail has the wrong shape")
     if not (trail.min() > 0 and trail.max() < np.inf):

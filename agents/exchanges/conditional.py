@@ -27,6 +27,9 @@ class TourOnImprovement(TourExchange):
 
     offered = math.inf
 
+    def costs_changed(self) -> None:
+        self.offered = math.inf
+
     def offer(self) -> TourShared | None:
         if self.nest.best_length >= self.offered:
             return None

@@ -1,9 +1,10 @@
 """One actor's ends of all its links."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
 
 from agents.custom_messages import build, fields_of
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.checks import check_received, checked_offer
 from agents.exchanges.exchange import Exchange
 from agents.exchanges.inbox import Inbox, is_due
@@ -21,9 +22,9 @@ class LinkEnds:
     """Keeps an exchange for each link to or from the actor `name`. `make` builds the exchange of a link."""
 
     def __init__(
-        self, name: str, links: Iterable[Link], inbox: Inbox, make: Callable[[Link], Exchange], terrain: Terrain
+        self, name: str, links: Iterable[Link], inbox: Inbox, make: Callable[[Link], Exchange], terrain: BaseTerrain
     ) -> None:
-        self.name, self.inbox, self._make, self._terrain = name, inbox, make, terrain
+        self.name, self.inbox, self._make, self.terrain = name, inbox, make, terrain
         self.links: Links = {link.key: link for link in links}
         self.exchanges: dict[LinkKey, Exchange] = {}
         self.in_force: list[tuple[Link, Factor]] = []
@@ -60,6 +61,8 @@ class LinkEnds:
 
     def accept(self, link: Link, message: LinkMessage) -> None:
         exchange = self.exchanges[link.key]
+        if self.terrain.changes and isinstance(message, TourShared):
+            message = dataclasses.replace(message, length=self.terrain.length(message.tour))
         if exchange.biased:
             exchange.last, self.factors_changed = message, True
         exchange.accept(message)
@@ -89,10 +92,10 @@ class LinkEnds:
         self.inbox.clear()
         self.connect(cycle)
         for exchange, saved in zip(self.exchanges.values(), state["exchanges"], strict=True):
-            restore_part(exchange, saved, self._terrain)
+            restore_part(exchange, saved, self.terrain)
         in_force, lagging = from_plain([state["in_force"], state["lagging"]])
         for message in in_force + lagging:
-            check_received(message, self._terrain, message.header[1])
+            check_received(message, self.terrain, message.header[1])
         for message in in_force:
             self.exchanges[message.header[0], self.name, message.header[1]].last = message
         for message in lagging:
@@ -112,7 +115,7 @@ class LinkEnds:
             message = NullMessage()
         elif not exchange.built_in:
             try:
-                message = checked_offer(message, carries, self._terrain)
+                message = checked_offer(message, carries, self.terrain)
             except ValueError as error:
                 raise PartError(exchange.author, "offer", error) from None
         elif type(message) not in (TourShared, TrailShared):
@@ -122,6 +125,6 @@ class LinkEnds:
 
     def _checked(self, exchange: Exchange, factor: Factor) -> Factor:
         try:
-            return checked_factor(factor, self._terrain)
+            return checked_factor(factor, self.terrain)
         except ValueError as error:
             raise PartError(exchange, "bias", error) from None

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from agents.arrays import Floats2
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 
 _DROWNING_POWER = 0.3  # beyond this, 0 or ∞ to that power leaves a row's other weights too little range
 
@@ -23,7 +23,7 @@ class Factor(NamedTuple):
     offset: float = 0.0
 
 
-def checked_factor(factor: Any, terrain: Terrain) -> Factor:
+def checked_factor(factor: Any, terrain: BaseTerrain) -> Factor:
     """`factor` as kernels can take it. Raises ValueError if it makes no sense."""
     if not isinstance(factor, Factor):
         raise ValueError(f"it must return a swarm.Factor, not {type(factor).__name__}")
@@ -32,7 +32,7 @@ def checked_factor(factor: Any, terrain: Terrain) -> Factor:
         raise ValueError("a Factor's power, scale and offset must be finite")
     low, high = sorted(float(extreme) * scale + offset for extreme in (values.min(), values.max()))
     if not 0 < low <= high < math.inf:
-        base, own = values * scale + offset, terrain.ends == np.arange(terrain.cities)[:, None]
+        base, own = values * scale + offset, ~terrain.real
         if (bad := ~(base >= 0) & ~own).any():
             city, column = np.argwhere(bad)[0]
             edge = f"{base[city, column]:g} for the edge {city} → {terrain.ends[city, column]}"

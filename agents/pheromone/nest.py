@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agents.arrays import Cities, Ints, Reals, Tour, read_only
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.pheromone.trail import Trail
 from agents.seeds import stream_key
 from agents.settings import Settings
@@ -38,9 +38,9 @@ class Harvest:
         return Harvest(self.tours.copy(), self.lengths.copy())
 
 
-def deposit_unit(settings: Settings, terrain: Terrain) -> float:
+def deposit_unit(settings: Settings, terrain: BaseTerrain) -> float:
     """What the setting `deposit` is multiplied by."""
-    return max(terrain.length(terrain.first_tour), terrain.shortest) if settings.scale_deposit else 1.0
+    return max(terrain.divisor(terrain.length(terrain.first_tour)), terrain.shortest) if settings.scale_deposit else 1.0
 
 
 class Nest:
@@ -64,7 +64,7 @@ class Nest:
     ceiling: float
     admit: Callable[[Tour, float, float], None]  # `take_tour`, for a tour that has been checked
 
-    def __init__(self, name: str, seed: int, settings: Settings, terrain: Terrain) -> None:
+    def __init__(self, name: str, seed: int, settings: Settings, terrain: BaseTerrain) -> None:
         self.name = name
         self.key = stream_key(seed, name)
         self.settings = settings
@@ -99,12 +99,20 @@ class Nest:
         if length < self.best_length:
             self.best_tour, self.best_length, self.found_at = read_only(tour.copy()), length, self.cycle
 
+    def measure_again(self) -> None:
+        """After a change of costs."""
+        self.events.append("change")
+        if self.best_tour is not None:
+            self.best_length = self.terrain.length(self.best_tour)
+        if kept := self.kept_harvest:
+            kept.lengths = read_only(np.array([*map(self.terrain.length, kept.tours)]))
+
     def share(self, length: float) -> float:
-        """What a tour of this length lays on each edge. A tour of length zero counts as very short."""
-        return self.settings.deposit * self._unit / max(length, self.terrain.shortest / 2)
+        """What a tour of this length lays on each edge."""
+        return self.settings.deposit * self._unit / self.terrain.divisor(length)
 
     def shares(self, lengths: Reals) -> Reals:
-        return self.settings.deposit * self._unit / np.maximum(lengths, self.terrain.shortest / 2)
+        return self.settings.deposit * self._unit / self.terrain.divisors(lengths)
 
     @functools.cached_property
     def first_share(self) -> float:

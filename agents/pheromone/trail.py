@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Cities, Floats2, Reals, Tour
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.kernels.core.jit import unchecked
 from agents.kernels.pheromone import choice_info as weights
 from agents.kernels.pheromone import update
@@ -16,7 +16,7 @@ from agents.pheromone.factor import Factor
 from agents.settings import Settings
 
 KERNELS = (
-    *(update.blend, update.deposit, update.blend_along, update.branching, update.fingerprint),
+    *(update.blend, update.fingerprint),
     *(weights.reweigh, weights.add_power, weights.to_factors),
 )
 
@@ -29,10 +29,10 @@ class Trail:
     `values` is float32 (cities, columns), a table over the terrain's edges. After writing to it directly, call `touch`.
     """
 
-    def __init__(self, terrain: Terrain, settings: Settings, level: float, ceiling: float, tables: int) -> None:
+    def __init__(self, terrain: BaseTerrain, settings: Settings, level: float, ceiling: float, tables: int) -> None:
         self.terrain = terrain
         self.values = np.full(
-            (terrain.cities, terrain.columns), min(max(level, update.FAINTEST), update.STRONGEST), np.float32
+            (terrain.rows, terrain.columns), min(max(level, update.FAINTEST), update.STRONGEST), np.float32
         )
         near, factors = terrain.candidates(settings.candidates), np.empty((tables, *self.values.shape), np.float32)
         option_factors = np.empty((tables, *near.shape), np.float32) if near.size else factors
@@ -62,7 +62,7 @@ class Trail:
 
     def fill(self, level: float | Floats2) -> None:
         """Set every edge to one level, or each to its own from a table or a (cities, cities) matrix."""
-        if np.shape(level) == (self.terrain.cities,) * 2:
+        if np.shape(level) == (self.terrain.rows, self.terrain.layout.size):
             level = self.terrain.as_table(level)
         if np.isnan(level).any():
             raise ValueError(_NO_NUMBER)
@@ -82,9 +82,7 @@ class Trail:
         tours, amounts = terrain.as_cities(tours, 2), np.ascontiguousarray(amounts, np.float64)
         if amounts.ndim != 1 or len(amounts) < len(tours):
             raise ValueError(f"{len(tours)} tours need as many amounts, not an array of the shape {amounts.shape}")
-        if len(tours) and not unchecked(update.deposit)(
-            terrain.distance_data, self.choice_info.trail, terrain.dense, tours, amounts
-        ):
+        if len(tours) and not terrain.deposit(self.choice_info.trail, tours, amounts):
             raise ValueError(_NO_NUMBER) if np.isnan(amounts).any() else terrain.out_of_range()
         self._stale = True
 
@@ -102,7 +100,7 @@ class Trail:
         if math.isnan(keep + amount):
             raise ValueError(_NO_NUMBER)
         terrain, tour = self.terrain, self.terrain.as_cities(tour, 1)
-        if not unchecked(update.blend_along)(terrain.distance_data, self.choice_info, tour, keep, amount, low, high):
+        if not terrain.blend_along(self.choice_info, tour, keep, amount, low, high):
             raise terrain.out_of_range()
 
     def at(self, starts: Any, ends: Any) -> Reals:
@@ -131,23 +129,20 @@ class Trail:
 
     def matrix(self) -> Floats2:
         """A copy of the pheromone as a plain (cities, cities) matrix, with 0 on the diagonal and on uncovered edges."""
-        cities = self.terrain.cities
-        matrix = np.zeros((cities, cities), np.float32)
-        matrix[np.arange(cities)[:, None], self.terrain.ends] = self.values
-        np.fill_diagonal(matrix, 0)
+        terrain = self.terrain
+        matrix = np.zeros((terrain.rows, terrain.layout.size), np.float32)
+        matrix[np.nonzero(terrain.real)[0], terrain.ends[terrain.real]] = self.values[terrain.real]
         return matrix
 
     def _edges(self, starts: Any, ends: Any) -> tuple[Tour, Tour]:
         both = np.array(np.broadcast_arrays(starts, ends), np.int64).reshape(2, -1)
-        if both.size and not 0 <= both.min() <= both.max() < self.terrain.cities:
+        if both.size and (both.min() < 0 or (both.max(1) >= (self.terrain.rows, self.terrain.layout.size)).any()):
             raise self.terrain.out_of_range()
         return both[0].astype(np.uint32), both[1].astype(np.uint32)
 
     def branching(self) -> float:
         """The λ = 0.05 branching factor: 1 once the trail marks a single tour."""
-        terrain = self.terrain
-        edges = update.branching(self.values, terrain.distance_data.near, terrain.dense, self.watched, 0.05)
-        return edges / (1 + terrain.symmetric)
+        return self.terrain.branching(self.values, self.watched)
 
     def fingerprint(self) -> int:
         return update.fingerprint(self.values)

@@ -6,7 +6,7 @@ from agents.arrays import read_only
 from agents.colony.actions import Action
 from agents.colony.auditing import Auditor
 from agents.colony.plan import Plan
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import as_state, restore_links
 from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport, Decree, Proceed, Saved
 from agents.queen.queen import QUEENS, Standing
@@ -17,7 +17,7 @@ from transport.actor import Actor, Message, State
 class QueenActor(Actor):
     """Gathers the colonies' reports into whole cycles, calls the queen, and sends her decrees."""
 
-    def __init__(self, plan: Plan, terrain: Terrain) -> None:
+    def __init__(self, plan: Plan, terrain: BaseTerrain) -> None:
         super().__init__(QUEEN)
         assert plan.queen is not None
         self.plan, self.settings, self._addresses = plan, plan.queen, tuple(plan.addresses())
@@ -59,6 +59,7 @@ class QueenActor(Actor):
 
     def restore(self, state: State) -> None:
         self.queen.cycle, self.queen.links = state["cycle"], restore_links(state["links"])
+        self.queen.terrain = self.queen.terrain.at(self.queen.cycle)
         restore_part(self.queen, state["queen"], self.queen.terrain)
         self._facts = {name: dict(facts) for name, facts in zip(self.plan.colonies, state["facts"], strict=True)}
         for number, facts in enumerate(self._facts.values()):
@@ -67,7 +68,7 @@ class QueenActor(Actor):
                 self.queen.overlaps.put(number, facts["tour"])
         self._outstanding = [Decree(cycle, due, tuple(orders)) for cycle, due, orders in state["outstanding"]]
         for table in (table for decree in self._outstanding for table in decree.orders):
-            Action.model_validate(table).check(self.plan.colonies, self.queen.terrain.cities, self.plan.agents)
+            Action.model_validate(table).check(self.plan.colonies, self.queen.terrain.layout, self.plan.agents)
         self._unsent, self._pending, self._saves = list(self._outstanding), {}, set()
 
     def _save_if_asked(self) -> None:
@@ -79,6 +80,11 @@ class QueenActor(Actor):
     def _enter(self, reports: dict[str, CycleReport]) -> None:
         queen = self.queen
         queen.cycle += 1
+        if self.plan.changes and self.plan.changes_in(queen.cycle):
+            queen.terrain = queen.terrain.at(queen.cycle)
+            for facts in self._facts.values():
+                facts["recent_best"] = math.inf
+            queen.costs_changed()
         for number, name in enumerate(self._facts):
             self._note(number, reports[name])
         for action in self.plan.actions_by_cycle.get(queen.cycle, ()):

@@ -1,7 +1,7 @@
 """The default queen. Her numbers were chosen on generated problems of 70 to 120 cities."""
 
 from agents.colony.plan import Plan
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import DEFAULT_CARRIES
 from agents.pheromone.nest import deposit_unit
 from agents.queen.queen import QUEENS, Queen, Standing
@@ -16,7 +16,7 @@ class Organiser(Queen):
 
     remembers = ("deposits",)
 
-    def __init__(self, plan: Plan, terrain: Terrain) -> None:
+    def __init__(self, plan: Plan, terrain: BaseTerrain) -> None:
         super().__init__(plan, terrain)
         self.deposits = [settings.deposit for settings in plan.colonies.values()]
 
@@ -36,7 +36,7 @@ class Organiser(Queen):
         """On long tours a deposit may be so thin that the trail never rises well above the insensitivity."""
         settings, deposit = self.plan.colonies[colony.name], self.deposits[self._numbers[colony.name]]
         laid = settings.size * deposit * deposit_unit(settings, self.terrain)
-        needed = _SENSED * settings.insensitivity * settings.evaporation * colony.length
+        needed = _SENSED * settings.insensitivity * settings.evaporation * self.terrain.divisor(colony.length)
         return colony.branching > 2 and 0 < laid < needed and deposit < 1e14
 
     def _send_out(self, name: str, why: str) -> None:

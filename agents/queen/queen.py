@@ -6,8 +6,8 @@ from typing import Any
 from agents.arrays import Tour
 from agents.colony.actions import Action
 from agents.colony.plan import Plan
-from agents.domains.tsp.overlap import Overlaps
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.overlap import Overlaps
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import DEFAULT_CARRIES, Links
 from agents.parts import Part, Registry
 
@@ -58,14 +58,14 @@ class Queen(Part):
     hooks = ("rule",)
     given = ("plan", "terrain", "options", "cycle", "colonies", "links", "orders", "overlaps", "_lead", "_numbers")
 
-    def __init__(self, plan: Plan, terrain: Terrain) -> None:
+    def __init__(self, plan: Plan, terrain: BaseTerrain) -> None:
         assert plan.queen is not None
         self.plan, self.terrain, self.options = plan, terrain, plan.queen.options
         self.cycle = 0  # the last that every colony has ended
         self.colonies: dict[str, Standing] = {}
         self.links: Links = {link.key: link for link in plan.links}  # by (source, target, carries)
         self.orders: list[Action] = []
-        self.overlaps = Overlaps(len(plan.colonies), terrain.cities, terrain.symmetric)
+        self.overlaps = Overlaps(len(plan.colonies), terrain.layout)
         self._lead = 1 + plan.queen.delay
         self._numbers = {name: number for number, name in enumerate(plan.colonies)}
 
@@ -108,6 +108,6 @@ class Queen(Part):
 
     def _order(self, **fields: Any) -> None:
         action = Action(cycle=self.cycle + self._lead, **fields)
-        action.check(self.plan.colonies, self.terrain.cities, self.plan.agents)
+        action.check(self.plan.colonies, self.terrain.layout, self.plan.agents)
         action.rewire(self.links)
         self.orders.append(action)

@@ -2,13 +2,13 @@
 
 from agents.arrays import Tour
 from agents.kernels.search.annealing import anneal
-from agents.search.local_search import SEARCHES, LocalSearch
+from agents.search.local_search import SEARCHES, TourSearch
 from agents.seeds import stream_key
 from agents.settings import Settings
 
 
 @SEARCHES.add("annealing")
-class Annealing(LocalSearch):
+class Annealing(TourSearch):
     """Kaji's baseline. At his settings it makes 240 million moves for each tour."""
 
     reads = ("temperatures", "cooling", "chain", "chain_growth")

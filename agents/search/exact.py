@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.arrays import Reals2, Tour
-from agents.search.local_search import SEARCHES, LocalSearch
+from agents.search.local_search import SEARCHES, TourSearch
 
 MOST_CITIES = 16
 
@@ -29,7 +29,7 @@ def shortest_tour(costs: Reals2) -> list[int]:
 
 
 @SEARCHES.add("exact")
-class Exact(LocalSearch):
+class Exact(TourSearch):
     """Replaces the tour by a shortest one."""
 
     exact = True

@@ -5,12 +5,12 @@ from agents.domains.tsp import candidate_graph
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.search.lk import chained_lk
 from agents.kernels.search.two_level_list import new_list_memory
-from agents.search.local_search import K_OPT_MOVES, SEARCHES, LocalSearch, lk_parameters
+from agents.search.local_search import K_OPT_MOVES, SEARCHES, TourSearch, lk_parameters
 from agents.settings import LK_NEIGHBOURS, Settings
 
 
 @SEARCHES.add("lk")
-class LinKernighan(LocalSearch):
+class LinKernighan(TourSearch):
     """Chains of exchanges of variable depth, and then `kicks` with the same search around each."""
 
     reads = ("search_edges", "search_neighbours", "lk_step", "lk_depth", "kicks")

@@ -3,6 +3,8 @@
 from typing import Any, ClassVar
 
 from agents.arrays import Cities, Ints, Reals, Tour
+from agents.domains.domain import TOURS
+from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.search.lk import LkParameters
 from agents.parts import Part, PartError, Registry
@@ -31,7 +33,7 @@ class LocalSearch(Part):
     exact: ClassVar[bool] = False
     """Whether it always gives a shortest tour."""
 
-    def __init__(self, terrain: Terrain, settings: Settings) -> None:
+    def __init__(self, terrain: BaseTerrain, settings: Settings) -> None:
         self.terrain = terrain
         self.settings = settings
 
@@ -47,12 +49,24 @@ class LocalSearch(Part):
             except ValueError as error:
                 raise PartError(self, "improve", error) from None
             lengths[ant] = self.terrain.length(tour)
-        self.terrain.insert_fixed_edges(tours, lengths)
+        self.terrain.repair(tours, lengths)
+
+    @classmethod
+    def kernels_on(cls, terrain: Any) -> list[Any]:
+        """Kernels to compile before the clock starts, which depend on the problem."""
+        return []
 
     @classmethod
     def k_opt_moves(cls, settings: Settings) -> tuple[int, int]:
         """This search as chains of k-opt moves, for use around an edit: the edges of a move, and moves of a chain."""
         return 0, 0
+
+
+class TourSearch(LocalSearch):
+    """The base of the searches that read the distances of a TSP."""
+
+    works_on = TOURS
+    terrain: Terrain
 
 
 @SEARCHES.add(NO_SEARCH)
@@ -62,7 +76,7 @@ class NoSearch(LocalSearch):
     provides = (K_OPT_MOVES,)
 
 
-def lk_parameters(moves: tuple[int, int], terrain: Terrain, kicks: int) -> LkParameters:
+def lk_parameters(moves: tuple[int, int], terrain: BaseTerrain, kicks: int) -> LkParameters:
     """With two nodes to a city, only moves of an odd size leave a tour, and each level branches half as much."""
     edges, depth = moves
     return LkParameters(edges if terrain.symmetric else max(0, 2 * edges - 1), depth, kicks)

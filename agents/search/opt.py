@@ -7,11 +7,11 @@ from agents.domains.tsp.terrain import Terrain
 from agents.kernels.search.array_tour import new_workspace
 from agents.kernels.search.three_opt import or_opt, three_opt
 from agents.kernels.search.two_opt import two_opt
-from agents.search.local_search import K_OPT_MOVES, SEARCHES, LocalSearch
+from agents.search.local_search import K_OPT_MOVES, SEARCHES, TourSearch
 from agents.settings import Settings
 
 
-class NeighbourListSearch(LocalSearch):
+class NeighbourListSearch(TourSearch):
     """The base of searches that try each city's `search_neighbours` nearest cities."""
 
     reads: ClassVar[tuple[str, ...]] = ("search_neighbours",)

@@ -55,16 +55,20 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         out.print(table)
     if result.workers:
         out.print(_traffic(result))
-    best = f"Best length {number(result.length)}"
-    if result.optimum and result.gap_percent is not None:
-        best += f", {result.gap_percent:.2f}% above the optimum {number(result.optimum)}"
-        best = f"Best length {number(result.length)}, the optimum" if result.gap_percent == 0 else best
+    is_tour = problem.layout.pheromone == "edges"
+    best = f"Best {'length' if is_tour else 'cost'} {number(result.length)}"
+    if result.optimum and (gap := result.gap_percent) is not None:
+        way = f"{abs(gap):.2f}% {'above' if gap > 0 else 'below'} {problem.best_known} {number(result.optimum)}"
+        best += f", {way if gap else problem.best_known}"
+    if result.offline_performance is not None:
+        best += f" under the last costs; offline performance {number(result.offline_performance)}"
     out.print(best, style="bold", soft_wrap=True)
-    cycles, tours = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in [(result.cycles, "cycle"), (result.tours, "tour")])
+    built = "tour" if is_tour else "solution"
+    cycles, tours = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in [(result.cycles, "cycle"), (result.tours, built)])
     work = f"{cycles}, {tours} in {result.seconds:.2f} s"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
     if with_tour and not saved and problem.cities <= 1000:
-        print("Tour:", (" → " if isinstance(result.tour[0], str) else " ").join(map(str, result.tour)))
+        print(f"{built.title()}:", (" → " if isinstance(result.tour[0], str) else " ").join(map(str, result.tour)))
         if problem.roads:
             print("Walk:", " → ".join(map(str, result.walk)))
     elif with_tour and not saved:
@@ -84,7 +88,7 @@ def _traffic(result: Result) -> Table:
 
 
 def _heading(scenario: Scenario) -> Text:
-    facts = f"{scenario.problem.name}, {scenario.problem.cities:,} cities, seed {scenario.seed}"
+    facts = f"{scenario.problem.name}, {scenario.problem.extent}, seed {scenario.seed}"
     return Text.assemble((scenario.title, "bold"), f" ({facts})") if scenario.title else Text(facts)
 
 

@@ -16,6 +16,7 @@ def show_bundled() -> None:
     from swarm.io.bundled import bundled
     from swarm.problems.catalog import catalog
     from swarm.problems.generators import GENERATORS
+    from swarm.problems.qaplib import qap_catalog
     from swarm.problems.sources import find_instance
     from swarm.scenario.checking import read_toml
 
@@ -26,9 +27,10 @@ def show_bundled() -> None:
     _section('Exchanges ([[link]] carries = "NAME")', _summaries(EXCHANGES))
     _section('Agents ([[agent]] kind = "NAME")', _summaries(AGENTS))
     _section("Generated problems", GENERATORS)
-    here = [name for name in catalog() if find_instance(name)]
-    out.print(f"TSPLIB instances on this machine ({len(here)} of {len(catalog())})", style="bold")
-    out.print(" ".join(here) or "None. `swarm download NAME` fetches one.")
+    for library, names in [("TSPLIB", list(catalog())), ("QAPLIB", list(qap_catalog()))]:
+        here = [name for name in names if find_instance(name)]
+        out.print(f"{library} instances on this machine ({len(here)} of {len(names)})", style="bold")
+        out.print(" ".join(here) or "None. `swarm download NAME` fetches one.")
 
 
 def schema() -> None:

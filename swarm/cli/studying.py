@@ -136,10 +136,12 @@ def _show(title: str, rows: list[list[str]]) -> None:
 
 
 def download(
-    names: Annotated[list[str], typer.Argument(help="TSPLIB names; or scenarios and studies, for all they need.")],
+    names: Annotated[
+        list[str], typer.Argument(help="TSPLIB or QAPLIB names; or scenarios and studies, for all they need.")
+    ],
     mirror: Annotated[list[str] | None, typer.Option(metavar="URL", help="Fetch from here instead.")] = None,
 ) -> None:
-    """Fetch TSPLIB instances into the cache, checking their checksums."""
+    """Fetch TSPLIB and QAPLIB instances into the cache, checking their checksums."""
     from swarm.problems.download import download as fetch
 
     needed = [instance for name in names for instance in _instances(name)]
@@ -149,18 +151,18 @@ def download(
 
 def _instances(name: str) -> list[str]:
     from swarm.io.bundled import bundled
-    from swarm.problems.catalog import catalog
-    from swarm.problems.download import instance_named
+    from swarm.problems.download import name_of
+    from swarm.problems.sources import known_names
     from swarm.scenario.checking import check, find_file, read_toml
     from swarm.study.design import StudyFile, subjects_of
 
     files = bundled() | bundled("studies") | bundled("papers")
     if name not in files and not name.endswith(".toml"):
-        return [instance_named(name).name]
+        return [name_of(name)]
     path = find_file(name, files, "scenario or study")
     tables = read_toml(path)
     file = check(StudyFile, {"scenario": tables} if "problem" in tables else tables, name)
-    needed = [subject.source for subject in subjects_of(file, path) if subject.source in catalog()]
+    needed = [subject.source for subject in subjects_of(file, path) if subject.source in known_names()]
     if not needed:
-        remark(f"{name} needs nothing from TSPLIB.")
+        remark(f"{name} needs nothing from TSPLIB or QAPLIB.")
     return needed

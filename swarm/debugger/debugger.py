@@ -67,6 +67,7 @@ class Debugger:
         compile_for(self.scenario, self.notify)
         self.terrain = build_terrain(self.scenario)
         self.ids = [*self.scenario.problem.ids, "(end)"]  # an open route closes through one more city
+        self.row_ids = self.scenario.problem.row_ids
         self._checkpoints: dict[int, Snapshot] = {}
         self._sizes: dict[int, int] = {}  # messages in each cycle that has been seen whole
         self._stood = (0, 0)  # where a breakpoint last stopped it
@@ -93,6 +94,11 @@ class Debugger:
     @property
     def result(self) -> Result | None:
         return self.replay.runner.result() if self.replay.ended else None
+
+    @property
+    def moves(self) -> int:
+        """The most choices that an ant makes. A tour's first city is not chosen."""
+        return self.terrain.cities - (self.terrain.layout.pheromone == "edges")
 
     def waiting(self) -> list[Envelope]:
         return self.replay.runtime.waiting()
@@ -158,18 +164,18 @@ class Debugger:
 
     def why(self, colony: str, ant: int = 1, move: int = 1) -> why.Choice:
         """Explain one move in this cycle, or in the last once the run has ended. Both count from 1."""
-        name, cities = self.colony(colony).name, self.terrain.cities
+        name, moves = self.colony(colony).name, self.moves
         settings, cycle = self.scenario.plan.colonies[name], self.cycle - self.replay.ended
         if not 1 <= ant <= settings.size:
             raise InputError(f"{name} has the ants 1 to {settings.size}, not {ant}")
-        if not 1 <= move < cities:
-            raise InputError(f"an ant chooses in the moves 1 to {cities - 1}, not {move}")
+        if not 1 <= move <= moves:
+            raise InputError(f"an ant chooses in the moves 1 to {moves}, not {move}")
         one_by_one = settings.updates_locally and settings.order == "sequential"
         aside = Replay(
             self.scenario, self.terrain, "ant" if one_by_one else "squad", self._start(cycle - 1), self._script
         )
         address = next(each for each, ants in self.scenario.plan.partitions(name).items() if ant - 1 in ants)
-        return why.explain(aside, aside.colonies[address], cycle, ant - 1, move, self.ids)
+        return why.explain(aside, aside.colonies[address], cycle, ant - 1, move, self.scenario.problem)
 
     def exchange(self) -> Effect:
         """The listener's trail and choices before and after the next message, which comes over a link."""
@@ -211,7 +217,7 @@ class Debugger:
             raise InputError("the run has ended; go back to the cycle from which it should differ")
         plan, cycle, message = self.scenario.plan, self.cycle, self.message
         tables = [{"cycle": cycle, "reason": "the debugger"} | table for table in tables]
-        first = min(read_action(t, plan.colonies, plan.agents, self.terrain.cities, t["do"]).cycle for t in tables)
+        first = min(read_action(t, plan.colonies, plan.agents, self.terrain.layout, t["do"]).cycle for t in tables)
         decrees = [*self.scenario.tables.get("decree", []), *tables]
         self.scenario = self.scenario.changed(set={"decree": decrees}).measuring()
         self.forked_at = min(first, self.forked_at or first)

@@ -40,11 +40,11 @@ def try_out(listener: Colony, message: LinkMessage) -> Effect:
 def _chances(colony: Colony) -> Floats2:
     terrain, trail = colony.terrain, colony.nest.trail
     trail.set_factors(0, [factor for _, factor in colony.ends.factors()])
-    choice_info, own = trail.weighed(), np.arange(terrain.cities)[:, None]
+    choice_info, own = trail.weighed(), np.arange(terrain.rows)[:, None]
     chances = np.zeros_like(trail.values)
     if choice_info.near.size and terrain.dense:
         chances[own, choice_info.near] = choice_info.weights[0]
     else:
         chances[:, : choice_info.weights.shape[2]] = choice_info.weights[0]
-    chances[terrain.ends == own] = 0
+    chances[~terrain.real] = 0
     return chances / np.maximum(chances.sum(1, keepdims=True), np.float32(1e-37))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from agents.colony.colony import Colony
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.exchanges.inbox import FreeInbox, Key
 from agents.messages import RUNNER, CycleReport, Proceed, Snapshot
 from swarm.io.errors import RunFailed
@@ -47,7 +47,7 @@ class _SilentRunner(Runner):
 class Replay:
     """The actors of a run from the snapshot `start` on. `script` says what free colonies read in each cycle."""
 
-    def __init__(self, scenario: Scenario, terrain: Terrain, grain: Grain, start: Snapshot, script: Script) -> None:
+    def __init__(self, scenario: Scenario, terrain: BaseTerrain, grain: Grain, start: Snapshot, script: Script) -> None:
         self.scenario, self.runner = scenario, _SilentRunner(scenario, 1)
         self.on_cycle: Callable[[list[CycleReport], int], None] = lambda *_: None  # also gets the count of messages
         if start:

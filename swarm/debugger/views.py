@@ -15,7 +15,8 @@ from agents.ants.actor import Ants
 from agents.arrays import Floats2
 from agents.colony.colony import Colony
 from agents.colony.cycle_actor import CycleActor
-from agents.messages import TourShared, TrailShared, cycle_of
+from agents.colony.world import WorldActor
+from agents.messages import CostsChanged, TourShared, TrailShared, cycle_of
 from agents.queen.actor import QueenActor
 from swarm.debugger.debugger import Debugger
 from swarm.debugger.why import Choice
@@ -63,6 +64,8 @@ def summary(actor: Actor) -> str:
         return f"{actor.settings.kind}, at cycle {actor.cycle}"
     if isinstance(actor, QueenActor):
         return f"{actor.settings.kind}, has seen cycle {actor.queen.cycle}"
+    if isinstance(actor, WorldActor):
+        return "tells of each change of costs"
     return "gathers reports, and says how far colonies may go"
 
 
@@ -85,11 +88,14 @@ def payload(debugger: Debugger, envelope: Envelope) -> Lines:
     yield letter(envelope)
     for field in (field for field in dataclasses.fields(envelope.message) if field.repr):
         value = getattr(envelope.message, field.name)
-        if field.name in ("tour", "best_tour", "cities") and _are_cities(value, debugger.terrain.cities):
-            value = [debugger.ids[city] for city in value]
+        if field.name in ("tour", "best_tour", "cities") and _are_cities(value, debugger.terrain.layout.size + 1):
+            value = [debugger.ids[city] for city in value if city < debugger.terrain.layout.size]
         if field.name == "length" and isinstance(envelope.message, TourShared):
             value += debugger.terrain.surplus  # as the user's route has it
         yield f"  {field.name}: {_brief(value)}"
+    if isinstance(change := envelope.message, CostsChanged):
+        changed = zip(change.starts[:_ROWS], change.ends, change.costs, strict=False)
+        yield table(["edge", "new cost"], [(f"{debugger.ids[a]} → {debugger.ids[b]}", cost) for a, b, cost in changed])
     if isinstance(envelope.message, TrailShared):
         yield _edges(debugger, {"trail": envelope.message.trail}, envelope.message.trail)
 
@@ -131,18 +137,25 @@ def exchange(debugger: Debugger) -> Lines:
 
 def _edges(debugger: Debugger, columns: dict[str, Floats2], rank: Floats2) -> Table:
     ends, ids, rows = debugger.terrain.ends, debugger.ids, {}
-    rank = np.where(ends == np.arange(len(ends))[:, None], -np.inf, rank)
+    rank = np.where(real := debugger.terrain.real, rank, -np.inf)
     for at in np.argsort(-rank, axis=None, kind="stable")[: 2 * _ROWS].tolist():
         city, column = divmod(at, ends.shape[1])
         pair = city, int(ends[city, column])
-        if pair[0] != pair[1] and not (debugger.terrain.symmetric and pair[::-1] in rows):
-            rows[pair] = [f"{ids[city]} → {ids[pair[1]]}", *(values[city, column] for values in columns.values())]
-    return table(["edge", *columns], list(rows.values())[:_ROWS])
+        if real[city, column] and not (debugger.terrain.symmetric and pair[::-1] in rows):
+            rows[pair] = [
+                f"{debugger.row_ids[city]} → {ids[pair[1]]}",
+                *(values[city, column] for values in columns.values()),
+            ]
+    row, column_noun = debugger.scenario.problem.nouns
+    heading = "edge" if debugger.terrain.layout.pheromone == "edges" else f"{row} → {column_noun}"
+    return table([heading, *columns], list(rows.values())[:_ROWS])
 
 
 def walk(choice: Choice) -> str:
     path = " ".join(map(str, choice.path[-12:]))
     who = f"{choice.colony}, cycle {choice.cycle}, ant {choice.ant} ({choice.caste}), move {choice.move}"
+    if choice.subject:
+        return f"{who}: {choice.subject} → {choice.noun} {choice.chosen}"
     return f"{who}: {'… ' * (len(choice.path) > 12)}{path} → {choice.chosen}"
 
 
@@ -159,7 +172,7 @@ def why(choice: Choice, everything: bool) -> Lines:
         )
         for option in shown
     ]
-    yield table(["city", *shown[0].factors, "probability", "draws"], rows)
+    yield table([choice.noun, *shown[0].factors, "probability", "draws"], rows)
     if hidden := len(choice.options) - len(shown):
         rest = max(0.0, 1 - sum(option.probability for option in shown))
         yield f"{hidden} more share a probability of {rest:.3g}; `why all` lists them."

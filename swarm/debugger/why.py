@@ -14,6 +14,7 @@ from agents.kernels.construction import probe
 from swarm.debugger.odds import draws_in, odds_of
 from swarm.debugger.replay import Replay
 from swarm.io.errors import InputError
+from swarm.problems import Problem
 from swarm.problems.problem import CityId
 
 _BRANCHES = {
@@ -58,9 +59,12 @@ class Choice:
     draw: float  # for the roulette
     second_draw: float  # for greed, or for leaving the best tour
     options: list[Option] = field(repr=False)
+    subject: str = ""  # what the move decides, such as "facility 3"; nothing where it goes on from the path
+    noun: str = "city"  # what an option is
+    row: int = field(default=0, repr=False)  # of the trail
 
 
-def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, ids: list[CityId]) -> Choice:
+def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, problem: Problem) -> Choice:
     """Run `replay`, which has not begun `cycle`, up to that move, and explain it. `ant` counts from 0."""
     actors = (actor for actor in replay.runtime.actors.values() if isinstance(actor, Ants))
     ants = next(actor for actor in actors if actor.colony == colony.address and ant in actor.ants)
@@ -70,7 +74,13 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, ids
     move = _reach(replay, ants, cycle, ant, step)
     odds, (chosen, branch) = odds_of(move), move.repeat(move.draw)
     cities = sorted(odds.chances.keys() | (move.weights.keys() if branch in _WEIGHING else set()))
-    factors = _factors(colony, ants.caste, int(move.path[-1]), np.array(cities))
+    ids, row = [*problem.ids, "(end)"], int(move.path[-1]) if move.row is None else move.row
+    factors = _factors(colony, ants.caste, row, np.array(cities))
+    if move.row is not None:  # outside the TSP, closeness is the domain's heuristic, if it has one
+        heuristic = factors.pop("closeness") * (
+            1 if move.heuristic is None else move.heuristic[cities] ** colony.nest.settings.beta
+        )
+        factors |= {"heuristic": heuristic} if (heuristic != 1).any() and branch != probe.COPIED else {}
     options = [
         Option(
             ids[city],
@@ -85,7 +95,11 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, ids
     rule = _BRANCHES[branch] + f", as it does with chance {odds.branch_chance:.3g}" * (odds.branch_chance < 1)
     rule += "; the probabilities are estimates, since its draws are too scattered to list" * (not odds.exact)
     path = [ids[city] for city in move.path]
-    return Choice(colony.name, ants.caste, cycle, ant + 1, step, path, ids[chosen], rule, *draws_in(move.draw), options)
+    subject = f"{problem.nouns[0]} {problem.row_ids[row]}" * (problem.layout.pheromone == "positions")
+    if move.row is not None:
+        rule = rule.replace("edge", "option").replace("tour", "solution")
+    facts = colony.name, ants.caste, cycle, ant + 1, step, path, ids[chosen], rule
+    return Choice(*facts, *draws_in(move.draw), options, subject, problem.nouns[1].split()[-1], row)
 
 
 def _reach(replay: Replay, ants: Ants, cycle: int, ant: int, step: int) -> Move:

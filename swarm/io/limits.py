@@ -6,6 +6,7 @@ from typing import Any
 from swarm.io.errors import InputError
 
 MOST_CITIES, MOST_IN_MATRIX = 1_000_000, 20_000
+MOST_FACILITIES = 2000
 MOST_BYTES = 2**29  # of a file, unpacked
 MOST_MARKUP_BYTES = 2**26  # of JSON, XML or TOML, whose parsers take many times that in memory
 MOST_LINES, LONGEST_LINE = 3 * MOST_CITIES, 2**21  # of a table in text; the latter in bytes

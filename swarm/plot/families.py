@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 
 from agents.arrays import Tour
 from agents.colony.colony import Colony
-from agents.domains.tsp.overlap import successors
 from agents.messages import Stride
 from swarm.debugger.debugger import Debugger
 from swarm.plot.style import axis, legend, line, typed
@@ -67,11 +66,11 @@ def _moves(debugger: Debugger, name: str) -> Iterator[Colony]:
 
 
 def _families(colony: Colony, recent: list[Tour]) -> list[Any]:
-    ends, own = colony.terrain.ends, np.arange(colony.terrain.cities)[:, None]
-    ways = [1, -1] if colony.terrain.symmetric else [1]
-    used = [np.any([ends == successors(tour[::way])[:, None] for way in ways], 0) for tour in recent]
+    terrain = colony.terrain
+    cells = terrain.layout.number(np.arange(terrain.rows)[:, None], terrain.ends)
+    used = [np.isin(cells, terrain.layout.number(*terrain.edges(tour))) & terrain.real for tour in recent]
     ever = np.any(used, 0)
-    return [used[-1], ever & ~used[-1], ~ever & (ends != own)]
+    return [used[-1], ever & ~used[-1], ~ever & terrain.real]
 
 
 def _levels(colony: Colony, families: list[Any]) -> list[float]:

@@ -23,17 +23,19 @@ def tour(
     """The tour of a result; or the best of a recording or of one colony, at the end or after `cycle`."""
     ax, number = axis(ax), 0
     if isinstance(source, Result):
-        problem, order = source.problem, source.order
+        problem, order, length = source.problem, source.order, source.length
     else:
         recording = load(source)
         problem, order = recording.problem, recording.tour(colony, cycle).tolist()
         number = recording.colonies.index(colony) if colony else 0
+        bests = recording.series("best")[min(cycle or recording.last_cycle, recording.last_cycle) - 1]
+        length = bests[number] if colony else bests.min()
     starts, ends = problem.steps(order)
     _edges(ax, problem, starts, ends, np.ones(len(starts)), COLOURS[number % len(COLOURS)], 1.6)
     if (points := problem.positions) is not None and problem.cities <= _MOST_LABELLED and isinstance(source, Result):
         for name, (x, y) in zip(problem.ids, points, strict=True):
             ax.annotate(typed(name), (x, y), (3, 3), textcoords="offset points", fontsize="x-small")
-    ax.set_title(typed(f"{colony or problem.name}: {problem.length(order):,.7g}", 34), fontsize="medium")
+    ax.set_title(typed(f"{colony or problem.name}: {length:,.{7 if length % 1 else 15}g}", 34), fontsize="medium")
     return ax
 
 
@@ -58,13 +60,18 @@ def _edges(ax: Axes, problem: Problem, starts: Any, ends: Any, levels: Any, colo
     inks = np.c_[np.tile(to_rgb(colour), (len(levels), 1)), 0.15 + 0.85 * levels]
     ax.set_aspect("equal")
     if points is None:
+        height, first = (
+            problem.layout.rows - problem.open,
+            1 if isinstance(problem.ids[0], str) else min(problem.ids[0], 1),
+        )
         for rows, columns in [(starts, ends), (ends, starts)][: 1 + problem.symmetric]:
-            ax.scatter(
-                columns + 1, rows + 1, max(1, (75 * width**0.5 / problem.cities) ** 2), inks, marker="s", linewidths=0
-            )
-        ax.set(xlim=(0, problem.cities + 1), ylim=(problem.cities + 1, 0))
-        ax.set_xlabel("to city", fontsize="x-small")
-        ax.set_ylabel("from city", fontsize="x-small")
+            size = max(1, (75 * width**0.5 / max(problem.cities, height)) ** 2)
+            ax.scatter(columns + first, rows + first, size, inks, marker="s", linewidths=0)
+        ax.set(xlim=(first - 1, problem.cities + first), ylim=(height + first, first - 1))
+        ax.set_ylabel(problem.nouns[0], fontsize="x-small")
+        ax.set_xlabel(problem.nouns[1], fontsize="x-small")
+        ax.locator_params(integer=True)
+        ax.yaxis.set_visible(height > 1)
         ax.tick_params(labelsize="xx-small")
         return
     segments = list(np.stack([points[starts], points[ends]], 1))

@@ -49,6 +49,8 @@ def with_options(problem: Problem, reading: Reading) -> Problem:
         reading.no_road is None and not (reading.shortest_paths or reading.stops or reading.direction)
     ):
         return problem
+    if problem.points is None and problem.matrix is None:
+        raise InputError(f"options for roads and stops work only on the TSP, and {problem.name} is none")
     return _shaped(Found(problem.name, problem.name, problem, [""]), reading)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from swarm.io.errors import InputError
 from swarm.io.files import decode, read_bytes
 from swarm.io.limits import MOST_MARKUP_BYTES
-from swarm.problems import arrays, maps, tsplib
+from swarm.problems import arrays, maps, qaplib, tsplib
 from swarm.problems.catalog import identify
 from swarm.problems.costs import Found, finished, with_options
 from swarm.problems.json_files import read_json
@@ -55,6 +55,10 @@ def read_content(content: bytes, where: str, name: str, reading: Reading) -> Pro
         found = maps.read_xml(text, where, name, reading.sheet)
     elif kind == "json":
         found = read_json(text, where, name, reading)
+    elif not reading.layout and not reading.columns and qaplib.is_qaplib(text):
+        return qaplib.read_qaplib(text, content, where, name)
+    elif where.lower().removesuffix(".gz").endswith(".dat") and len(text) < 2**24:
+        return _dat(text, content, where, name, reading)
     else:
         del content  # a large table needs the memory
         grid = from_text(text, where)
@@ -62,6 +66,17 @@ def read_content(content: bytes, where: str, name: str, reading: Reading) -> Pro
         found = read_table(grid, name, reading)
         found.notes.append(encoding)
     return finished(found, reading)
+
+
+def _dat(text: str, content: bytes, where: str, name: str, reading: Reading) -> Problem:
+    """A .dat file that is no whole QAP is a table; or, if it is too long for its count of cities, a damaged QAP."""
+    try:
+        return finished(read_table(from_text(text, where), name, reading), reading)
+    except InputError:
+        size = qaplib.size_of(text)
+        if size and len(text.lstrip().partition("\n")[0].split()) == 1 and len(text.split()) > 1 + 4 * size:
+            return qaplib.read_qaplib(text, content, where, name)
+        raise
 
 
 def _kml_in(content: bytes, where: str) -> bytes | None:

@@ -12,7 +12,10 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Ints, Reals, Reals2, Tour
+from agents.domains.domain import Domain
+from agents.domains.layout import Layout
 from agents.domains.tsp import metrics
+from agents.domains.tsp.domain import Tsp
 from agents.domains.tsp.route import Route
 from swarm.io.errors import InputError, suggest
 from swarm.problems.roads import Roads
@@ -78,6 +81,54 @@ class Problem:
         distinct = {frozenset(tie) if self.symmetric else tie: tie for tie in ties}
         initial = self.initial and self.initial + (self.cities,) * self.open
         return Route(self.open, tuple(distinct.values()) if self.stops > 2 else (), initial)
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        return Layout(self.stops, self.stops, "edges", self.symmetric)
+
+    @property
+    def domain(self) -> Domain:
+        return Tsp(self.metric, self.data, self.route, self.layout)
+
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """What to call a row of the trail, and a column."""
+        return "from city", "to city"
+
+    @property
+    def extent(self) -> str:
+        """Its size in words."""
+        return f"{self.cities:,} cities"
+
+    @property
+    def row_ids(self) -> list[CityId]:
+        """What to call each row of the trail. An open route closes through one more city."""
+        return [*self.ids, "(end)"]
+
+    @property
+    def best_known(self) -> str:
+        """What to call `optimum`."""
+        return "the optimum"
+
+    def listed(self, order: Sequence[int]) -> list[CityId]:
+        """A solution as JSON has it."""
+        return [self.ids[city] for city in order]
+
+    def with_costs(self, matrix: Reals2) -> "Problem":
+        """The same cities and route with other costs."""
+        return dataclasses.replace(self, metric="EXPLICIT", matrix=matrix, optimum=None, points=self.positions)
+
+    def costs(self) -> Reals2:
+        """From each city to each other."""
+        costs = (
+            metrics.distances(self.metric, self.data[:, None], self.data) if self.matrix is None else self.matrix.copy()
+        )
+        np.fill_diagonal(costs, 0)
+        return costs
+
+    def cells(self, order: Sequence[int] | np.ndarray[Any, Any]) -> Ints:
+        """A number for each edge of a route. Where direction does not matter, it does not change the number."""
+        return self.layout.number(*self.steps(order))
 
     @property
     def data(self) -> Reals2:

@@ -7,17 +7,26 @@ from typing import Any
 
 import platformdirs
 
+from agents.domains.domain import DOMAINS
 from swarm.io.errors import InputError, suggest
 from swarm.problems.catalog import catalog
 from swarm.problems.costs import with_options
+from swarm.problems.domains import DomainProblem
 from swarm.problems.formats import read_file
 from swarm.problems.generators import generate
 from swarm.problems.problem import Problem
+from swarm.problems.qaplib import qap_catalog
 from swarm.problems.reading import Reading
+from transport.errors import describe
 
 
 class MissingInstance(InputError):
     """A problem was named that is not on this machine."""
+
+
+def known_names() -> list[str]:
+    """Of the instances of TSPLIB and QAPLIB."""
+    return [*catalog(), *qap_catalog()]
 
 
 def download_folder() -> Path:
@@ -27,7 +36,7 @@ def download_folder() -> Path:
 def find_instance(name: str) -> Path | None:
     """The file of that name in the folders of SWARM_DATA, or else in the download cache."""
     folders = [Path(folder) for folder in os.environ.get("SWARM_DATA", "").split(os.pathsep) if folder]
-    endings = ("", ".tsp", ".atsp", ".tsp.gz", ".atsp.gz")
+    endings = ("", ".tsp", ".atsp", ".tsp.gz", ".atsp.gz", ".dat", ".dat.gz")
     paths = (folder / (name + ending) for folder in [*folders, download_folder()] for ending in endings)
     return next((path for path in paths if os.path.isfile(path)), None)
 
@@ -40,9 +49,23 @@ def load_problem(
     `reading` takes the fields of `Reading`, such as `layout` and `columns`, which settle what a file leaves open.
     """
     options = Reading.model_validate(reading)
-    problem = generate(source.lower()) if isinstance(source, str) else None
+    problem = generate(source.lower()) or _of_own_domain(source, folder) if isinstance(source, str) else None
     problem = with_options(problem, options) if problem else read_file(_locate(os.fspath(source), folder), options)
     return problem.measured(metric) if metric else problem
+
+
+def _of_own_domain(source: str, folder: Path) -> Problem | None:
+    """The source "NAME" or "NAME:argument", where a plugin has a domain of that name."""
+    name, _, argument = source.partition(":")
+    if name not in DOMAINS or DOMAINS[name].built_in or os.path.exists(folder / source):
+        return None
+    try:
+        domain = DOMAINS[name].load(
+            str(folder / argument) if argument and os.path.isfile(folder / argument) else argument
+        )
+    except Exception as error:
+        raise InputError(f'"{source}": {describe(error)}') from error
+    return DomainProblem.of(domain, source)
 
 
 def _locate(source: str, folder: Path) -> Path:
@@ -53,11 +76,11 @@ def _locate(source: str, folder: Path) -> Path:
         return path
     if source != Path(source).name:
         raise InputError(f"{path}: " + ("is a folder, not a problem" if os.path.isdir(path) else "no such file"))
-    source = next((name for name in catalog() if name.lower() == source.lower()), source)
+    source = next((name for name in known_names() if name.lower() == source.lower()), source)
     if found := find_instance(source):
         return found
-    if source in catalog():
+    if source in known_names():
         raise MissingInstance(f"{source} is not on this machine; run `swarm download {source}`, or set SWARM_DATA")
-    hint = suggest(source, [*catalog(), "doughnut"])
-    hint = hint if hint.endswith("?") else "`swarm list` shows the generators"
-    raise MissingInstance(f'"{source}" is no file, TSPLIB name or generator; {hint}')
+    hint = suggest(source, [*known_names(), "doughnut"])
+    hint = hint if hint.endswith("?") else "`swarm list` shows the generators, and --plugin FILE adds domains"
+    raise MissingInstance(f'"{source}" is no file, TSPLIB or QAPLIB name, or generator; {hint}')

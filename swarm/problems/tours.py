@@ -12,7 +12,9 @@ from typing import Any
 from swarm.io.errors import InputError
 from swarm.io.files import read_text, write_text
 from swarm.io.spreadsheets import unmarked
-from swarm.problems.problem import Problem
+from swarm.problems import qaplib
+from swarm.problems.domains import DomainProblem
+from swarm.problems.problem import Problem, index_of
 from swarm.problems.tsplib import Sheet
 
 
@@ -25,6 +27,8 @@ def node_numbers(problem: Problem) -> list[int]:
 def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
     """The tour in a .tour file, our CSV or JSON, Concorde's or linkern's output, or a list of ids; as indices."""
     text = read_text(Path(path), 2**24 + 10_000 * problem.cities)
+    if isinstance(problem, DomainProblem):
+        return _solution(text, problem, str(path))
     if "TOUR_SECTION" not in text.upper():
         return _of_concorde(text, problem) or [
             problem.index(city, str(path)) for city in _listed(text, problem, str(path))
@@ -46,6 +50,19 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
     return order
 
 
+def _solution(text: str, problem: DomainProblem, where: str) -> list[int]:
+    """From a .sln file, our JSON, or a list of ids."""
+    if (order := qaplib.read_solution(text, problem, where)) is None:
+        first = problem.listed([0])[0] if text.lstrip().startswith(("{", "facility")) else problem.ids[0]
+        places = {str(int(first) + k): k for k in range(problem.cities)}
+        order = [
+            index_of(city, places, list(map(int, places)), f"{where}: {problem.name}")
+            for city in _listed(text, problem, where)
+        ]
+    problem.check_solution(order, where)
+    return order
+
+
 def _of_concorde(text: str, problem: Problem) -> list[int] | None:
     """Concorde writes the number of cities and then their rows from 0; linkern that number twice, and then edges."""
     words, cities = text.split(), problem.cities
@@ -61,7 +78,7 @@ def _listed(text: str, problem: Problem, where: str) -> list[Any]:
         if text.lstrip().startswith(("{", "[")):
             found = json.loads(text)
             return list(found["tour"] if isinstance(found, dict) else found)
-        if heading := re.match(r"stop([,;\t])city\b", text):
+        if heading := re.match(r"(?:stop|facility)([,;\t])(?:city|location)\b", text):
             return [unmarked(row[1]) for row in list(csv.reader(io.StringIO(text), delimiter=heading[1]))[1:] if row]
     except (ValueError, LookupError, TypeError, RecursionError, csv.Error) as error:
         raise InputError(f"{where}: holds no tour ({error})") from None
@@ -70,7 +87,10 @@ def _listed(text: str, problem: Problem, where: str) -> list[Any]:
 
 
 def write_tour(path: str | PathLike[str], problem: Problem, order: Sequence[int]) -> None:
-    """Write the tour through these city indices."""
+    """Write the tour through these city indices. An assignment is written as QAPLIB's .sln, and any other as a list."""
+    if isinstance(problem, DomainProblem):
+        listed = " ".join(map(str, problem.listed(order))) + "\n"
+        return write_text(Path(path), qaplib.solution_text(problem, order) if problem.facts["assigns"] else listed)
     numbers = node_numbers(problem)
     header = [
         f"NAME : {' '.join(problem.name.split())}.tour",
@@ -79,4 +99,4 @@ def write_tour(path: str | PathLike[str], problem: Problem, order: Sequence[int]
         f"DIMENSION : {problem.cities}",
         "TOUR_SECTION",
     ]
-    write_text(Path(path), "\n".join([*header, *(str(numbers[city]) for city in order), "-1", "EOF", ""]))
+    return write_text(Path(path), "\n".join([*header, *(str(numbers[city]) for city in order), "-1", "EOF", ""]))

@@ -17,6 +17,7 @@ from swarm.io.files import check_writable
 from swarm.plugins import fingerprints
 from swarm.recording.format import SCHEMA, seal
 from swarm.scenario import Scenario
+from swarm.scenario.changes import describe
 from swarm.scenario.used_parts import used_parts
 from swarm.version import VERSION
 from transport.actor import State
@@ -65,6 +66,7 @@ def layout(scenario: Scenario) -> State:
         "free": plan.free,
         "queen": plan.queen and plan.queen.kind,
         "colonies": {name: settings.model_dump() for name, settings in plan.colonies.items()},
+        "changes": [[each.cycle, each.every, each.until, describe(each, scenario.problem)] for each in plan.changes],
         "agents": {name: agent.kind for name, agent in plan.agents.items()},
         "links": [{key: link[key] for key in ("source", "target", "carries", "weight", "every")} for link in links],
     }

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from agents.colony.measures import sampling_gap
-from agents.domains.tsp.overlap import successors
 from swarm.io.errors import InputError, suggest
 from swarm.recording.migrations import carries_column
 from swarm.recording.reader import Recording, Table, as_table, load
@@ -41,20 +40,19 @@ def links(recording: Recording) -> Table:
 def uptake(recording: Recording) -> np.ndarray[Any, Any]:
     """For each colony and each edge of the final tour, the first cycle in which its best had that edge; else 0."""
     problem = recording.problem
-    (final, ends), symmetric = problem.steps(recording.tour()), problem.symmetric
+    final = problem.cells(recording.tour())
     cycles = np.zeros((len(recording.colonies), len(final)), np.int64)
     for row, colony in zip(cycles, recording.colonies, strict=True):
         for cycle, tour in recording.tours(colony).items():
-            after = successors(np.append(tour, problem.cities) if problem.open else tour)
-            row[((after[final] == ends) | (symmetric & (after[ends] == final))) & (row == 0)] = cycle
+            row[np.isin(final, problem.cells(tour), kind="sort") & (row == 0)] = cycle
     return cycles
 
 
 def origins(recording: Recording) -> Table:
-    final, cycles, ids = recording.tour().tolist(), uptake(recording), recording.problem.ids
-    rows = []
-    for edge, column in enumerate(cycles.T.tolist()):
-        first, ends = min(filter(None, column)), (ids[final[edge]], ids[final[(edge + 1) % len(final)]])
+    problem, rows = recording.problem, []
+    row_ids, steps = problem.row_ids, zip(*problem.steps(recording.tour()), strict=True)
+    for (start, end), column in zip(steps, uptake(recording).T.tolist(), strict=True):
+        first, ends = min(filter(None, column)), (row_ids[start], problem.ids[end])
         users = sorted(zip(column, recording.colonies, strict=True), key=lambda user: user[0])
         rows += [(*ends, colony, cycle, cycle - first) for cycle, colony in users if cycle]
     return as_table(["from", "to", "colony", "cycle", "later"], rows)

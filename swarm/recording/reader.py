@@ -15,7 +15,7 @@ from agents.exchanges.inbox import Key
 from agents.messages import RUNNER, Snapshot
 from swarm.io.errors import InputError, suggest
 from swarm.plugins import difference, fingerprints, own_parts
-from swarm.problems import Problem
+from swarm.problems.domains import restore_problem
 from swarm.recording.format import reading, unseal
 from swarm.recording.migrations import message_columns, upgrade_snapshot, version_of
 from swarm.scenario import Scenario
@@ -51,7 +51,7 @@ class Recording:
             """Each agent's kind, by its name."""
             self.plugins: dict[str, str] = json.loads(meta.get("plugins", "{}"))
             """The fingerprint of each part of the user's that the run had."""
-            self.problem = Problem.restore(unseal(meta["problem"]))
+            self.problem = restore_problem(unseal(meta["problem"]))
             self.versions: dict[str, str] = json.loads(meta["versions"])
             self.result: dict[str, Any] | None = json.loads(meta.get("result") or "null")
             """What `--json` printed; None if the run was killed, or is still going."""
@@ -118,8 +118,7 @@ class Recording:
     def tours(self, colony: str, cycles: list[int] | None = None) -> dict[int, Tour]:
         """The colony's best tours as city indices, by the cycle of their finding; or those that it held at `cycles`."""
         tours = self._arrays("tours", colony, cycles)
-        everyone = np.arange(self.problem.stops)
-        if not all(tour.ndim == 1 and np.array_equal(np.sort(tour), everyone) for tour in tours.values()):
+        if not all(self.problem.layout.holds(tour[None]) for tour in tours.values()):
             raise InputError(f"{self.path}: the recording is damaged (a tour of {colony} is no tour)")
         return {cycle: self.problem.arrange(tour) for cycle, tour in tours.items()}
 
@@ -134,7 +133,8 @@ class Recording:
     def sketches(self, colony: str, cycles: list[int] | None = None) -> dict[int, Cities]:
         """Each city's strongest edges, as 256 × the other city + a level up to 255, by cycle."""
         cities, found = self.problem.cities, self._arrays("sketches", colony, cycles)
-        return {cycle: np.where(cells // 256 < cities, cells, 0)[:cities] for cycle, cells in found.items()}
+        rows = self.problem.layout.rows - self.problem.open
+        return {cycle: np.where(cells // 256 < cities, cells, 0)[:rows] for cycle, cells in found.items()}
 
     def snapshot(self, cycle: int) -> Snapshot:
         """The last one taken after `cycle` or before; empty if there is none."""

@@ -1,19 +1,23 @@
 """Sets a scenario's actors up in this process."""
 
-from collections.abc import Callable, Iterable, Mapping
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions import construction_of
 from agents.build import build_actors, kernels_of
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.hooks import HookError
+from agents.domains.terrain import BaseTerrain
+from agents.domains.tsp.changes import Costs, World
+from agents.domains.tsp.terrain import of_tours
 from agents.kernels.core.jit import prepare
-from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
 from agents.parts import PartError
 from agents.queen.actor import QueenActor
-from swarm.io.errors import InputError
+from agents.search import SEARCHES
+from swarm.io.errors import InputError, RunFailed
 from swarm.io.limits import cores
 from swarm.recording.format import opened
 from swarm.runner.placement import Placement
@@ -21,6 +25,7 @@ from swarm.runner.result import WorkerResult
 from swarm.runner.runner import Runner
 from swarm.scenario import Scenario
 from transport.actor import Actor, Address, State, Tap
+from transport.errors import describe
 from transport.runtime import Runtime
 
 Notify = Callable[[str], None]
@@ -28,7 +33,7 @@ Notify = Callable[[str], None]
 
 def compile_for(scenario: Scenario, notify: Notify) -> None:
     prepare(
-        kernels_of(scenario.plan) + [insert_fixed_edges] * bool(scenario.problem.route.ties),
+        kernels_of(scenario.plan, scenario.problem.domain),
         lambda: notify("Compiling kernels; later runs start at once."),
     )
     try:
@@ -38,20 +43,37 @@ def compile_for(scenario: Scenario, notify: Notify) -> None:
         raise InputError(str(error)) from None
 
 
-def build_terrain(scenario: Scenario) -> Terrain:
+@contextlib.contextmanager
+def hook_errors() -> Iterator[None]:
+    """A domain's hooks are first called before any actor runs. What goes wrong there ends the run all the same."""
+    try:
+        yield
+    except HookError as error:
+        raise RunFailed(describe(error)) from error
+
+
+def build_terrain(scenario: Scenario) -> BaseTerrain:
     plan, problem = scenario.plan, scenario.problem
-    terrain = Terrain(
-        problem.metric, problem.data, plan.neighbours(), plan.dense(problem.cities), plan.edges(), problem.route
+    if plan.changes:
+        return World(Costs(problem.costs(), plan.changes, plan.seed), plan.neighbours(), problem.route).at(0)
+    with hook_errors():
+        terrain = problem.domain.terrain(plan.neighbours(), plan.dense(problem.cities), plan.edges())
+        terrain.divisor(0.0)  # this samples the costs
+    terrain.initial = problem.route.initial
+    prepare(
+        kernel
+        for name in {s.local_search for s in plan.colonies.values()}
+        for kernel in SEARCHES[name].kernels_on(terrain)
     )
     for settings in plan.colonies.values():
         if slots := construction_of(settings).graph_slots(settings):
-            terrain.graph(settings.search_edges, slots)  # before the clock starts
+            of_tours(terrain).graph(settings.search_edges, slots)  # before the clock starts
     return terrain
 
 
 def build_colonies(
     scenario: Scenario,
-    terrain: Terrain,
+    terrain: BaseTerrain,
     addresses: Iterable[Address],
     grain: Grain,
     threads: int,
@@ -65,7 +87,7 @@ def build_colonies(
     return actors
 
 
-def build_queen(scenario: Scenario, terrain: Terrain, states: Mapping[Address, State]) -> list[QueenActor]:
+def build_queen(scenario: Scenario, terrain: BaseTerrain, states: Mapping[Address, State]) -> list[QueenActor]:
     """The queen, if there is one. She lives in the runner's process."""
     if not scenario.plan.queen:
         return []
@@ -99,7 +121,7 @@ class Host:
     def close(self) -> list[WorkerResult]:
         if hasattr(self, "runtime"):
             self.runtime.close()
-        self.terrain.distance_data.halt[0] = 1
+        self.terrain.halt[0] = 1
         return []
 
     def _build_runtime(self, addresses: list[Address], snapshot: Snapshot, threads: int) -> None:

@@ -12,6 +12,7 @@ from swarm.io.errors import InputError
 from swarm.io.files import check_writable, write_text
 from swarm.io.spreadsheets import csv_text
 from swarm.problems import Problem, write_tour
+from swarm.problems.domains import DomainProblem
 from swarm.runner.map_output import geojson, gpx
 from swarm.runner.result import Result
 from swarm.scenario.scenario import Scenario, Source
@@ -50,6 +51,9 @@ def write_result(path: Source, result: Result) -> None:
 def _table(result: Result) -> str:
     """A row for each city, with the leg that leaves it."""
     problem = result.problem
+    if isinstance(problem, DomainProblem):
+        first = int(problem.listed([0])[0])
+        return csv_text([problem.facts["nouns"], *enumerate(problem.listed(result.order), first)])
     legs = [int(leg) if leg.is_integer() else leg for leg in problem.legs(result.order).tolist()] + [0] * problem.open
     places = (
         np.empty((problem.cities, 0)) if problem.points is None else metrics.in_degrees(problem.metric, problem.points)

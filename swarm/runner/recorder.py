@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.domains.tsp.overlap import EdgeUse
+from agents.domains.overlap import EdgeUse
 from agents.messages import MEASURES, RUNNER, Snapshot
 from swarm.io.errors import InputError
 from swarm.recording.writer import Writer
@@ -86,7 +86,7 @@ class Recorder:
         if stretch.best.shape[1] == 1:
             return [[None]] * len(stretch.times)
         if stretch.first != self._next:
-            self._edges = EdgeUse(self._runner.bests.tours, self.scenario.problem.symmetric)
+            self._edges = EdgeUse(self._runner.bests.tours, self.scenario.problem.layout)
             self._shared = self._edges.mean_shares().tolist()
         self._next, shared = stretch.last + 1, []
         for low, high in itertools.pairwise(np.searchsorted(stretch.found[:, 0], range(stretch.first, self._next + 1))):

@@ -25,8 +25,25 @@ class Report:
     colonies: dict[str, float]
 
 
+class _Solved:
+    """The names that fit every domain."""
+
+    __slots__ = ()
+    length: float
+    tour: list[CityId]
+
+    @property
+    def cost(self) -> float:
+        return self.length
+
+    @property
+    def solution(self) -> list[CityId]:
+        """For a QAP, each facility's location."""
+        return self.tour
+
+
 @dataclass(frozen=True, slots=True)
-class ColonyResult:
+class ColonyResult(_Solved):
     """The best tour of one colony. The fields mean what they mean in `Result`."""
 
     name: str
@@ -60,7 +77,7 @@ class WorkerResult:
 
 
 @dataclass(frozen=True, slots=True)
-class Result:
+class Result(_Solved):
     """The outcome of a run. Its tour is that of the colony that first found the best length.
 
     Attributes:
@@ -74,6 +91,8 @@ class Result:
         found_at, found_after: The cycle that found the tour, and the seconds until then.
         workers: In a distributed run, each process's traffic and times.
         recording_failure: Why the recording stopped early, if it did.
+        offline_performance: Where costs change: the mean, over all cycles, of the best length since the last change.
+            `length` and `problem` then have the costs of the last cycle.
     """
 
     length: float
@@ -91,6 +110,7 @@ class Result:
     problem: Problem = field(repr=False)
     workers: list[WorkerResult] = field(default_factory=list, repr=False)
     recording_failure: str | None = field(default=None, repr=False)
+    offline_performance: float | None = field(default=None, repr=False)
 
     @property
     def optimum(self) -> float | None:
@@ -107,19 +127,22 @@ class Result:
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = ["length", "tour", "cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
+        keys = ["cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
         keys += [] if self.optimum is None else ["optimum", "gap_percent"]
+        keys += [] if self.offline_performance is None else ["offline_performance"]
         keys += ["walk"] if self.problem.roads else []
-        colonies = [
-            {"name": c.name, "length": c.length if math.isfinite(c.length) else None, "tour": c.tour}
-            for c in self.colonies
-        ]
+
+        def best(of: "Result | ColonyResult") -> dict[str, Any]:
+            length, tour = of.length if math.isfinite(of.length) else None, self.problem.listed(of.order)
+            return {"length": length, "tour": tour, "cost": length, "solution": tour}
+
+        colonies = [{"name": colony.name} | best(colony) for colony in self.colonies]
         workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
-        return {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
+        return best(self) | {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
 
 
 def result_of(scenario: Scenario, bests: Bests, cycles: int, seconds: float, digest: str, stopped_by: str) -> Result:
-    known, problem = bests.known(), scenario.problem
+    known, problem = bests.known(), scenario.problem_at(cycles)
     colonies = [
         ColonyResult.of(bests.names[k], problem, bests.tours[k], (int(bests.cycles[k]), float(bests.seconds[k])))
         for k in known

@@ -58,6 +58,7 @@ class Runner(Actor):
             self._limits["tours"] = -(-scenario.stop.tours // scenario.tours_per_cycle)
         self._remarks: set[str] = set()
         self._chain = b""
+        self._summed = 0.0  # where costs change: the best lengths of all cycles so far
         self._last_marks: Ints = np.empty(0, np.int64)  # the last cycle's fingerprints
         self._improved = self._granted = self._renew_at = self._front = 0
         self._saving: dict[int, Snapshot] = {}
@@ -125,6 +126,8 @@ class Runner(Actor):
         with self._lock:
             assert self.stopping is not None
             self._take(self.gatherer.take(self.recorded))
+            if self.cycle and self.scenario.plan.changes:  # tours of later cycles may have been measured on other costs
+                self._end(self.stopped_by or self.stopping[0])
             if not self.stopped_by:
                 for stretch in self.pending.held():
                     self.bests.enter(stretch, self.pending.columns[stretch.source])
@@ -148,7 +151,10 @@ class Runner(Actor):
         digest.update(self.bests.tours[self.bests.known()].astype("<u4").tobytes())
         digest.update(repr(self._fingerprints()).encode())
         stopped_by = self.stopped_by or "interrupt"
-        return result_of(self.scenario, self.bests, self.cycle, self.seconds, digest.hexdigest(), stopped_by)
+        result = result_of(self.scenario, self.bests, self.cycle, self.seconds, digest.hexdigest(), stopped_by)
+        if self.scenario.plan.changes and self.cycle:
+            return dataclasses.replace(result, offline_performance=self._summed / self.cycle)
+        return result
 
     def save(self) -> State:
         return {
@@ -158,13 +164,13 @@ class Runner(Actor):
             "fingerprints": self._fingerprints(),
             "improved": self._improved,
             "seconds": self.seconds,
-        }
+        } | ({"summed": self._summed} if self.scenario.plan.changes else {})
 
     def restore(self, state: State) -> None:
         self.cycle = self._granted = self._renew_at = self._front = state["cycle"]
         self.bests.restore(state["bests"])
         self.length = float(self.bests.lengths.min())
-        self._chain = state["chain"]
+        self._chain, self._summed = state["chain"], state.get("summed", 0.0)
         self._last_marks = np.array(
             [NO_FINGERPRINT if mark is None else mark for mark in state["fingerprints"]], np.int64
         )
@@ -212,7 +218,7 @@ class Runner(Actor):
 
     def _enter(self, stretch: Stretch) -> None:
         np.maximum.accumulate(np.maximum(stretch.times, self._latest), out=stretch.times)  # they come by several clocks
-        self._latest = float(stretch.times[-1])
+        self._latest, plan = float(stretch.times[-1]), self.scenario.plan
         for listener in self.listeners:
             listener(stretch)
         for lengths in stretch.lengths:
@@ -220,9 +226,10 @@ class Runner(Actor):
             chain.update(lengths)
             self._chain = chain.digest()
         self.bests.enter(stretch)
-        if len(stretch.found):
+        if len(stretch.found) or plan.changes:
             for cycle, length in enumerate(stretch.best.min(1).tolist(), stretch.first):
-                if length < self.length:
+                self._summed += length
+                if length < self.length or (plan.changes and plan.changes_in(cycle)):
                     self.length, self._improved, self.history[cycle] = length, cycle, length
         self.cycle, self._last_marks = stretch.last, stretch.fingerprints[-1]
         if self.cycle in self._saving:

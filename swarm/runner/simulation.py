@@ -230,7 +230,7 @@ class Simulation:
 
     def _check_roads(self) -> None:
         if self.result and math.isinf(self.result.length):
-            problem, order, self.result = self.scenario.problem, self.result.order, None
+            problem, order, self.result = self.result.problem, self.result.order, None
             missing = [
                 edge for *edge, leg in zip(*problem.steps(order), problem.legs(order), strict=True) if leg == math.inf
             ]
@@ -242,7 +242,7 @@ class Simulation:
                 f"{verdict} on the roads given: the best needs {len(missing)} more, such as {example}{hint}"
             )
         if self.result and hasattr(self, "_host") and math.isfinite(huge := self._host.terrain.prohibitive):
-            legs = self.scenario.problem.legs(self.result.order)
+            legs = self.result.problem.legs(self.result.order)
             if count := int((legs >= huge).sum()):
                 self._warn(
                     f'The best tour has {count} of the huge costs, from {huge:.3g} up, that seem to mean "forbidden". '

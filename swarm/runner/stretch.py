@@ -8,7 +8,7 @@ import numpy as np
 
 from agents.arrays import Cities, Ints, Ints2, Reals, Reals2, Tour
 from agents.colony.plan import Plan
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.messages import MEASURES
 from swarm.recording.rows import OWNERS, check_rows
 from transport.actor import Message
@@ -68,7 +68,7 @@ class Columns:
         self.colonies: Ints = np.flatnonzero(self.ours)
         self.ants: Ints = np.flatnonzero(self.ours.repeat(sizes))
 
-    def check(self, stretch: Stretch, terrain: Terrain) -> None:
+    def check(self, stretch: Stretch, terrain: BaseTerrain) -> None:
         """Raise ValueError unless `stretch`, from another process, fits these colonies."""
         cycles, count, (found, tours) = len(stretch.times), len(self.colonies), (stretch.found, stretch.tours)
         shapes = stretch.lengths.shape, stretch.best.shape, stretch.fingerprints.shape, found.shape[1], len(tours)

@@ -4,6 +4,7 @@ from typing import Any
 
 from agents.colony.actions import Action
 from agents.colony.plan import AgentSettings, QueenSettings
+from agents.domains.layout import Layout
 from agents.queen import QUEENS
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
@@ -21,7 +22,7 @@ def read_queen(table: dict[str, Any] | None, where: str) -> QueenSettings | None
 
 
 def read_action(
-    table: dict[str, Any], colonies: dict[str, Settings], agents: dict[str, AgentSettings], cities: int, place: str
+    table: dict[str, Any], colonies: dict[str, Settings], agents: dict[str, AgentSettings], layout: Layout, place: str
 ) -> Action:
     action = check(Action, table, place)
     for name in (action.to, action.source or action.to):
@@ -32,7 +33,7 @@ def read_action(
         check_agent_ends([action.source, action.to], action.carries, agents, place)
     check_settings(action.set, place)
     try:
-        action.check(colonies, cities, agents)
+        action.check(colonies, layout, agents)
     except ValueError as error:
         raise InputError(f"{place}: {error}") from None
     return action

@@ -9,9 +9,10 @@ from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
 from swarm.scenario.checking import check, keys_of, parse_toml
 from swarm.scenario.colonies import check_settings
-from swarm.scenario.tables import Document, Group, LinkTable, ProblemTable, Stop
+from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop
 
 _TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": QueenSettings}
+_NUMBERED: dict[str, type[BaseModel]] = {"link": LinkTable, "change": ChangeTable}
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
@@ -32,12 +33,12 @@ def assign(data: dict[str, Any], key: str, value: Any, place: str) -> None:
     head, _, rest = key.partition(".")
     if head == "colony" and rest:
         _assign_colony(data, rest, value, place)
-    elif head == "link" and rest:
+    elif head in _NUMBERED and rest:
         number, _, name = rest.partition(".")
-        links = data.get("link", [])
-        if number not in map(str, range(1, len(links) + 1)) or not name:
-            raise InputError(f"{place}: write link.NUMBER.KEY; the scenario has {len(links)} [[link]] tables")
-        _put_in_table(LinkTable, links[int(number) - 1], name, value, place)
+        tables = data.get(head, [])
+        if number not in map(str, range(1, len(tables) + 1)) or not name:
+            raise InputError(f"{place}: write {head}.NUMBER.KEY; the scenario has {len(tables)} [[{head}]] tables")
+        _put_in_table(_NUMBERED[head], tables[int(number) - 1], name, value, place)
     elif head == "agent" and rest:
         agents = {agent["name"]: agent for agent in data.get("agent", [])}
         if not (name := max((name for name in agents if rest.startswith(f"{name}.")), key=len, default="")):

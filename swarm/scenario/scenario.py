@@ -12,23 +12,33 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from agents.agent import AGENTS
+from agents.ants.constructions import construction_of
 from agents.ants.constructions.construction import with_ants
 from agents.colony.algorithm import parts_of
 from agents.colony.auditing import Audit
 from agents.colony.plan import Plan
+from agents.domains.domain import Domain
+from agents.domains.tsp.changes import Costs
+from agents.exchanges import EXCHANGES
+from agents.parts import Part, label_of
+from agents.queen import QUEENS
+from agents.search import SEARCHES
 from swarm.io.bundled import bundled
 from swarm.io.errors import InputError, suggest
 from swarm.io.limits import check_depth
-from swarm.problems import Problem, load_problem, read_tour
+from swarm.problems import Problem, load_problem
 from swarm.problems.costs import with_options
+from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
-from swarm.problems.routes import routed
 from swarm.scenario.agent_tables import read_agents
+from swarm.scenario.changes import read_changes
 from swarm.scenario.checking import check, find_file, read_toml
 from swarm.scenario.colonies import read_colonies
 from swarm.scenario.decrees import read_action, read_queen
 from swarm.scenario.links import read_links
 from swarm.scenario.overrides import assign
+from swarm.scenario.shaping import shaped
 from swarm.scenario.tables import Document, ProblemTable, Stop
 
 Source = str | PathLike[str]
@@ -52,7 +62,7 @@ class Scenario:
         self,
         tables: Mapping[str, Any],
         *,
-        problem: Source | Problem | None = None,
+        problem: Source | Problem | Domain | None = None,
         seed: int | None = None,
         cycles: int | None = None,
         seconds: float | None = None,
@@ -81,19 +91,24 @@ class Scenario:
         for place, key, value in changes:
             assign(data, key, plain(value), place)
         self._read()
-        self.problem = self._find_problem(problem)
+        self.problem = self._find_problem(DomainProblem.of(problem) if isinstance(problem, Domain) else problem)
+        domain, changing = self.problem.domain, read_changes(data.get("change", []), self.problem, self._free, where)
+        if changing:
+            self.problem = dataclasses.replace(self.problem, optimum=None)
         self.target = self._target()
         distinct = {id(settings): settings for settings in self._colonies.values()}
-        sized = {key: with_ants(settings, self.problem.cities) for key, settings in distinct.items()}
+        self._check_domain(domain)
+        sized = {key: with_ants(domain.fit(settings), self.problem.cities) for key, settings in distinct.items()}
         colonies = {name: sized[id(settings)] for name, settings in self._colonies.items()}
         slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
         goal = None if self.target is None else self.target + slack
         actions = tuple(
-            read_action(table, colonies, self._agents, self.problem.stops, f"{self.where}: decree {number}")
+            read_action(table, colonies, self._agents, self.problem.layout, f"{self.where}: decree {number}")
             for number, table in enumerate(self.tables.get("decree", []), 1)
         )
         queen = self._queen
         self.plan = Plan(self.seed, colonies, self._links, goal, self._free, queen, actions, bool(queen), self._agents)
+        self.plan = dataclasses.replace(self.plan, changes=changing, domain=type(domain))
         self._check_fit()
 
     @classmethod
@@ -118,6 +133,12 @@ class Scenario:
     def auditing(self, level: Audit) -> "Scenario":
         """The same run, with its parts watched that closely."""
         return self._with_plan(audit=level)
+
+    def problem_at(self, cycle: int) -> Problem:
+        """The problem with the costs of that cycle."""
+        if not self.plan.changes:
+            return self.problem
+        return self.problem.with_costs(Costs(self.problem.costs(), self.plan.changes, self.seed).at(cycle))
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.tables)
@@ -156,16 +177,29 @@ class Scenario:
             else:
                 reading = table.model_dump(include=set(Reading.model_fields))
                 given = load_problem(table.source, None, self.folder if given is None else Path(), **reading)
-            problem = given.measured(table.metric) if table.metric else given
-            problem, initial = problem.first(table.first or problem.cities), table.initial
-            if isinstance(initial, str):  # from here on the scenario holds the tour itself, and needs no file
-                initial = own["initial"] = [problem.ids[city] for city in read_tour(self.folder / initial, problem)]
-            problem = routed(problem, table.start, table.end, table.open, table.fixed_edges, initial)
+            problem = shaped(given, table, own, self.folder)
         except InputError as error:
             if self.where == "solve":
                 raise
             raise type(error)(f"{place}: {error}") from None
         return problem if table.optimum is None else dataclasses.replace(problem, optimum=table.optimum)
+
+    def _check_domain(self, domain: Domain) -> None:
+        """Refuse a part that does not work on this kind of problem."""
+        users = {
+            id(settings): (f'colony "{name}"', parts_of(settings))
+            for name, settings in reversed(self._colonies.items())
+        }
+        others: list[type[Part]] = [*(EXCHANGES[carries] for carries in {link.carries for link in self._links})]
+        others += [AGENTS[agent.kind] for agent in self._agents.values()] + [
+            QUEENS[queen.kind] for queen in [self._queen] if queen
+        ]
+        for place, parts in [*users.values(), ("it", others)]:
+            for part in (part for part in parts if part.works_on and part.works_on not in domain.abilities):
+                cause = f"the {label_of(part)} works only on {part.works_on}, and not on {self.problem.name}"
+                fitting = [name for name, search in SEARCHES.items() if search.works_on in domain.abilities]
+                hint = f"; local searches for it: {', '.join(fitting)}" * bool(fitting and part in SEARCHES.values())
+                raise InputError(f"{self.where}: {f'{place}: ' * (place != 'it')}{cause}{hint}")
 
     def _check_fit(self) -> None:
         listeners = {link.target for link in self._links} | {
@@ -173,6 +207,8 @@ class Scenario:
         }
         for name, settings in self.plan.colonies.items():
             place = f'{self.where}: colony "{name}"'
+            if objection := construction_of(settings).objection(settings):
+                raise InputError(f"{place}: {objection}")
             if any(part.needs_symmetry for part in parts_of(settings)) and not self.problem.symmetric:
                 raise InputError(f"{place}: its local search or a caste needs a symmetric problem")
             for part in parts_of(settings):

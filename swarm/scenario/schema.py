@@ -9,7 +9,7 @@ from agents.colony.plan import AgentSettings, QueenSettings
 from agents.presets import PRESETS
 from agents.search import SEARCHES
 from agents.settings import Settings
-from swarm.scenario.tables import Document, Group, LinkTable, ProblemTable, Stop
+from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop
 
 
 def json_schema() -> dict[str, Any]:
@@ -24,6 +24,7 @@ def json_schema() -> dict[str, Any]:
         "queen": _of(QueenSettings),
     }
     lists = {"colony": colony, "agent": _of(AgentSettings), "link": _of(LinkTable), "decree": _of(Action)}
+    lists["change"] = _of(ChangeTable)
     for key, table in lists.items():
         document["properties"][key] = {"type": "array", "items": table}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | document | {"title": "swarm scenario"}

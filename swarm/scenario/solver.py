@@ -1,7 +1,9 @@
 """The scenario that `swarm solve` runs."""
 
+import time
 from typing import Any
 
+from agents.domains.domain import ASSIGNMENTS, COSTED_PERMUTATIONS, IMPROVABLE, TOURS
 from agents.search.exact import MOST_CITIES
 from swarm.problems import Problem
 
@@ -10,7 +12,7 @@ _FEWEST_TO_BREED, _MOST = 10, 64  # colonies
 
 
 def is_tiny(problem: Problem) -> bool:
-    return problem.cities < MOST_CITIES  # an open route has one city more
+    return TOURS in problem.domain.abilities and problem.cities < MOST_CITIES  # an open route has one city more
 
 
 def solving_tables(
@@ -20,6 +22,10 @@ def solving_tables(
     heading = {"title": f"Solving {problem.name}"}
     if algorithm:
         return heading | {"stop": {"cycles": 1000}, "colony": [{"name": algorithm, "algorithm": algorithm}]}
+    if ASSIGNMENTS in (abilities := problem.domain.abilities):
+        return heading | _for_assignments(problem, threads)
+    if TOURS not in abilities:
+        return heading | _for_own_domain(problem, seconds)
     if is_tiny(problem):
         return heading | {"stop": {"cycles": 1}, "colony": [{"name": "colony", "ants": 1, "local_search": "exact"}]}
     return heading | _network(problem.cities, seconds, threads)
@@ -43,3 +49,40 @@ def _network(cities: int, seconds: float | None, threads: int) -> dict[str, Any]
         "colony": [{"name": "colony", "count": count}],
         "link": [{"from": "colony", "to": "colony", "pattern": "rotation", "carries": "tour"}],
     }
+
+
+def _for_assignments(problem: Problem, threads: int) -> dict[str, Any]:
+    """Cunning ants with tabu search. Even flows call for long searches, and uneven ones for many short ones."""
+    data = problem.domain.data
+    uneven = max(float(table.std() / (abs(table.mean()) or 1)) for table in (data.flows, data.distances)) > 0.8
+    settings = {"algorithm": "cas", "local_search": "robust-tabu", "ants": 8, "tabu_moves": 2.0 if uneven else 50.0}
+    return {
+        "stop": {"cycles": 2000, "stagnation": 200},
+        "defaults": settings | {"rebuild": 0.4, "evaporation": 0.2},
+        "colony": [{"name": "colony", "count": max(2, min(threads, 16))}],
+    }
+
+
+def _for_own_domain(problem: Problem, seconds: float | None) -> dict[str, Any]:
+    """MAX-MIN Ant System, with whatever search the domain allows."""
+    domain, settings = problem.domain, dict[str, Any](algorithm="mmas", ants=20, evaporation=0.1, restart_after=50)
+    if IMPROVABLE in domain.abilities:
+        settings |= {"local_search": "domain", "ants": 10}
+    elif COSTED_PERMUTATIONS in domain.abilities:
+        settings = {"algorithm": "cas", "local_search": "moves", "ants": 4}
+        if seconds:  # a dear cost must leave time for several cycles
+            settings["evaluations"] = max(1, min(100_000, int(seconds / (32 * _seconds_per_cost(problem)))))
+    return {
+        "stop": {"cycles": 1000, "stagnation": 150},
+        "defaults": settings,
+        "colony": [{"name": "colony", "count": 2}],
+    }
+
+
+def _seconds_per_cost(problem: Problem) -> float:
+    order, times = range(problem.cities), []
+    for _ in range(3):  # the first call may compile
+        start = time.perf_counter()
+        problem.domain.cost_of(order)
+        times.append(time.perf_counter() - start)
+    return max(min(times) - 1e-5, 1e-7)  # less the call from Python

@@ -68,6 +68,20 @@ class LinkTable(Table):
     degree: int = Field(1, ge=1, description="`random`: how many colonies each one listens to.")
 
 
+class ChangeTable(Table):
+    """The keys of a [[change]] table: one edge, or a random share of all."""
+
+    cycle: int | None = Field(None, ge=1, lt=2**53, description="The first cycle with the new costs.")
+    every: int | None = Field(None, ge=1, lt=2**53, description="Cycles from one such change to the next.")
+    until: int | None = Field(None, ge=1, lt=2**53, description="No such change comes after this cycle.")
+    source: int | str | None = Field(None, alias="from", description="The city at which the edge starts.")
+    target: int | str | None = Field(None, alias="to", description="The city at which it ends.")
+    cost: float | None = Field(None, allow_inf_nan=True, description="The edge's new cost; `inf` closes the road.")
+    factor: float | None = Field(None, ge=0, le=1e9, description="Or its original cost times this; 1 restores it.")
+    share: float | None = Field(None, gt=0, le=1, description="The share of all edges that get a random new cost.")
+    deviation: float = Field(0.2, ge=0, le=100, description="Of that cost, as a share of the original one.")
+
+
 class Document(Table):
     """The top level of a scenario file."""
 
@@ -84,3 +98,4 @@ class Document(Table):
     link: list[dict[str, Any]] = []
     queen: dict[str, Any] | None = None
     decree: list[dict[str, Any]] = []
+    change: list[dict[str, Any]] = []

@@ -13,7 +13,7 @@ def used_parts(plan: Plan) -> dict[str, type]:
     if not (own := own_parts()):
         return {}
     used: set[type] = {part for settings in plan.colonies.values() for part in parts_of(settings)}
-    used |= set(plan.exchanges())
+    used |= {*plan.exchanges(), *filter(None, [plan.domain])}
     used |= {AGENTS[agent.kind] for agent in plan.agents.values()}
     if plan.queen:
         used.add(queen := QUEENS[plan.queen.kind])

@@ -9,9 +9,10 @@ import numpy as np
 from agents.agent import AGENTS, Agent
 from agents.ants.castes import CASTES, Caste
 from agents.colony.algorithm import parts_of
+from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp import metrics
 from agents.domains.tsp.prohibitive import TOLERATED, rounds_too_much
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.tsp.terrain import of_tours
 from agents.exchanges import EXCHANGES, Exchange
 from agents.parts import Part, label_of, registered
 from agents.pheromone.nest import Nest
@@ -40,7 +41,7 @@ _CONDITIONAL: dict[str, tuple[Callable[[Settings], bool], str]] = {
 _TOO_FAINT, _AMPLE = 10, 70
 
 
-def warnings_for(scenario: Scenario, terrain: Terrain) -> list[str]:
+def warnings_for(scenario: Scenario, terrain: BaseTerrain) -> list[str]:
     return [
         *scenario.problem.cautions,
         *_rounded_costs(scenario.problem, terrain),
@@ -52,8 +53,10 @@ def warnings_for(scenario: Scenario, terrain: Terrain) -> list[str]:
     ]
 
 
-def _rounded_costs(problem: Problem, terrain: Terrain) -> Iterator[str]:
-    quantum, some = terrain.distance_data.quantum, slice(None, None, max(1, problem.cities // 5))
+def _rounded_costs(problem: Problem, terrain: BaseTerrain) -> Iterator[str]:
+    if problem.layout.pheromone != "edges":
+        return
+    quantum, some = of_tours(terrain).distance_data.quantum, slice(None, None, max(1, problem.cities // 5))
     if problem.matrix is not None:
         rows = problem.matrix[:: max(1, problem.cities // 100)]
         rows = np.where(rows < terrain.prohibitive, rows, 0.0)
@@ -144,7 +147,7 @@ def _names_in(part: type[Part]) -> set[str]:
     return names | {"depositor"} if "favourite" in names else names
 
 
-def _faint_trails(scenario: Scenario, terrain: Terrain) -> Iterator[str]:
+def _faint_trails(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:
     """Only if all colonies with an insensitivity have a faint trail. Among others, one may be meant to go by links."""
     faint, seen = [], set()
     for name, settings in scenario.plan.colonies.items():
@@ -159,7 +162,7 @@ def _faint_trails(scenario: Scenario, terrain: Terrain) -> Iterator[str]:
         enough = settings.deposit * _AMPLE * settings.insensitivity / ceiling
         way_out = f"Try --set deposit={_rounded(enough)}"
         if not settings.scale_deposit:
-            scaled = _rounded(enough / terrain.length(terrain.first_tour))
+            scaled = _rounded(enough / terrain.divisor(terrain.length(terrain.first_tour)))
             way_out += f", or for any problem --set scale_deposit=true --set deposit={scaled}"
         yield (
             f'The ants of "{name}" will hardly sense their trail: on this problem deposit = {settings.deposit:g} '
@@ -167,7 +170,7 @@ def _faint_trails(scenario: Scenario, terrain: Terrain) -> Iterator[str]:
         )
 
 
-def _ceiling(settings: Settings, terrain: Terrain) -> float:
+def _ceiling(settings: Settings, terrain: BaseTerrain) -> float:
     return RULES[settings.trail_rule](Nest("", 0, settings, terrain)).ceiling()
 
 

@@ -11,7 +11,7 @@ from swarm.io.files import read_text, write_text
 from swarm.io.spreadsheets import csv_text, unmarked
 
 Row = dict[str, Any]
-HISTORY = "history"
+HISTORY, OFFLINE = "history", "offline_performance"
 _TEXT = (HISTORY, "problem", "variant", "colony", "stopped_by", "digest", "stamp")
 COLUMNS = [
     *("problem", "variant", "trial", "seed", "colony", "length", "gap_percent", "shared_percent"),
@@ -53,9 +53,9 @@ def _cell(key: str, text: str) -> Any:
 class Sheet:
     """A study's CSV file, and the rows that it holds."""
 
-    def __init__(self, path: Path, grid_keys: list[str]) -> None:
+    def __init__(self, path: Path, more: list[str]) -> None:
         header, self.rows = read_rows(path) if path.is_file() and path.stat().st_size else ([], [])
-        self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *grid_keys, HISTORY]))
+        self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *more, HISTORY]))
 
     def tidy(self) -> None:
         write_text(self.path, csv_text([self.columns]) + self._lines(self.rows))

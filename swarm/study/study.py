@@ -16,7 +16,7 @@ from swarm.scenario.scenario import Source
 from swarm.scenario.used_parts import used_parts
 from swarm.study.design import Cell, Design, Trial
 from swarm.study.pools import Ranks, on_cores
-from swarm.study.sheet import Row, Sheet
+from swarm.study.sheet import OFFLINE, Row, Sheet
 from swarm.study.summary import Line, summarise
 from transport.actor import State
 
@@ -44,7 +44,11 @@ class Study:
         self.design = design = Design(source, quick, trials, only)
         self.output = Path(output or f"{design.path.stem}{'-quick' * quick}.csv")
         check_writable(self.output)
-        self._sheet = Sheet(self.output, [key for cell in design.cells[:1] for key in cell.point])
+        self._sheet = Sheet(
+            self.output,
+            [key for cell in design.cells[:1] for key in cell.point]
+            + [OFFLINE] * any(cell.scenario.plan.changes for cell in design.cells),
+        )
         self.trials = design.trials()
         self._stamps = stamps = {(cell.problem, cell.variant.name): _stamp(cell) for cell in design.cells}
         self._stale: str | None = None

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from swarm.study.design import Cell, Design
-from swarm.study.sheet import Row
+from swarm.study.sheet import OFFLINE, Row
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +43,11 @@ def rank_sum(ours: list[float], theirs: list[float]) -> tuple[float, float]:
     return float(z), float(p)
 
 
+def outcome(row: Row) -> float:
+    """What trials are compared by: the best length, or where costs change the offline performance."""
+    return row["length"] if row.get(OFFLINE) is None else row[OFFLINE]
+
+
 def summarise(design: Design, rows: list[Row]) -> list[Line]:
     groups: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
@@ -61,7 +66,7 @@ def _line(cell: Cell, colony: str, rows: list[Row], baseline: list[Row], their_t
     def mean(key: str) -> float | None:
         return None if rows[0][key] is None else statistics.fmean(row[key] for row in rows)
 
-    lengths, count, variant = [row["length"] for row in rows], len(rows), cell.variant
+    lengths, count, variant = list(map(outcome, rows)), len(rows), cell.variant
     ours, deviation = statistics.fmean(lengths), statistics.stdev(lengths) if count > 1 else None
     key = f"{cell.problem}/{colony}" if colony else cell.problem
     given = variant.published.get(key, [])
@@ -92,7 +97,7 @@ def _line(cell: Cell, colony: str, rows: list[Row], baseline: list[Row], their_t
         tours_to_best=mean("tours_to_best") or 0.0,
         seconds_to_best=mean("seconds_to_best") or 0.0,
         shared_percent=mean("shared_percent"),
-        p_value=rank_sum(lengths, [row["length"] for row in baseline])[1] if baseline else None,
+        p_value=rank_sum(lengths, list(map(outcome, baseline)))[1] if baseline else None,
         published=published,
         published_best=variant.published_best.get(key),
         published_shared=variant.published_shared.get(key),

@@ -7,11 +7,12 @@ from typing import IO, Any
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import load_plugin
-from swarm.problems import Problem
+from swarm.problems.domains import restore_problem
 from swarm.runner.children import leave_with_parent
 from swarm.runner.result import gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
+from swarm.study.sheet import OFFLINE
 from transport.actor import State
 from transport.errors import describe
 from transport.wires.packing import pack, unpack
@@ -21,17 +22,16 @@ from transport.wires.pieces import WHOLE_LIMIT
 def run_job(job: State) -> State:
     """The trial's rows, that of the whole run last; or why it failed."""
     try:
-        scenario = Scenario(job["tables"], problem=Problem.restore(job["problem"]), seed=job["seed"])
+        scenario = Scenario(job["tables"], problem=restore_problem(job["problem"]), seed=job["seed"])
         result = (simulation := Simulation(scenario, threads=1, notify=lambda _: None)).run()
     except (InputError, RunFailed) as error:
         return {"failure": str(error)}
     except Exception as error:  # as a part was built
         return {"failure": describe(error)}
-    first, rows = _edges(result.colonies[0].order, scenario.problem.symmetric), []
+    first, rows = set(result.problem.cells(result.colonies[0].order).tolist()), []
     for part in [*(result.colonies if job["colonies"] else ()), result]:
-        shared = (
-            None if part is result else 100 * len(first & _edges(part.order, scenario.problem.symmetric)) / len(first)
-        )
+        common = len(first.intersection(result.problem.cells(part.order).tolist()))
+        shared = None if part is result else 100 * common / len(first) if first else 100.0
         rows.append(
             {
                 "colony": getattr(part, "name", ""),
@@ -48,12 +48,8 @@ def run_job(job: State) -> State:
         )
     marks = {round(8 * math.log2(cycle)): (cycle, best) for cycle, best in simulation.history}  # 8 to a doubling
     rows[-1]["history"] = " ".join(f"{cycle * scenario.tours_per_cycle}={best:.10g}" for cycle, best in marks.values())
+    rows[-1][OFFLINE] = result.offline_performance
     return {"rows": rows}
-
-
-def _edges(order: list[int], symmetric: bool) -> set[tuple[int, ...]]:
-    pairs = zip(order, order[1:] + order[:1], strict=True)
-    return {tuple(sorted(pair)) if symmetric else pair for pair in pairs}
 
 
 def send(pipe: IO[bytes], value: Any) -> None:

@@ -2,14 +2,12 @@
 
 from typing import ClassVar
 
-import numpy as np
-
+from agents.kernels.construction.inputs import NO_GUIDE as NO_GUIDE
 from agents.kernels.construction.inputs import Guide
 from agents.parts import Part, Registry
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 
-NO_GUIDE = Guide(np.empty((0, 0), np.uint32), np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
 CASTES: Registry["Caste"] = Registry("caste")
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from agents.ants.castes.caste import CASTES, NO_GUIDE, Caste
-from agents.kernels.construction.cunning import borrow
+from agents.domains.domain import PERMUTATIONS
+from agents.kernels.construction.cunning import borrow, borrow_places
 from agents.kernels.construction.inputs import Guide
 from agents.pheromone.nest import Harvest, Nest
 
@@ -15,7 +16,8 @@ class Cunning(Caste):
     reads = ("rebuild",)
     remembered_tours = ("tours",)
     guided = learns = True
-    kernels = (borrow,)
+    works_on = PERMUTATIONS
+    kernels = (borrow, borrow_places)
     provides = ("units",)
     remembers = ("tours", "lengths")
 
@@ -26,9 +28,20 @@ class Cunning(Caste):
         self.tours = np.array([min(pair, key=terrain.length) for pair in pairs])
         self.lengths = np.array([terrain.length(tour) for tour in self.tours])
 
+    def costs_changed(self) -> None:
+        self.lengths = np.array([self.nest.terrain.length(tour) for tour in self.tours])
+
     def guide(self) -> Guide:
         nest, head, copied = self.nest, np.empty_like(self.tours), np.empty(len(self.ants), np.int64)
-        borrow(self.tours, nest.key, nest.cycle, self.ants.start, float(nest.settings.rebuild), head, copied)
+        inputs, layout = (
+            (self.tours, nest.key, nest.cycle, self.ants.start, float(nest.settings.rebuild)),
+            nest.terrain.layout,
+        )
+        if layout.pheromone == "edges":  # a closed tour may begin anywhere
+            borrow(*inputs, head, copied)
+        else:
+            borrow_places(*inputs, layout.pheromone == "positions", head)
+            copied[:] = layout.steps
         return Guide(head, copied, NO_GUIDE.follow, NO_GUIDE.leave)
 
     def learn(self, harvest: Harvest) -> None:

@@ -4,7 +4,9 @@ import numpy as np
 
 from agents.ants.castes.caste import CASTES, NO_GUIDE, Caste
 from agents.arrays import Ints, Tour
+from agents.domains.domain import TOURS
 from agents.domains.tsp import candidate_graph
+from agents.domains.tsp.terrain import of_tours
 from agents.kernels.construction.focused import merge
 from agents.kernels.construction.inputs import Guide
 from agents.kernels.search.crossover import cross
@@ -27,6 +29,7 @@ class FocusedAnts(Caste):
     reads = ("focus", "bridges", "restart_after", "search_edges", "search_neighbours")
     remembered_tours = ("tour",)
     derived = ("crossover",)
+    works_on = TOURS
     guided = True
     construction = "edit"
     kernels = (merge, polish, cross, *candidate_graph.KERNELS)
@@ -43,12 +46,18 @@ class FocusedAnts(Caste):
         self.length = np.inf
         self.polished = 0  # cities from which it has been searched
         self.improved = 0  # the cycle of its last gain
-        graph = nest.terrain.graph(nest.settings.search_edges, nest.settings.search_neighbours)
-        self.crossover = Crossover(nest.terrain, graph, nest.key)
+        terrain = of_tours(nest.terrain)
+        self.crossover = Crossover(
+            terrain, terrain.graph(nest.settings.search_edges, nest.settings.search_neighbours), nest.key
+        )
+
+    def costs_changed(self) -> None:
+        if self.tour is not None:
+            self.length, self.polished, self.improved = self.nest.terrain.length(self.tour), 0, self.nest.cycle
 
     def guide(self) -> Guide:
         """The source, and as `copied` each ant's start."""
-        nest, terrain, tools = self.nest, self.nest.terrain, self.crossover
+        nest, terrain, tools = self.nest, self.crossover.terrain, self.crossover
         if 0 < nest.settings.restart_after < nest.cycle - self.improved:
             nest.events.append("restart")
             self.tour = None
@@ -95,7 +104,7 @@ class FocusedAnts(Caste):
 
     def _starts(self, tour: Tour) -> Ints:
         """One in each equal stretch of the tour, so that edits seldom collide."""
-        legs, count = self.nest.terrain.lengths(tour, np.roll(tour, -1)).clip(0), len(self.ants)
+        legs, count = self.crossover.terrain.lengths(tour, np.roll(tour, -1)).clip(0), len(self.ants)
         reach = np.cumsum(1 - _BY_LENGTH + legs * (_BY_LENGTH / (legs.mean() or 1)))
         marks = (np.arange(count) + self.nest.random("starts").random(count)) * (reach[-1] / count)
         return tour[np.searchsorted(reach, marks).clip(0, len(tour) - 1)].astype(np.int64)

@@ -4,6 +4,8 @@ import numpy as np
 
 from agents.ants.castes.caste import CASTES, NO_GUIDE, Caste
 from agents.arrays import Ints, Reals, Tour
+from agents.domains.domain import TOURS
+from agents.domains.tsp.terrain import of_tours
 from agents.kernels.construction.inputs import Guide
 from agents.pheromone.nest import Nest
 
@@ -22,12 +24,15 @@ class Scout(Caste):
 
     reads = ("scout_power",)
     derived = ("_followed", "_guide")
+    works_on = TOURS
     guided = True
 
     def __init__(self, nest: Nest, ants: range) -> None:
         super().__init__(nest, ants)
         own = np.arange(nest.terrain.cities, dtype=np.uint32)[:, None]
-        self._rivals = np.where(nest.terrain.ends == own, np.inf, nest.terrain.lengths(own, nest.terrain.ends))
+        self._rivals = np.where(
+            nest.terrain.ends == own, np.inf, of_tours(nest.terrain).lengths(own, nest.terrain.ends)
+        )
         self._followed: Tour | None = None
         self._guide = NO_GUIDE
 
@@ -42,7 +47,9 @@ class Scout(Caste):
     def _along(self, tour: Tour) -> Guide:
         follow, cities = np.empty_like(tour), np.arange(len(tour), dtype=np.uint32)
         follow[tour] = np.roll(tour, -1)
-        shorter = self.nest.terrain.lengths(cities, follow)[:, None] - np.hstack([self._rivals, self._rivals[follow]])
+        shorter = of_tours(self.nest.terrain).lengths(cities, follow)[:, None] - np.hstack(
+            [self._rivals, self._rivals[follow]]
+        )
         edges, rivals = np.nonzero(shorter > 0)
         differences = shorter[edges, rivals]  # scaled, so that no power overflows
         space = room(differences / differences.max(initial=1e-300), edges, len(tour), self.nest.settings.scout_power)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from agents.ants.castes.caste import CASTES, Caste
-from agents.kernels.pheromone.update import deposit
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import State
@@ -20,7 +19,7 @@ class Tabu(Caste):
 
     def __init__(self, nest: Nest, ants: range) -> None:
         super().__init__(nest, ants)
-        self.uses = np.ones((nest.terrain.cities, nest.terrain.columns), np.float32)
+        self.uses = np.ones((nest.terrain.rows, nest.terrain.columns), np.float32)
 
     def restore(self, state: State) -> None:
         self.uses[...] = state["uses"]  # raises if it has another shape
@@ -29,6 +28,4 @@ class Tabu(Caste):
         return Factor(self.uses, -self.nest.settings.tabu_power)
 
     def learn(self, harvest: Harvest) -> None:
-        terrain = self.nest.terrain  # an edge counts whichever way it was taken
-        distance_data = terrain.distance_data._replace(symmetric=True)
-        deposit(distance_data, self.uses, terrain.dense, harvest.tours, np.ones(len(harvest.tours)))
+        self.nest.terrain.deposit(self.uses, harvest.tours, np.ones(len(harvest.tours)), undirected=True)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from agents.ants.actor import Ants
 from agents.ants.castes import CASTES, Caste
 from agents.arrays import Cities, Tour
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.kernels.construction.inputs import Guide
 from agents.parts import Part, Registry
 from agents.pheromone.nest import Harvest, Nest
@@ -24,7 +24,9 @@ class Construction(Part):
     actor: ClassVar[type[Ants]]
 
     whole_tours: ClassVar[bool]
-    """Whether each ant builds a whole tour, move by move. If not, only `harvest` can read what ants send back."""
+    """Whether each ant builds a whole tour. If not, only `harvest` can read what ants send back."""
+    stepwise: ClassVar[bool] = False
+    """Whether each move can be a message of its own."""
 
     trail_on_graph: ClassVar[bool] = False
     """Whether its trail need only cover the edges of its candidate graph."""
@@ -76,13 +78,15 @@ class Construction(Part):
         raise NotImplementedError
 
     @classmethod
-    def fits(cls, built: Cities, terrain: Terrain) -> bool:
+    def fits(cls, built: Cities, terrain: BaseTerrain) -> bool:
         """Whether kernels can safely read these rows, which another partition's ants sent back."""
         raise NotImplementedError
 
 
 def construction_of(settings: Settings) -> type[Construction]:
-    """The construction of a colony's castes."""
+    """The construction of a colony's castes, unless its domain has set another."""
+    if settings.construction:
+        return CONSTRUCTIONS[settings.construction]
     first = next(name for name, share in settings.castes.items() if share)
     return CONSTRUCTIONS[CASTES[first].construction]
 

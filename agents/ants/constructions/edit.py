@@ -9,6 +9,7 @@ from agents.ants.castes import Caste
 from agents.ants.castes.focused import FocusedAnts
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.arrays import Cities, Reals, Tour
+from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.construction.focused import MOST_MOVES, EditTask, edit_source
 from agents.kernels.construction.inputs import Guide
@@ -29,6 +30,7 @@ from transport.actor import Message
 class EditingAnts(Ants):
     """Ants that answer with edits of the source in the place of tours. Their few moves are never single messages."""
 
+    terrain: Terrain
     _memory: ListMemory | None = None
 
     def receive(self, message: Message) -> None:
@@ -56,6 +58,7 @@ class EditingAnts(Ants):
 
     def _edit(self, request: Forage, ants: range, probed: tuple[int, int] = (0, 0)) -> tuple[Cities, Reals, Tour]:
         """The edits of these ants, the lengths that they reached, and the cities that the last one walked."""
+        self.terrain = request.terrain or self.terrain
         terrain, settings, guide, info = self.terrain, request.settings, request.guide, request.choice_info
         assert guide is not None
         graph = terrain.graph(settings.search_edges, settings.search_neighbours)
@@ -127,5 +130,5 @@ class Edit(Construction):
         return 3200
 
     @classmethod
-    def fits(cls, built: Cities, terrain: Terrain) -> bool:
+    def fits(cls, built: Cities, terrain: BaseTerrain) -> bool:
         return built.shape[1] == EDIT_WIDTH  # the kernel checks each edit as it merges it

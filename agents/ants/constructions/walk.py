@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from agents.ants.actor import Ants, Move
+from agents.ants.actor import Move
 from agents.ants.castes import CASTES, Caste
 from agents.ants.castes.caste import NO_GUIDE
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
+from agents.ants.constructions.searching import SearchingAnts
 from agents.arrays import Cities, Tour
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
+from agents.domains.tsp.terrain import Terrain, of_tours
 from agents.kernels.construction.inputs import AntState, Guide, new_ant_state
 from agents.kernels.construction.own_choice import FAULT_COUNT, OwnChoice, new_own_choice
 from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_OWN, BEYOND_ROULETTE, BRANCH, DRAW
@@ -21,7 +23,7 @@ from agents.kernels.core.jit import prepare, unchecked
 from agents.kernels.core.random import draw_of_step
 from agents.kernels.core.simd import WIDE
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
-from agents.search import SEARCHES, LocalSearch
+from agents.search import SEARCHES
 from agents.search.crossover import Crossover
 from agents.settings import LK_NEIGHBOURS, Settings
 from transport.actor import Message
@@ -32,11 +34,10 @@ def _walk_without(local_update: bool, guide: bool, own: bool) -> Callable[..., N
     return unchecked(walk, "probe", *["local_update"] * local_update, *["guide"] * guide, *["own"] * own)
 
 
-class WalkingAnts(Ants):
+class WalkingAnts(SearchingAnts):
     """Ants that build whole tours, at once or a step for each `Stride`, and run the local search on them."""
 
-    _search: LocalSearch | None = None
-    _settings: Settings | None = None
+    terrain: Terrain
     _own: OwnChoice | None = None
 
     @functools.cached_property
@@ -47,14 +48,14 @@ class WalkingAnts(Ants):
         if isinstance(message, Forage):
             self.request = message
             if message.settings is not self._settings:
-                self._use(message.settings)
+                self._use(message)
             self.tours = np.empty((len(self.ants), self.terrain.cities), np.uint32)
             self.lengths = np.empty(len(self.ants))
             self._walk(0, 1 if message.stepwise else self.terrain.cities + 1)
         elif isinstance(message, Stride):
             self._walk(message.step, message.step + 1)
         elif isinstance(message, Polish):
-            self._search_some(message)
+            self._search_some(message, self.state.keys)
         else:
             raise TypeError("ants take no such message")
 
@@ -82,8 +83,9 @@ class WalkingAnts(Ants):
         weighed = {city: float(weights[k]) for k, city in enumerate(cities.tolist()) if free[city]}
         return Move(tour[0, :step].copy(), weighed, draw, repeat)
 
-    def _use(self, settings: Settings) -> None:
-        self._settings, self._search = settings, SEARCHES[settings.local_search](self.terrain, settings)
+    def _use(self, request: Forage) -> None:
+        super()._use(request)
+        settings = request.settings
         if address := CHOICE_RULES[settings.choice].address():
             self._own = new_own_choice(address, settings.choice_parameters, len(self.ants), self.terrain.cities)
 
@@ -105,21 +107,13 @@ class WalkingAnts(Ants):
         self.request = None
         self.send(self.colony, ToursBuilt(request.cycle, self.ants.start, tours, lengths))
 
-    def _search_some(self, message: Polish) -> None:
-        assert self._search is not None
-        tours, lengths, rows = self.tours.copy(), self.lengths.copy(), message.rows
-        some_tours, some_lengths = tours[rows], lengths[rows]
-        self._search.improve_all(some_tours, some_lengths, self.state.keys[rows])
-        tours[rows], lengths[rows] = some_tours, some_lengths
-        self.send(self.colony, ToursBuilt(message.cycle, self.ants.start, tours, lengths))
-
 
 @CONSTRUCTIONS.add("walk")
 class Walk(Construction):
     """Every ant builds a tour from nothing. With `crossover`, a carried tour is crossed with the colony's best."""
 
     actor = WalkingAnts
-    whole_tours = True
+    whole_tours = stepwise = True
 
     def take_tour(self, tour: Tour, length: float, weight: float) -> None:
         nest = self.nest
@@ -156,7 +150,7 @@ class Walk(Construction):
 
     @functools.cached_property
     def _crossover(self) -> Crossover:
-        terrain, settings = self.nest.terrain, self.nest.settings
+        terrain, settings = of_tours(self.nest.terrain), self.nest.settings
         return Crossover(terrain, terrain.graph(settings.search_edges, self.graph_slots(settings)), self.nest.key)
 
     @classmethod
@@ -186,5 +180,5 @@ class Walk(Construction):
         return 12 * cities
 
     @classmethod
-    def fits(cls, built: Cities, terrain: Terrain) -> bool:
+    def fits(cls, built: Cities, terrain: BaseTerrain) -> bool:
         return built.shape[1] == terrain.cities and bool(built.max(initial=0) < terrain.cities)

@@ -2,17 +2,24 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, Ints, Ints2, Reals, Reals2, Tour, read_only
+from agents.arrays import Cities, Floats2, Ints2, Reals, Reals2, Tour, read_only
+from agents.domains.layout import Layout
+from agents.domains.terrain import BaseTerrain, padded
 from agents.domains.tsp.candidate_graph import GraphBuilder
 from agents.domains.tsp.distances import CACHED_OTHER
 from agents.domains.tsp.geometry import Geometry
 from agents.domains.tsp.overlap import shared_edges
 from agents.domains.tsp.route import Route, chains
+from agents.kernels.construction.inputs import LocalUpdate
+from agents.kernels.construction.walk import apply_local_updates
+from agents.kernels.core.jit import unchecked
 from agents.kernels.core.simd import NARROW, WIDE
+from agents.kernels.pheromone import measures, update
+from agents.kernels.pheromone.choice_info import ChoiceInfo
 from agents.kernels.search.candidate_graph import CandidateGraph
 from agents.kernels.tsp import distances as kernels
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
@@ -25,20 +32,22 @@ KERNELS = (
     kernels.edge_lengths,
     kernels.find_neighbours,
     kernels.nearest_neighbour_tour,
+    update.deposit,
+    update.blend_along,
+    update.branching,
 )
 
 
-def padded(count: int, multiple: int) -> int:
-    return -(-count // multiple) * multiple
-
-
-class Terrain(Geometry):
-    """The problem as colonies see it. All colonies of a process share one, and it never changes.
+class Terrain(Geometry, BaseTerrain):
+    """A travelling salesman problem as colonies see it. All colonies of a process share one, and it never changes.
 
     A table over edges, such as a trail, has the shape `(cities, columns)`: row i, column c is the
     edge from city i to city `ends[i, c]`. If `dense`, a table has every edge, and column c leads to city c.
     Otherwise it has only the edges to each city's `neighbours`. Rows are padded for SIMD.
     """
+
+    lowest = 0.0
+    checks_lengths = True
 
     def __init__(
         self,
@@ -55,7 +64,8 @@ class Terrain(Geometry):
         self.neighbours = min(len(data) + route.open - 1, padded(neighbours, NARROW))
         super().__init__(metric, data, route, padded(max(self.neighbours, 1), NARROW))
         self.columns = padded(self.cities, WIDE) if dense else self.distance_data.near.shape[1]
-        self.trail_bytes = 4 * self.cities * self.columns
+        self.rows, self.layout = self.cities, Layout(self.cities, self.cities, "edges", self.symmetric)
+        self.near, self.halt, self.initial = self.distance_data.near, self.distance_data.halt, route.initial
         self._builders: dict[Edges, GraphBuilder] = {}
         self._graphs: dict[tuple[Edges, int], CandidateGraph] = {}
         if edges and self.cities > 2:
@@ -66,6 +76,10 @@ class Terrain(Geometry):
             self._find_neighbours_by_tree(metric)
         known = self.distance_data.near_distance[np.isfinite(self.distance_data.near_distance)]
         self.shortest = float(known[known > 0].min()) if (known > 0).any() else 1.0
+
+    @property
+    def likely(self) -> int:
+        return min(self.neighbours, 20)
 
     def graph_builder(self, edges: Edges) -> GraphBuilder:
         if edges not in self._builders:
@@ -87,13 +101,15 @@ class Terrain(Geometry):
         """The share of their edges that two tours have in common, from 0 to 1."""
         return shared_edges(np.asarray(first), np.asarray(second), self.symmetric)
 
-    def as_cities(self, cities: Any, dimensions: int) -> Cities:
-        """A tour, or rows of tours, in the form that kernels take."""
-        cities = np.ascontiguousarray(cities, np.uint32)
-        if cities.ndim != dimensions:
-            wanted = "one tour" if dimensions == 1 else "rows of tours, such as tour[None],"
-            raise ValueError(f"{wanted} must be given here, not an array of the shape {cities.shape}")
-        return cities
+    def divisor(self, length: float) -> float:
+        """A tour of length zero counts as very short."""
+        return max(length, self.shortest / 2)
+
+    def divisors(self, lengths: Reals) -> Reals:
+        return np.maximum(lengths, self.shortest / 2)
+
+    def edges(self, tour: Tour) -> tuple[Tour, Tour]:
+        return tour, np.roll(tour, -1)
 
     def as_tour(self, tour: Any) -> Tour:
         """A read-only copy as uint32. Raises ValueError unless it holds each city once."""
@@ -106,29 +122,13 @@ class Terrain(Geometry):
         self.check(copy := given.astype(np.uint32))
         return read_only(copy)
 
-    def as_table(self, values: Any) -> Floats2:
-        """A table over edges, from one or from a plain (cities, cities) matrix. Raises ValueError for other shapes."""
-        values, cities = np.asarray(values), self.cities
-        if values.dtype.kind not in "fiub" or values.shape not in ((cities, self.columns), (cities, cities)):
-            like_trail = f", or ({cities}, {self.columns}) like the trail" * (self.columns != cities)
-            wanted = f"numbers of the shape ({cities}, {cities}){like_trail}"
-            raise ValueError(f"a table over edges must hold {wanted}, not {values.dtype} of the shape {values.shape}")
-        if values.shape[1] != self.columns:
-            values = np.take_along_axis(values, self._columns_of_matrix, 1)
-        with np.errstate(over="ignore"):
-            return np.ascontiguousarray(values, np.float32)
-
-    @functools.cached_property
-    def _columns_of_matrix(self) -> Ints2:
-        """Padding and the diagonal repeat a real edge, so that they never hold a row's extreme."""
-        own = np.arange(self.cities)[:, None]
-        return np.where(self.ends == own, self.distance_data.near[:, :1], self.ends).astype(np.int64)
-
     def insert_fixed_edges(self, tours: Cities, lengths: Reals) -> None:
         """Give each tour the fixed edges, and keep its length true."""
         if self.route.ties:
             insert_fixed_edges(self.distance_data, *self._chains, tours, lengths, np.empty((2, self.cities), np.uint32))
             lengths += self._rebates
+
+    repair = insert_fixed_edges
 
     @functools.cached_property
     def _chains(self) -> tuple[Tour, Ints2]:
@@ -140,16 +140,14 @@ class Terrain(Geometry):
         spans[members] = np.c_[ends - sizes.repeat(sizes), np.arange(self.cities), ends]
         return members, spans
 
-    def check(self, tour: Tour) -> None:
-        """Raise unless `tour` visits every city once. Kernels index with it unchecked."""
-        fits = tour.dtype == np.uint32 and tour.ndim == 1
-        if not fits or not kernels.are_permutations(np.ascontiguousarray(tour)[None], np.zeros(self.cities, np.uint32)):
+    def check_all(self, tours: Cities) -> None:
+        fits = tours.dtype == np.uint32 and tours.ndim == 2
+        if not fits or not kernels.are_permutations(np.ascontiguousarray(tours), np.zeros(self.cities, np.uint32)):
             raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
 
-    def check_all(self, tours: Cities) -> None:
-        """`check` for each row of uint32."""
-        if not kernels.are_permutations(tours, np.zeros(self.cities, np.uint32)):
-            raise ValueError(f"a tour must hold each of the {self.cities} cities once")
+    @functools.cached_property
+    def real(self) -> np.ndarray[Any, Any]:
+        return read_only(self.ends != np.arange(self.cities)[:, None])
 
     @functools.cached_property
     def ends(self) -> Cities:
@@ -178,19 +176,35 @@ class Terrain(Geometry):
         self.insert_fixed_edges(tour[None], np.empty(1))
         return read_only(tour)
 
-    def locate(self, starts: Tour, ends: Tour) -> tuple[Ints, Ints]:
-        """Which of these edges a table keeps (as indices into `starts`), and in which columns."""
-        if self.dense:
-            return np.arange(len(starts)), ends.astype(np.int64)
-        edges, columns = np.nonzero(self.distance_data.near[starts] == ends[:, None])
-        return edges, columns
-
     def candidates(self, count: int) -> Cities:
         """Each city's first `count` neighbours, padded with the city itself."""
         count = min(count, self.neighbours)
         near = self.distance_data.near[:, : padded(count, NARROW)].copy()
         near[:, count:] = np.arange(self.cities)[:, None]
         return near
+
+    def deposit(self, table: Floats2, tours: Cities, amounts: Reals, undirected: bool = False) -> bool:
+        distances = self.distance_data._replace(symmetric=True) if undirected else self.distance_data
+        return unchecked(update.deposit)(distances, table, self.dense, tours, amounts)
+
+    def blend_along(self, info: ChoiceInfo, tour: Tour, keep: float, amount: float, low: float, high: float) -> bool:
+        return unchecked(update.blend_along)(self.distance_data, info, tour, keep, amount, low, high)
+
+    def apply_local_updates(self, info: ChoiceInfo, update: LocalUpdate, tours: Cities) -> None:
+        free = np.empty((len(tours), padded(self.cities, WIDE)), np.float32)
+        apply_local_updates(self.distance_data, info, update, tours, free, 0, self.cities + 1)
+
+    def branching(self, trail: Floats2, watched: int) -> float:
+        return update.branching(trail, self.near, self.dense, watched, 0.05) / (1 + self.symmetric)
+
+    def measure(self, info: ChoiceInfo, watched: int, tours: Cities, lengths: Reals, out: Reals) -> int:
+        scratch = np.zeros((2, info.weights.shape[2]), np.float32), np.empty(2 << len(tours).bit_length(), np.int64)
+        layout = info.trail, self.near, info.near, self.dense, self.symmetric, watched
+        return measures.measure(*layout, tours, lengths, *scratch, self.distance_data.gil_flag, out)
+
+    def sketch(self, trail: Floats2, kept: int) -> Cities:
+        measures.sketch(trail, self.ends, np.empty(kept), drawn := np.empty((self.cities, kept), np.uint32))
+        return drawn
 
     def _take_neighbours(self, graph: CandidateGraph) -> None:
         self._set_neighbours(
@@ -211,3 +225,8 @@ class Terrain(Geometry):
         found = KDTree(self.space).query(self.space, self.neighbours + 1, p=norm)[1]
         found = np.vstack([found, found[: self.route.open]])  # to the extra city, any are as near
         self._set_neighbours(np.asarray(found, np.uint32), self.neighbours)
+
+
+def of_tours(terrain: BaseTerrain) -> Terrain:
+    """The terrain of a part that works only on the TSP. A scenario has checked that it is one."""
+    return cast(Terrain, terrain)

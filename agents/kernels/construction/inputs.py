@@ -30,6 +30,9 @@ class LocalUpdate(NamedTuple):
     sequential: bool  # one ant after another, not in lockstep
 
 
+NO_LOCAL_UPDATE = LocalUpdate(0.0, 0.0, 0.0, False)
+
+
 class Guide(NamedTuple):
     """Cities that a caste's ants copy or follow instead of choosing them. Start from `NO_GUIDE._replace(…)`.
 
@@ -46,6 +49,9 @@ class Guide(NamedTuple):
     copied: Ints
     follow: Tour
     leave: Floats
+
+
+NO_GUIDE = Guide(np.empty((0, 0), np.uint32), np.empty(0, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
 
 
 class AntState(NamedTuple):

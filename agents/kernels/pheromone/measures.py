@@ -127,12 +127,15 @@ def sketch(trail: Floats2, ends: ReadCities, strengths: Reals, out: Cities) -> N
 
 @kernel
 def shift(
-    weights: Floats2, ends: ReadCities, values: ReadFloats2, power: float, scale: float, offset: float, rows: Floats2
+    weights: Floats2, real: ReadFloats2, values: ReadFloats2, power: float, scale: float, offset: float, rows: Floats2
 ) -> float:
-    """How far the factor (values · scale + offset)^power moves each city's choices, averaged. All are by option."""
+    """How far the factor (values · scale + offset)^power moves each city's choices, averaged. All are by option.
+
+    real: 1 for an option, and 0 for padding.
+    """
     total, lifts = 0.0, rows[0]
     for city in range(len(weights)):
-        row, own, others = values[city], weights[city], ends[city]
+        row, own, counts = values[city], weights[city], real[city]
         for option in range(len(lifts)):
             lifts[option] = F(-power) * log2(row[option] * F(scale) + F(offset))
         top = strongest(rows, 0)
@@ -140,9 +143,9 @@ def shift(
             lifts[option] = exp2(lifts[option] - top)
         ours = theirs = moved = 0.0
         for option in range(len(lifts)):
-            weight = np.float64(own[option]) * (others[option] != city)
+            weight = np.float64(own[option]) * counts[option]
             ours, theirs = ours + weight, theirs + weight * lifts[option]
         for option in range(len(lifts)):
-            moved += own[option] * abs(theirs - ours * lifts[option]) * (others[option] != city)
+            moved += own[option] * abs(theirs - ours * lifts[option]) * counts[option]
         total += moved / (2 * ours * theirs) if ours else 0.0
     return total / len(weights)

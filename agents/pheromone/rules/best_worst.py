@@ -28,7 +28,7 @@ class BestWorst(TrailRule):
         nest.trail.blend(keep)
         nest.trail.blend_along(nest.best_tour, 1.0, nest.share(nest.best_length))
         starts, ends = self._lacking(nest.best_tour, harvest.tours[harvest.lengths.argmax()])
-        if len(starts) < _ALIKE * nest.terrain.cities:
+        if len(starts) < _ALIKE * len(nest.terrain.edges(nest.best_tour)[0]):
             self.restart()
         else:
             self._change(starts, ends, keep, np.zeros(len(starts)))
@@ -46,16 +46,15 @@ class BestWorst(TrailRule):
 
     def _lacking(self, best: Tour, worst: Tour) -> tuple[Tour, Tour]:
         """The edges of `worst` that `best` does not have."""
-        after = np.empty_like(best)
-        after[best] = np.roll(best, -1)
-        ends = np.roll(worst, -1)
-        shared = (after[worst] == ends) | (self.nest.terrain.symmetric & (after[ends] == worst))
-        return worst[~shared], ends[~shared]
+        terrain = self.nest.terrain
+        starts, ends = terrain.edges(worst)
+        shared = np.isin(terrain.layout.number(starts, ends), terrain.layout.number(*terrain.edges(best)))
+        return starts[~shared], ends[~shared]
 
     def _mutate(self) -> None:
         nest, terrain, random = self.nest, self.nest.terrain, self.nest.random("mutation")
-        starts = np.flatnonzero(random.random(terrain.cities) < nest.settings.mutation).astype(np.uint32)
-        ends = terrain.distance_data.near[starts, random.integers(min(terrain.neighbours, 20), size=len(starts))]
+        starts = np.flatnonzero(random.random(terrain.rows) < nest.settings.mutation).astype(np.uint32)
+        ends = terrain.near[starts, random.integers(terrain.likely, size=len(starts))]
         size = min(1.0, (nest.cycle - self.restarted) / _RAMP) * self.settled(nest.share(nest.best_length))
         self._change(starts, ends, 1.0, size * random.choice([-1.0, 1.0], len(starts)))
 

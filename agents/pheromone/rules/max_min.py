@@ -65,6 +65,10 @@ class MaxMin(TrailRule):
         if weight > 0:
             self._note(tour, length)
 
+    def costs_changed(self) -> None:
+        if self.tour is not None:
+            self.length = self.nest.terrain.length(self.tour)
+
     def needs(self, lengths: Reals) -> Ints:
         return lengths.argmin(0, keepdims=True)
 

@@ -4,7 +4,7 @@ import math
 
 from agents import validation
 from agents.colony.plan import Plan
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.terrain import BaseTerrain
 from agents.messages import RUNNER, Remark, Traced
 from swarm.runner.relay import Grant, Sealed, relay_in
 from swarm.runner.runner import Runner
@@ -21,7 +21,9 @@ def register_travelling(codec: Codec) -> Codec:
     return validation.register_travelling(codec)
 
 
-def validate(plan: Plan, terrain: Terrain, runner: Runner | None, receivers: list[Address], message: Message) -> None:
+def validate(
+    plan: Plan, terrain: BaseTerrain, runner: Runner | None, receivers: list[Address], message: Message
+) -> None:
     """Raise ValueError unless `message` fits this run. `runner` is the one in this process, if there is one."""
     if not receivers[0].startswith(_RELAY):
         validation.validate(plan, terrain, receivers, message)

@@ -14,7 +14,7 @@ from transport.runtime import Runtime
 from transport.wires.wire import Wire
 
 if TYPE_CHECKING:
-    from agents.domains.tsp.terrain import Terrain
+    from agents.domains.terrain import BaseTerrain
     from swarm.scenario import Scenario
 
 
@@ -24,7 +24,7 @@ class Worker:
     def __init__(self, wire: Wire, runner: str, threads: int | None, notify: Callable[[str], None]) -> None:
         self.wire, self.runner, self.threads, self.notify = wire, runner, threads, notify
         self.meter = Meter(wire)
-        self.setting: tuple[Scenario, Terrain] | None = None
+        self.setting: tuple[Scenario, BaseTerrain] | None = None
         self.timeout: float | None = None  # the runner's, once it has spoken
         self._restores: list[Restore] = []
 
@@ -61,7 +61,7 @@ class Worker:
             elif isinstance(control, Dismiss):
                 self.meter.end_epoch()
                 if self.setting:
-                    self.setting[1].distance_data.halt[0] = 1
+                    self.setting[1].halt[0] = 1
                 self.wire.tell(self.runner, self.meter.status(last=True))
                 return control
 
@@ -91,7 +91,7 @@ class Worker:
         # Imported late, so that a worker reports to its runner before it waits for numba.
         from agents.messages import RUNNER
         from swarm.io.limits import cores
-        from swarm.problems import Problem
+        from swarm.problems.domains import restore_problem
         from swarm.runner.cluster.travelling import register_travelling, validate
         from swarm.runner.host import build_colonies, build_terrain, compile_for
         from swarm.runner.placement import place
@@ -101,7 +101,7 @@ class Worker:
         if self.setting is None:
             if cause := difference(control.plugins, fingerprints(own_parts())):
                 raise InputError(f"{cause} there; give every process the same --plugin FILE")
-            scenario = Scenario(control.tables, problem=Problem.restore(control.problem))
+            scenario = Scenario(control.tables, problem=restore_problem(control.problem))
             scenario = (scenario.measuring() if control.measured else scenario).auditing(cast(Any, control.audit))
             compile_for(scenario, self.notify)
             register_travelling(self.wire.codec)

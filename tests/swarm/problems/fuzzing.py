@@ -21,6 +21,7 @@ import numpy as np
 
 import swarm
 from swarm.io.bundled import bundled
+from swarm.problems.domains import restore_problem
 from tests.swarm.problems import test_misreads as misreads
 from tests.swarm.problems import test_readers as readers
 from tests.swarm.problems import test_writers as writers
@@ -110,7 +111,7 @@ def attempt(parser, contents, seed, path):
             swarm.read_tour(path, swarm.load_problem("uniform:4"))
         else:
             problem = swarm.load_problem(path, **chance.choice(OPTIONS) if chance.random() < 0.4 else {})
-            assert swarm.Problem.restore(problem.save()).cities == len(set(problem.ids)) == len(problem.data)
+            assert restore_problem(problem.save()).cities == len(set(problem.ids))
         return True
     return False
 

@@ -1,0 +1,29 @@
+"""The base of ant actors that run the colony's local search on the whole solutions that they build."""
+
+from agents.ants.actor import Ants
+from agents.arrays import Cities, Ints, Reals
+from agents.messages import Forage, Polish, ToursBuilt
+from agents.search import SEARCHES, LocalSearch
+from agents.settings import Settings
+
+
+class SearchingAnts(Ants):
+    """`tours` and `lengths` are those of the cycle under way."""
+
+    tours: Cities
+    lengths: Reals
+    _search: LocalSearch | None = None
+    _settings: Settings | None = None
+
+    def _use(self, request: Forage) -> None:
+        """The colony has other settings, as it also has after a change of costs."""
+        self._settings, self.terrain = request.settings, request.terrain or self.terrain
+        self._search = SEARCHES[request.settings.local_search](self.terrain, request.settings)
+
+    def _search_some(self, message: Polish, keys: Ints) -> None:
+        assert self._search is not None
+        tours, lengths, rows = self.tours.copy(), self.lengths.copy(), message.rows
+        some_tours, some_lengths = tours[rows], lengths[rows]
+        self._search.improve_all(some_tours, some_lengths, keys[rows])
+        tours[rows], lengths[rows] = some_tours, some_lengths
+        self.send(self.colony, ToursBuilt(message.cycle, self.ants.start, tours, lengths))

@@ -1,0 +1,200 @@
+"""The interface of a domain: what is being solved."""
+
+import collections
+import functools
+import hashlib
+from numbers import Integral, Real
+from typing import Any, ClassVar
+
+import numpy as np
+
+from agents.arrays import Reals2, read_only
+from agents.domains import steps
+from agents.domains.hooks import Hook
+from agents.domains.layout import Layout, Pheromone
+from agents.domains.terrain import BaseTerrain
+from agents.kernels.steps.hooks import evaluate
+from agents.parts import Part, Registry, label_of
+from agents.settings import Edges, Settings
+from transport.actor import State
+from transport.errors import Explained
+
+DOMAINS: Registry["Domain"] = Registry("domain")
+MOST_CELLS = 25_000_000  # of a trail
+
+# What a part may need of a domain, in words that complete "it works only on …".
+TOURS, ASSIGNMENTS, PERMUTATIONS = "the TSP", "the QAP", "permutations"
+COSTED_PERMUTATIONS, IMPROVABLE = "permutations with a cost hook", "a domain with an improve hook"
+
+
+class Domain(Part):
+    """The base of domains. An object is one instance of the problem; a solution is a sequence of components.
+
+    Write `cost`. Solutions are then permutations; for anything else, write `options` and `complete` too. The hooks are
+    static methods that numba compiles. Each gets `data`, a named tuple of the arrays and numbers that were passed to
+    this constructor, and `solution`, an int64 array of the components that have been chosen so far.
+
+    Args:
+        size: The number of components, which count from 0.
+        steps: The most components that a solution can have; by default `size`.
+        heuristic: A fixed attraction above 0 for each cell of the trail, as an array that broadcasts to it.
+        data: Arrays and numbers for the hooks. They are all that is sent to workers and kept in recordings.
+    """
+
+    pheromone: Pheromone = "successors"
+    """Where it lies: on pairs of "successors", on components at their "positions", or on "components" alone."""
+    symmetric: bool = False
+    """For successors: whether b after a is the same as a after b."""
+    any_order: bool = False
+    """For a permutation by positions: whether each ant fills them in a random order."""
+    nouns: ClassVar[tuple[str, str]] = ("position", "component")
+    """What the debugger and the pictures call a position, and a component."""
+
+    def __init__(self, size: int, steps: int | None = None, heuristic: Any = None, **data: Any) -> None:
+        steps = size if steps is None else steps
+        for name, count in {"size": size, "steps": steps}.items():
+            self._require(
+                isinstance(count, Integral) and count > 0, f"{name} must be a whole number above 0, not {count!r}"
+            )
+        self._require(self.has("cost"), "it needs a static method cost(data, solution)")
+        places = ("successors", "positions", "components")
+        self._require(self.pheromone in places, f"pheromone must be one of {', '.join(places)}, not {self.pheromone!r}")
+        permutation = not self.has("options")
+        self._require(
+            not permutation or (steps == size and not self.has("complete")),
+            "with steps or complete, it needs options too",
+        )
+        self._require(
+            not self.any_order or (permutation and self.pheromone == "positions"),
+            "any_order is for permutations by positions",
+        )
+        self.layout = Layout(
+            int(size), int(steps), self.pheromone, self.symmetric and self.pheromone == "successors", permutation
+        )
+        self._require(
+            max(self.layout.rows * size, steps) <= MOST_CELLS, f"its trail would have over {MOST_CELLS:,} cells"
+        )
+        self.data: Any = _data_class(tuple(data))(*(self._plain(name, value) for name, value in data.items()))
+        self.heuristic = None if heuristic is None else self._as_heuristic(heuristic)
+
+    @staticmethod
+    def cost(data: Any, solution: Any) -> float:
+        """Of a complete solution; lower is better. It may be negative, but must be finite."""
+        raise NotImplementedError
+
+    @staticmethod
+    def options(data: Any, solution: Any, heuristic: Any) -> None:
+        """Set `heuristic[c]`, which comes as 0, to a positive number for each component c that may come next."""
+
+    @staticmethod
+    def complete(data: Any, solution: Any) -> bool:
+        """Whether the solution is finished. Without this hook it is finished after `steps` components."""
+        raise NotImplementedError
+
+    @staticmethod
+    def improve(data: Any, solution: Any, key: int) -> Any:
+        """For `local_search = "domain"`: return a solution that is no worse. `key` is a seed for any random numbers."""
+
+    @classmethod
+    def load(cls, argument: str) -> "Domain":
+        """The instance that the source "NAME:argument" names, in a scenario or on the command line."""
+        raise Explained(f"{cls.__name__} needs a class method load(argument) to be named as a source")
+
+    # What follows is swarm's side of a domain. The TSP and the QAP replace some of it with kernels of their own.
+
+    def has(self, hook: str) -> bool:
+        return getattr(type(self), hook) is not getattr(Domain, hook)
+
+    @property
+    def abilities(self) -> set[str]:
+        """What it offers to parts that have `works_on`."""
+        permutations = {PERMUTATIONS, COSTED_PERMUTATIONS} if self.layout.permutation else set()
+        return permutations | ({IMPROVABLE} if self.has("improve") else set())
+
+    def fit(self, settings: Settings) -> Settings:
+        """`settings` as they apply here: there are no candidate lists, and ants build one after another."""
+        return settings.model_copy(update={"construction": "steps", "candidates": 0, "order": "sequential"})
+
+    def kernels_of(self, measured: bool) -> list[Any]:
+        return [*steps.KERNELS, evaluate]
+
+    def terrain(self, neighbours: int, dense: bool, edges: Edges | None) -> BaseTerrain:
+        """Compiles the hooks."""
+        return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order)
+
+    def cost_of(self, solution: Any) -> float:
+        """Of a solution without padding."""
+        hook, order, costs = self.compiled_hooks["cost"], np.array(solution, np.uint32), np.empty(1)
+        if evaluate(hook.address, self.layout.size, order[None], np.empty(self.layout.steps, np.int64), costs) >= 0:
+            hook.explain(order.astype(np.int64))
+        return int(costs[0]) if costs[0].is_integer() else float(costs[0])
+
+    @functools.cached_property
+    def compiled_hooks(self) -> dict[str, Hook]:
+        """Equal instances share them, since compiling takes seconds."""
+        if (key := (type(self), self.content_hash())) not in _COMPILED:
+            if len(_COMPILED) > 50:
+                del _COMPILED[next(iter(_COMPILED))]
+            _COMPILED[key] = self._hooks()
+        return _COMPILED[key]
+
+    def content_hash(self) -> str:
+        arrays = [np.asarray(value) for value in (*self.data, *([] if self.heuristic is None else [self.heuristic]))]
+        content = hashlib.sha256(
+            repr((self.layout, self.any_order, self.data._fields, [(a.dtype.str, a.shape) for a in arrays])).encode()
+        )
+        for array in arrays:
+            content.update(array.tobytes())
+        return content.hexdigest()[:16]
+
+    def save(self) -> State:
+        layout = self.layout
+        sizes = {"size": layout.size, "steps": layout.steps, "heuristic": self.heuristic, "data": self.data._asdict()}
+        return sizes | {"pheromone": self.pheromone, "symmetric": self.symmetric, "any_order": self.any_order}
+
+    @classmethod
+    def restored(cls, state: State) -> "Domain":
+        """From what `save` gives. A subclass's own constructor is not run."""
+        domain = cls.__new__(cls)
+        vars(domain).update({key: state[key] for key in ("pheromone", "symmetric", "any_order")})
+        Domain.__init__(domain, state["size"], state["steps"], state["heuristic"], **state["data"])
+        return domain
+
+    def _hooks(self) -> dict[str, Hook]:
+        kind, sizes = type(self), (self.layout.size, self.layout.steps)
+        names = filter(self.has, ("cost", "options", "complete", "improve"))
+        return {name: Hook(label_of(kind), name, getattr(kind, name), self.data, *sizes) for name in names}
+
+    def _require(self, holds: object, otherwise: str) -> None:
+        if not holds:
+            raise Explained(f"{label_of(type(self))}: {otherwise}")
+
+    def _plain(self, name: str, value: Any) -> Any:
+        if isinstance(value, Real | np.bool_):
+            return value.item() if isinstance(value, np.generic) else value
+        try:
+            array = np.array(value, order="C")
+        except ValueError:
+            array = np.array(None)
+        self._require(array.dtype.kind in "biuf", f"{name} must be a number or an array of numbers, for numba")
+        return read_only(array.astype({"b": np.bool_, "f": np.float64}.get(array.dtype.kind, np.int64)))
+
+    def _as_heuristic(self, given: Any) -> Reals2:
+        table, (size, rows) = self._plain("heuristic", given), (self.layout.size, self.layout.rows)
+        if self.pheromone == "successors" and np.shape(table) == (size, size):
+            table = np.where(
+                np.eye(size, dtype=bool) & self.layout.permutation, 0, table
+            )  # no component follows itself
+            table = np.vstack([table, np.full(size, table.max())])  # any may come first
+        shape = f"heuristic must have the shape ({min(rows, size)}, {size}) or ({size},), not {np.shape(table)}"
+        self._require(np.shape(table) in ((rows, size), (size,)), shape)
+        self._require(np.isfinite(table).all() and table.min() >= 0, "heuristic must be finite, and not negative")
+        return np.array(np.broadcast_to(table, (rows, size)), np.float64, order="C")
+
+
+_COMPILED: dict[tuple[type, str], dict[str, Hook]] = {}
+
+
+@functools.cache
+def _data_class(names: tuple[str, ...]) -> Any:
+    return collections.namedtuple("Data", names)

@@ -1,0 +1,37 @@
+"""The travelling salesman problem as a domain. It brings kernels of its own in the place of hooks."""
+
+from typing import Any
+
+from agents.arrays import Reals2
+from agents.domains.domain import DOMAINS, PERMUTATIONS, TOURS, Domain
+from agents.domains.layout import Layout
+from agents.domains.terrain import BaseTerrain
+from agents.domains.tsp.route import Route
+from agents.domains.tsp.terrain import KERNELS, Terrain
+from agents.kernels.pheromone.measures import measure, sketch
+from agents.kernels.tsp.fixed_edges import insert_fixed_edges
+from agents.settings import Edges, Settings
+
+
+@DOMAINS.add("tsp")
+class Tsp(Domain):
+    """`data` holds points, or the costs themselves if `metric` is "EXPLICIT"."""
+
+    pheromone = "edges"
+    nouns = ("city", "city")
+
+    def __init__(self, metric: str, data: Reals2, route: Route, layout: Layout) -> None:
+        self.metric, self.data, self.route, self.layout = metric, data, route, layout
+
+    @property
+    def abilities(self) -> set[str]:
+        return {TOURS, PERMUTATIONS}
+
+    def fit(self, settings: Settings) -> Settings:
+        return settings if settings.construction is None else settings.model_copy(update={"construction": None})
+
+    def kernels_of(self, measured: bool) -> list[Any]:
+        return [*KERNELS, *[measure, sketch] * measured, *[insert_fixed_edges] * bool(self.route.ties)]
+
+    def terrain(self, neighbours: int, dense: bool, edges: Edges | None) -> BaseTerrain:
+        return Terrain(self.metric, self.data, neighbours, dense, edges, self.route)
