@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_the_reference_names_every_key_and_algorithm():
     text = (ROOT / "docs/scenarios.md").read_text(encoding="utf-8")
     models = [Settings, tables.ProblemTable, tables.Stop, tables.Group, tables.LinkTable, QueenSettings, Action]
+    models += [tables.ChangeTable]
     names = [*PRESETS, *(key for model in models for key in keys_of(model))]
     assert [name for name in names if f"| `{name}` |" not in text] == []
 
@@ -30,7 +31,9 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if "://" not in target and not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/recordings.md", "docs/debugging.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/python.md", "docs/recordings.md", "docs/debugging.md", "docs/domains.md"]
+)
 def test_the_python_examples_run(name, tmp_path):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)

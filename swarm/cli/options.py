@@ -18,7 +18,7 @@ Grain = Annotated[
     str, Option(metavar="squad|ant|move", help="One actor for each caste or each ant, or one message a move.")
 ]
 Output = Annotated[
-    Path | None, Option(metavar="FILE", help="Write the best tour: .tour, .csv, .json, .geojson or .gpx.")
+    Path | None, Option(metavar="FILE", help="Write the best tour: .tour, .csv, .json, .geojson, .gpx or .sln.")
 ]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Record the run, for debug, view, plot and resume.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Let --record replace a file.")]

@@ -74,7 +74,7 @@ def solve(
     context: typer.Context,
     problem: Annotated[
         str,
-        typer.Argument(help="A TSPLIB file, a table or a map, - for standard input, a TSPLIB name, or a generator."),
+        typer.Argument(help="A TSPLIB or QAPLIB file or name, a table, a map, - for standard input, or a generator."),
     ],
     algorithm: Annotated[str | None, typer.Option(help="Use one colony of this algorithm.")] = None,
     seed: o.Seed = None,

@@ -1,5 +1,6 @@
 """The scenario that `swarm solve` runs."""
 
+import math
 import time
 from typing import Any
 
@@ -9,6 +10,9 @@ from swarm.problems import Problem
 
 _SECONDS_PER_CITY = 35e-6  # that one colony of many needs until they agree, at 5,000 cities, on a recent core
 _FEWEST_TO_BREED, _MOST = 10, 64  # colonies
+_SECONDS_PER_PAIR = 0.4e-9  # a move of tabu search takes this × n²
+# By the matrices' larger coefficient of variation: ants, tabu moves per facility, tenure, and the share to rebuild.
+_ASSIGNING = {0.8: (4, 150.0, 1.0, 0.3), 2.0: (8, 16.0, 6.0, 0.4), math.inf: (14, 1.0, 8.0, 0.5)}
 
 
 def is_tiny(problem: Problem) -> bool:
@@ -23,7 +27,7 @@ def solving_tables(
     if algorithm:
         return heading | {"stop": {"cycles": 1000}, "colony": [{"name": algorithm, "algorithm": algorithm}]}
     if ASSIGNMENTS in (abilities := problem.domain.abilities):
-        return heading | _for_assignments(problem, threads)
+        return heading | _for_assignments(problem, seconds, threads)
     if TOURS not in abilities:
         return heading | _for_own_domain(problem, seconds)
     if is_tiny(problem):
@@ -51,15 +55,18 @@ def _network(cities: int, seconds: float | None, threads: int) -> dict[str, Any]
     }
 
 
-def _for_assignments(problem: Problem, threads: int) -> dict[str, Any]:
-    """Cunning ants with tabu search. Even flows call for long searches, and uneven ones for many short ones."""
-    data = problem.domain.data
-    uneven = max(float(table.std() / (abs(table.mean()) or 1)) for table in (data.flows, data.distances)) > 0.8
-    settings = {"algorithm": "cas", "local_search": "robust-tabu", "ants": 8, "tabu_moves": 2.0 if uneven else 50.0}
+def _for_assignments(problem: Problem, seconds: float | None, threads: int) -> dict[str, Any]:
+    """Cunning ants with tabu search. Even flows call for few long searches, and uneven ones for many short ones."""
+    data, cube = problem.domain.data, problem.cities**3
+    unevenness = max(float(table.std() / (abs(table.mean()) or 1)) for table in (data.flows, data.distances))
+    ants, moves, tenure, rebuild = next(kind for below, kind in _ASSIGNING.items() if unevenness < below)
+    moves = min(moves, max(0.5, (seconds or 20) / (20 * ants * _SECONDS_PER_PAIR * cube)))  # for 20 cycles at least
+    count = 2 if seconds is None else min(32, max(threads, int(threads * seconds / (1e4 * _SECONDS_PER_PAIR * cube))))
+    search = {"local_search": "robust-tabu", "tabu_moves": round(moves, 1), "tenure": tenure}
     return {
-        "stop": {"cycles": 2000, "stagnation": 200},
-        "defaults": settings | {"rebuild": 0.4, "evaporation": 0.2},
-        "colony": [{"name": "colony", "count": max(2, min(threads, 16))}],
+        "stop": {"cycles": 500, "stagnation": 30 if ants < 8 else 100},
+        "defaults": {"algorithm": "cas", "ants": ants, "rebuild": rebuild, "evaporation": 0.2} | search,
+        "colony": [{"name": "colony", "count": count}],
     }
 
 

@@ -122,8 +122,8 @@ def main(seconds, *parsers):
     for parser in parsers or contents:
         with tempfile.TemporaryDirectory() as folder:
             seed = first = random.randrange(10**9)
-            end, read = time.monotonic() + float(seconds), 0
-            while time.monotonic() < end:
+            end, read = time.process_time() + float(seconds), 0
+            while time.process_time() < end:
                 try:
                     read += attempt(parser, contents[parser], seed := seed + 1, path := Path(folder, "file"))
                 except Exception as error:

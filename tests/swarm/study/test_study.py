@@ -113,6 +113,16 @@ def test_download_checks_checksums_tries_each_mirror_and_caches(tsplib, command,
     assert "eil51" in command("list", env=env).stdout
 
 
+def test_download_fetches_qaplib_instances_too(qaplib, command, tmp_path):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=qaplib)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        env = os.environ | {"SWARM_DATA": "", "SWARM_CACHE": str(tmp_path / "cache"), "no_proxy": "127.0.0.1"}
+        done = command("download", "nug12", "--mirror", f"http://127.0.0.1:{server.server_port}", env=env)
+        server.shutdown()
+    assert swarm.load_problem(done.stdout.partition(": ")[2].strip()).optimum == 578
+
+
 def test_the_example_parts_work_on_workers_too_but_only_when_asked_for(command):
     line = ["run", EXAMPLES / "parts.toml", "--json"]
     assert "--plugin" in command(*line).stderr
