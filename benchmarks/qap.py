@@ -51,7 +51,7 @@ def objective() -> None:
     plain, jitted = (swarm.solve(objective=cost, size=scheduling.JOBS, cycles=8, threads=1) for cost in costs)
     assert plain.digest == jitted.digest
     print(
-        f"The same run: plain {plain.seconds:.2f} s, jitted {jitted.seconds:.3f} s, {plain.seconds / jitted.seconds:.0f}×"
+        f"Plain {plain.seconds:.2f} s, jitted {jitted.seconds:.3f} s, {plain.seconds / jitted.seconds:.0f}×"
     )
 
 
