@@ -50,9 +50,7 @@ def objective() -> None:
     costs = scheduling.tardiness, numba.njit(scheduling.tardiness)
     plain, jitted = (swarm.solve(objective=cost, size=scheduling.JOBS, cycles=8, threads=1) for cost in costs)
     assert plain.digest == jitted.digest
-    print(
-        f"Plain {plain.seconds:.2f} s, jitted {jitted.seconds:.3f} s, {plain.seconds / jitted.seconds:.0f}×"
-    )
+    print(f"Plain {plain.seconds:.2f} s, jitted {jitted.seconds:.3f} s, {plain.seconds / jitted.seconds:.0f}×")
 
 
 if __name__ == "__main__":

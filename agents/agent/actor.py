@@ -61,7 +61,7 @@ class AgentActor(CycleActor):
             self.ends.accept(link, message)
         self.send(RUNNER, AgentReport(self.name, self.cycle, *(self.log.take() if self.log else ())))
 
-    def _parts(self) -> Iterable[Part]:
+    def parts(self) -> Iterable[Part]:
         return [self.agent]
 
     def _use_terrain(self) -> None:

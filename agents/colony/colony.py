@@ -126,7 +126,7 @@ class Colony(CycleActor):
         else:
             super()._store(message)
 
-    def _parts(self) -> Iterable[Part]:
+    def parts(self) -> Iterable[Part]:
         algorithm = self.algorithm
         return algorithm.rule, algorithm.construction, *algorithm.castes.values(), *self.ends.exchanges.values()
 

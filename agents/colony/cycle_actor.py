@@ -80,7 +80,7 @@ class CycleActor(Actor):
         """Keep a message of another kind until the cycle needs it."""
         raise TypeError(f"{self.address} takes no such message")
 
-    def _parts(self) -> Iterable[Part]:
+    def parts(self) -> Iterable[Part]:
         """Those whose state it saves."""
         raise NotImplementedError
 
@@ -102,7 +102,7 @@ class CycleActor(Actor):
         self.ends = LinkEnds(self.name, self.plan.links_of(self.name), inbox, make, self.terrain)
 
     def _start(self) -> None:
-        self._auditor.cover(self._parts())
+        self._auditor.cover(self.parts())
         self.until = self.cycle
         self._saves: set[int] = set()
         self._decrees: dict[int, Decree] = {}  # after a restore, the queen sends hers again
@@ -143,9 +143,9 @@ class CycleActor(Actor):
             yield f"the costs of cycle {cycle}"
         self.terrain = self.ends.terrain = self._change.terrain
         self._use_terrain()
-        for part in self._parts():
+        for part in self.parts():
             part.costs_changed()
-        self._auditor.cover(self._parts())
+        self._auditor.cover(self.parts())
         if self.log:
             self.log.hear(WORLD, self._change)
 
@@ -168,7 +168,7 @@ class CycleActor(Actor):
                 if self.log:
                     self.log.obey(action, giver)
             if self.name in (action.source, action.to):
-                self._auditor.cover(self._parts())
+                self._auditor.cover(self.parts())
 
     def _send_offers(self) -> None:
         for targets, message in self.ends.offers(self.cycle, self.speaks):

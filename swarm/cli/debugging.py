@@ -24,6 +24,9 @@ def debug(
     changes: o.Set = None,
     grain: o.Grain = "squad",
     plugin: o.Plugin = None,
+    web: Annotated[bool, typer.Option("--web", help="Debug in a browser instead.")] = False,
+    no_open: o.NoOpen = False,
+    port: o.Port = 0,
 ) -> None:
     """Step through a run in both directions. Commands can also come from standard input."""
     from swarm.debugger import prompt
@@ -32,7 +35,10 @@ def debug(
 
     o.load_plugins(plugin)
     options = {"problem": problem, "seed": seed, "cycles": cycles, "set": o.assignments(changes), "grain": grain}
-    shell, status, interactive = Shell(Debugger(source, notify=remark, **options)), 0, sys.stdin.isatty()  # type: ignore[arg-type]
+    shell = Shell(Debugger(source, notify=remark, **options))  # type: ignore[arg-type]
+    status, interactive = 0, sys.stdin.isatty()
+    if web:
+        raise typer.Exit(_serve(shell, command or [], port, not no_open))
     if interactive:
         remark("`help` lists the commands, and Tab completes.")
     _carry_out(shell, "where")
@@ -44,6 +50,19 @@ def debug(
         if shell.done:
             break
     raise typer.Exit(0 if interactive else status)
+
+
+def _serve(shell: "Shell", commands: list[str], port: int, opened: bool) -> int:
+    from swarm.cli.watching import announce, serve
+    from swarm.viewer.debugging import Session
+    from swarm.viewer.server import Server
+
+    server = Server(session=Session(shell), port=port)
+    status = max((_carry_out(shell, line) for line in commands), default=0)
+    if not shell.done:
+        announce(server.url, opened)
+        serve(server)
+    return status
 
 
 def _carry_out(shell: "Shell", line: str) -> int:

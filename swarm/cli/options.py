@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+TEMPORARY = "swarm-watch-"  # begins the folder of a recording that serves only for --watch
+
 Seed = Annotated[int | None, Option(help="Replace the scenario's seed.")]
 Cycles = Annotated[int | None, Option(help="Stop after this many cycles, instead of the scenario's limits.")]
 Seconds = Annotated[float | None, Option(help="Stop after searching this long, instead of those limits.")]
@@ -22,6 +24,11 @@ Output = Annotated[
 ]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Record the run, for debug, view, plot and resume.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Let --record replace a file.")]
+Watch = Annotated[bool, Option("--watch", help="Show the run in a browser as it goes.")]
+NoOpen = Annotated[bool, Option("--no-open", help="Only print the page's address.")]
+Port = Annotated[
+    int, Option(min=0, max=65535, help="The page's port on 127.0.0.1. Default: any free one.", show_default=False)
+]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
 Transport = Annotated[
     str | None, Option(metavar="local|zmq|mpi", help="In this process, on ZeroMQ workers, or on MPI ranks.")

@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,7 +20,7 @@ from swarm.runner.cluster.launcher import launched
 if TYPE_CHECKING:
     from swarm.runner.simulation import Simulation
 
-_OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot", "show_scenario")
+_OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot", "show_scenario", "watch", "no_open", "port")
 
 
 def run(
@@ -61,13 +61,16 @@ def run(
     overwrite: o.Overwrite = False,
     output: o.Output = None,
     as_json: o.Json = False,
+    watch: o.Watch = False,
+    no_open: o.NoOpen = False,
+    port: o.Port = 0,
 ) -> None:
     """Run a scenario."""
     from swarm.runner.simulation import Simulation
 
     o.load_plugins(plugin)
-    with first_rank(transport):
-        carry_out(Simulation(scenario, **_passed_on(context)), output, as_json)
+    with first_rank(transport), _made(Simulation, context, scenario) as simulation:
+        carry_out(simulation, output, as_json)
 
 
 def solve(
@@ -113,13 +116,15 @@ def solve(
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the tour: .png, .svg or .pdf.")] = None,
     show_scenario: Annotated[bool, typer.Option("--show-scenario", help="Print what it would run, and stop.")] = False,
     as_json: o.Json = False,
+    watch: o.Watch = False,
+    no_open: o.NoOpen = False,
+    port: o.Port = 0,
 ) -> None:
     """Find the best tour that we can."""
     from swarm.api import solving
 
     o.load_plugins(plugin)
-    with first_rank(transport):
-        simulation = solving(**_passed_on(context))
+    with first_rank(transport), _made(solving, context) as simulation:
         if show_scenario:
             print(simulation.scenario.to_toml(), end="")
             return
@@ -165,6 +170,23 @@ def first_rank(transport: str | None) -> Iterator[None]:
         if not leads:
             raise typer.Exit
         yield
+
+
+@contextmanager
+def _made(make: Callable[..., "Simulation"], context: typer.Context, *arguments: Any) -> Iterator["Simulation"]:
+    """The simulation that the options describe. With --watch, its page is served meanwhile."""
+    options, asked = _passed_on(context), context.params
+    if not asked["watch"] or asked.get("show_scenario"):
+        yield make(*arguments, **options)
+        return
+    from swarm.cli.watching import recording_for, watched
+    from swarm.recording.creating import check_new
+
+    with recording_for(asked["record"] and Path(asked["record"])) as path:
+        simulation = make(*arguments, **options | {"record": path})
+        check_new(path, asked["overwrite"])
+        with watched(path, asked["port"], not asked["no_open"], stay=not asked["as_json"]):
+            yield simulation
 
 
 def remark_on_launcher() -> None:
@@ -221,7 +243,7 @@ def carry_out(
 
 
 def _how_to_go_on(recording: Path | None) -> str:
-    if recording is None:
+    if recording is None or recording.parent.name.startswith(o.TEMPORARY):
         return "Interrupted. A run with --record FILE can be resumed."
     plugins = [word for path in LOADED for word in ("--plugin", str(path))]
     return f"Interrupted. To go on: {shlex.join(['swarm', 'resume', str(recording), *plugins])}"

@@ -18,16 +18,37 @@ def view(
     recording: Annotated[Path, typer.Argument(help="A file from --record.")],
     other: Annotated[Path | None, typer.Argument(help="A second one, such as a fork, to compare.")] = None,
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Only write the page, to this file.")] = None,
+    live: Annotated[bool, typer.Option("--live", help="Follow a recording that is still being written.")] = False,
+    no_open: o.NoOpen = False,
+    port: o.Port = 0,
+    plugin: o.Plugin = None,
 ) -> None:
     """Write a recording as one HTML page, beside it, and open that."""
     from swarm.viewer.page import view
 
+    o.load_plugins(plugin)
+    if live:
+        if other or output:
+            raise InputError("--live follows one recording, and writes no file")
+        return _follow(recording, port, not no_open)
     page = view(recording, other)
     target = output or recording.with_name(f"{recording.stem}{f'-and-{other.stem}' if other else ''}.html")
     check_writable(target, [recording, other])
     page.save(target)
-    opened = output or webbrowser.open(target.resolve().as_uri())
+    opened = output or no_open or webbrowser.open(target.resolve().as_uri())
     remark(f"Wrote {target}." + ("" if opened else " Open it in a browser."))
+    return None
+
+
+def _follow(recording: Path, port: int, opened: bool) -> None:
+    from swarm.cli.watching import announce, serve
+    from swarm.recording.reader import Recording
+    from swarm.viewer.following import Follower
+    from swarm.viewer.server import Server
+
+    server = Server(Follower(Recording(recording, checked=False).path), port=port)
+    announce(server.url, opened)
+    serve(server)
 
 
 def plot(

@@ -3,10 +3,11 @@
 import itertools
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from agents.colony.actions import Action
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain
 from agents.exchanges.link import DEFAULT_CARRIES
@@ -72,6 +73,9 @@ class Debugger:
         self._sizes: dict[int, int] = {}  # messages in each cycle that has been seen whole
         self._stood = (0, 0)  # where a breakpoint last stopped it
         self._numbers = itertools.count(1)
+        self._earlier: list[tuple[Scenario, int | None, Script, int]] = []  # what held before each intervention
+        self.on_cycle: Callable[[list[CycleReport]], None] = lambda _: None
+        """Is called with the colonies' reports whenever a cycle ends."""
         self._restart(0)
 
     @property
@@ -120,7 +124,7 @@ class Debugger:
         return last
 
     def back(self, count: int = 1) -> None:
-        """Undo `count` messages."""
+        """Go back `count` messages."""
         cycle, delivered = self.cycle, self.replay.delivered - count
         while delivered < 0 and cycle > 1:
             cycle -= 1
@@ -148,10 +152,12 @@ class Debugger:
         self.breakpoints[number := next(self._numbers)] = point
         return number
 
-    def run(self) -> str | None:
-        """Go on to a breakpoint, a departure from the recording, or the end. Says why it stopped early."""
+    def run(self, until: float = math.inf) -> str | None:
+        """Go on to a breakpoint, a departure from the recording, the cycle `until` or the end. Names the first two."""
         departed, self.interrupted, fresh = self.departure, False, self._stood != (self.cycle, self.message)
         while (coming := self.next) and not self.interrupted:
+            if self.cycle >= until:
+                return None
             for number, point in self.breakpoints.items() if fresh else ():
                 if point.catches(coming, self.cycle):
                     self._stood = self.cycle, self.message
@@ -177,16 +183,23 @@ class Debugger:
         address = next(each for each, ants in self.scenario.plan.partitions(name).items() if ant - 1 in ants)
         return why.explain(aside, aside.colonies[address], cycle, ant - 1, move, self.scenario.problem)
 
-    def exchange(self) -> Effect:
-        """The listener's trail and choices before and after the next message, which comes over a link."""
-        coming = self.next
+    def exchange(self, envelope: Envelope | None = None) -> Effect:
+        """The listener's trail and choices before and after a link's message: the next, or one that has been sent."""
+        coming, replay = envelope or self.next, self.replay
         if coming is None or not isinstance(coming.message, LinkMessage):
             raise InputError("the next message is no exchange; `break TrailShared` finds one, or name a colony")
         if isinstance(coming.message, NullMessage):
             raise InputError("the next message only says that its sender has nothing to offer")
-        if coming.to not in self.replay.colonies:
+        if coming.to not in replay.colonies:
             raise InputError(f"{coming.to} is an agent, and has no trail; `payload` shows the message")
-        return try_out(self.replay.colonies[coming.to], coming.message)
+        if coming is not self.next:
+            replay = Replay(
+                self.scenario, self.terrain, self.grain, self._start(coming.message.header[2]), self._script
+            )
+            wanted = coming.to, coming.message.header
+            while (ahead := replay.peek()) and (ahead.to, getattr(ahead.message, "header", None)) != wanted:
+                replay.step()
+        return try_out(replay.colonies[coming.to], coming.message)
 
     def retune(self, colony: str, **settings: Any) -> None:
         """From this cycle on. Like every intervention, it starts the cycle again."""
@@ -201,31 +214,52 @@ class Debugger:
             raise InputError(f'no link carries the {carries} from "{source}" to "{target}"')
         self.intervene([{"do": "cut", "from": source, "to": target, "carries": carries}])
 
-    def drop(self) -> None:
-        """Lose the next message."""
-        self.intervene([{"do": "drop"} | self._next_shared()])
+    def drop(self, envelope: Envelope | None = None) -> None:
+        """Lose the next message, or another that has been sent."""
+        self.intervene([{"do": "drop"} | self._shared(envelope or self.next)])
 
-    def delay(self, cycles: int = 1) -> None:
-        """Hold the next message back. Later ones on its link queue behind it."""
+    def delay(self, cycles: int = 1, envelope: Envelope | None = None) -> None:
+        """Hold such a message back. Later ones on its link queue behind it."""
         if self.scenario.plan.free:
             raise InputError('with sync = "free" nobody waits for a message; drop it instead')
-        self.intervene([{"do": "delay", "by": cycles} | self._next_shared()])
+        self.intervene([{"do": "delay", "by": cycles} | self._shared(envelope or self.next)])
 
     def intervene(self, tables: list[dict[str, Any]]) -> None:
         """Add these [[decree]] tables to the scenario, for this cycle unless they say otherwise."""
         if self.replay.ended:
             raise InputError("the run has ended; go back to the cycle from which it should differ")
-        plan, cycle, message = self.scenario.plan, self.cycle, self.message
-        tables = [{"cycle": cycle, "reason": "the debugger"} | table for table in tables]
+        plan, tables = self.scenario.plan, [{"cycle": self.cycle, "reason": "the debugger"} | table for table in tables]
         first = min(read_action(t, plan.colonies, plan.agents, self.terrain.layout, t["do"]).cycle for t in tables)
-        decrees = [*self.scenario.tables.get("decree", []), *tables]
-        self.scenario = self.scenario.changed(set={"decree": decrees}).measuring()
-        self.forked_at = min(first, self.forked_at or first)
+        changed = self.scenario.changed(set={"decree": [*self.scenario.tables.get("decree", []), *tables]}).measuring()
+        self._earlier.append((self.scenario, self.forked_at, self._script, first))
+        script = {name: script[: first - 1] for name, script in self._script.items()}
+        self._switch(changed, min(first, self.forked_at or first), script, first)
+
+    def undo(self) -> list[Action]:
+        """Take back the last intervention, wherever the debugger stands. Returns what it had ordered."""
+        if not self._earlier:
+            raise InputError("there is no intervention to undo; `back` goes back a message")
+        actions = self.scenario.plan.actions
+        self._switch(*self._earlier.pop())
+        return list(actions[len(self.scenario.plan.actions) :])
+
+    def _switch(self, scenario: Scenario, forked_at: int | None, script: Script, first: int) -> None:
+        """Go on at the same place in a run that differs from the cycle `first` on."""
+        cycle, message, self.scenario, self.forked_at, self._script = (
+            self.cycle,
+            self.message,
+            scenario,
+            forked_at,
+            script,
+        )
         self._checkpoints = {at: state for at, state in self._checkpoints.items() if at < first - 1}
         self._sizes = {at: size for at, size in self._sizes.items() if at < first}
-        self._script = {name: script[: first - 1] for name, script in self._script.items()}
         self._restart(self._nearest(cycle - 1))
-        self.goto(cycle)
+        self.goto_within(cycle, message)
+
+    def goto_within(self, cycle: int, message: int) -> None:
+        """Like `goto`, but if that cycle has fewer messages, stand at the start of the next."""
+        self.goto(cycle, self.message if cycle == self.cycle and message >= self.message else 1)
         while self.message < message and self.cycle == cycle and self.next:
             self.replay.step()
 
@@ -279,11 +313,11 @@ class Debugger:
     def _members(self, name: str) -> list[str]:
         return list(self.scenario.plan.colonies) if name == "*" else self.scenario.groups.get(name, [name])
 
-    def _next_shared(self) -> dict[str, Any]:
-        if self.next is None or not isinstance(self.next.message, LinkMessage):
+    def _shared(self, envelope: Envelope | None) -> dict[str, Any]:
+        if envelope is None or not isinstance(envelope.message, LinkMessage):
             raise InputError("only a message on a link can be lost or late; `break TrailShared` finds one")
-        source, carries, sent = self.next.message.header
-        return {"cycle": sent + 1, "from": source, "to": self.replay.linked[self.next.to].name, "carries": carries}
+        source, carries, sent = envelope.message.header
+        return {"cycle": sent + 1, "from": source, "to": self.replay.linked[envelope.to].name, "carries": carries}
 
     def _nearest(self, cycle: int) -> int:
         """The last cycle, up to `cycle`, after which there is a state to start from."""
@@ -313,6 +347,7 @@ class Debugger:
     def _ended(self, reports: list[CycleReport], messages: int) -> None:
         cycle = reports[0].cycle
         self._sizes[cycle] = messages
+        self.on_cycle(reports)
         if cycle in self._known and cycle < (self.forked_at or math.inf) and not self.departure:
             self.departure = departure(reports, self._known[cycle])
         verdicts = ((k, point.verdict(reports, self._before, self._best)) for k, point in self.breakpoints.items())

@@ -4,6 +4,7 @@ Colonies are allowed one cycle at a time. Between two cycles no message waits, s
 there is, and the messages of a cycle are the same whichever snapshot the replay began at.
 """
 
+from collections import deque
 from collections.abc import Callable
 
 from agents.colony.colony import Colony
@@ -21,6 +22,7 @@ from transport.actor import Envelope
 from transport.runtime import Runtime
 
 Script = dict[str, list[list[Key]]]
+_LOGGED = 60
 
 
 def departure(reports: list[CycleReport], recorded: list[tuple[int, int | None]]) -> str | None:
@@ -50,6 +52,7 @@ class Replay:
     def __init__(self, scenario: Scenario, terrain: BaseTerrain, grain: Grain, start: Snapshot, script: Script) -> None:
         self.scenario, self.runner = scenario, _SilentRunner(scenario, 1)
         self.on_cycle: Callable[[list[CycleReport], int], None] = lambda *_: None  # also gets the count of messages
+        self.log: deque[tuple[int, int, Envelope]] = deque(maxlen=_LOGGED)  # the last deliveries, by cycle and number
         if start:
             self.runner.restore(start[RUNNER])
         actors = build_colonies(scenario, terrain, scenario.plan.addresses(), grain, 1, start)
@@ -78,6 +81,7 @@ class Replay:
         if (envelope := self.runtime.step()) is None:
             return None
         self.delivered += 1
+        self.log.append((self.cycle, self.delivered, envelope))
         if self.runtime.idle and self.runner.cycle >= self.cycle:
             self.cycle, self.delivered, messages = self.cycle + 1, 0, self.delivered
             self._open()

@@ -79,7 +79,7 @@ class Shell:
         yield from self.do_where()
 
     def do_back(self, count: str = "1") -> Lines:
-        """back [N]: undo one message, or N"""
+        """back [N]: go back one message, or N"""
         self.debugger.back(_whole(count))
         return self.do_where()
 
@@ -161,12 +161,12 @@ class Shell:
     def do_drop(self) -> Lines:
         """drop: lose the next message, if it comes over a link"""
         self.debugger.drop()
-        return self._forked()
+        return self.forked()
 
     def do_delay(self, cycles: str = "1") -> Lines:
         """delay [CYCLES]: hold the next message back; later ones on its link queue behind it"""
         self.debugger.delay(_whole(cycles))
-        return self._forked()
+        return self.forked()
 
     def do_weight(self, source: str, target: str, weight: str, carries: str = DEFAULT_CARRIES) -> Lines:
         """weight FROM TO WEIGHT [CARRIES]: change a link's weight, or add the link"""
@@ -175,18 +175,25 @@ class Shell:
         except ValueError:
             raise InputError(f'"{weight}" is not a number') from None
         self.debugger.link(source, target, number, carries)
-        return self._forked()
+        return self.forked()
 
     def do_cut(self, source: str, target: str, carries: str = DEFAULT_CARRIES) -> Lines:
         """cut FROM TO [CARRIES]: remove a link"""
         self.debugger.cut(source, target, carries)
-        return self._forked()
+        return self.forked()
 
     def do_set(self, first: str, *more: str) -> Lines:
         """set [COLONY] KEY=VALUE…: change settings of a colony, a group or all"""
         colony, changes = (first, more) if more and "=" not in first else ("*", (first, *more))
         self.debugger.retune(colony, **dict(map(parse_assignment, changes)))
-        return self._forked()
+        return self.forked()
+
+    def do_undo(self) -> Lines:
+        """undo: take back the last intervention; going back before one does not"""
+        undone = self.debugger.undo()
+        self.unsaved, self._fork = self.debugger.forked_at is not None, None
+        yield f"Undone: {'; '.join(map(str, undone[:3]))}{'; …' * (len(undone) > 3)}."
+        yield from self.do_where()
 
     def do_fork(self, file: str = "") -> Lines:
         """fork [FILE]: record the whole run with its interventions; `quit` does so if you have not"""
@@ -233,7 +240,8 @@ class Shell:
             return (named or list(colonies))[0], 1, 1
         return self._ant
 
-    def _forked(self) -> Lines:
+    def forked(self) -> Lines:
+        """What to say after an intervention."""
         self.unsaved = True
         yield f"The run is forked from cycle {self.debugger.forked_at}: {self.debugger.scenario.plan.actions[-1]}."
         yield from self.do_where()

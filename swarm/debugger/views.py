@@ -16,9 +16,13 @@ from agents.arrays import Floats2
 from agents.colony.colony import Colony
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.world import WorldActor
+from agents.exchanges import Exchange
+from agents.exchanges.link import describe_link
 from agents.messages import CostsChanged, TourShared, TrailShared, cycle_of
+from agents.parts import label_of
 from agents.queen.actor import QueenActor
 from swarm.debugger.debugger import Debugger
+from swarm.debugger.effect import Effect
 from swarm.debugger.why import Choice
 from swarm.recording.forking import Comparison
 from transport.actor import Actor, Envelope
@@ -76,8 +80,11 @@ def details(actor: Actor) -> Lines:
         settings = actor.nest.settings.model_dump(exclude_defaults=True)
         yield "settings: " + ", ".join(f"{key} = {value}" for key, value in settings.items())
         yield f"branching factor {actor.nest.trail.branching():.4g}"
-    if isinstance(actor, AgentActor):
-        yield from (f"{name}: {_brief(value)}" for name, value in actor.agent.save().items())
+    parts = actor.parts() if isinstance(actor, CycleActor) else [actor.queen] if isinstance(actor, QueenActor) else []
+    for part in parts:
+        link = f" on {describe_link(*part.link.key)}" if isinstance(part, Exchange) else ""
+        owner = "" if isinstance(actor, AgentActor) and not link else f"{label_of(type(part))}{link} remembers "
+        yield from (f"{owner}{name}: {_brief(getattr(part, name))}" for name in part.remembers)
     links = actor.links if isinstance(actor, CycleActor) else actor.queen.links if isinstance(actor, QueenActor) else {}
     if links:
         rows = [(*link.key, link.weight, link.every, link.lag) for link in links.values()]
@@ -124,6 +131,10 @@ def trail(debugger: Debugger, colony: Colony) -> Lines:
 def exchange(debugger: Debugger) -> Lines:
     seen, coming = debugger.exchange(), debugger.next
     assert coming is not None
+    return effect(debugger, coming, seen)
+
+
+def effect(debugger: Debugger, coming: Envelope, seen: Effect) -> Lines:
     if seen.later and (seen.chances_after == seen.chances_before).all():
         yield f"{letter(coming)} changes no chance now. Its exchange acts on the tours of the coming cycle."
         return

@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from swarm.io.errors import InputError, suggest
 from swarm.io.files import FIGURE_ENDINGS, check_ending, write_bytes
 from swarm.plot import curves, maps, studies
 from swarm.plot.families import edge_families
-from swarm.plot.style import MOST_NAMED, typed
+from swarm.plot.style import MOST_INSIDE, MOST_NAMED, ShownFigure, render, typed
 from swarm.recording.format import is_recording
 from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
@@ -45,7 +44,7 @@ def figure(
 
 def save(drawn: Any, path: Source) -> None:
     """Write a figure, or that of an axis, as PNG, SVG or PDF by the name."""
-    write_bytes(Path(path), _render(drawn.figure, check_ending(Path(path), FIGURE_ENDINGS)[1:], 150))
+    write_bytes(Path(path), render(drawn.figure, check_ending(Path(path), FIGURE_ENDINGS)[1:], 150))
 
 
 def animate(source: Recording | Source, path: Source, colony: str | None = None) -> None:
@@ -56,7 +55,7 @@ def animate(source: Recording | Source, path: Source, colony: str | None = None)
         sheet = _sheet(f"{recording.title or recording.problem.name}, cycle {cycle:,}", *_size(len(names)))
         for name, ax in zip(names, _grid(sheet, len(names)), strict=True):
             maps.tour(recording, name, cycle, maps.trail(recording, name, cycle, ax))
-        frames.append(Image.open(io.BytesIO(_render(sheet, "png", 80))).convert("RGB"))
+        frames.append(Image.open(io.BytesIO(render(sheet, "png", 80))).convert("RGB"))
     out, pauses = io.BytesIO(), [250] * (len(frames) - 1) + [2000]
     frames[0].save(out, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
     write_bytes(Path(path), out.getvalue())
@@ -98,7 +97,9 @@ def _of_study(source: Any, kind: str) -> Figure:
     panels = [(problem, each) for problem in problems for each in kinds]
     columns = len(kinds) if kind == "summary" else min(3, len(panels))
     title = source.design.file.title if isinstance(source, Study) else Path(source).stem
-    height = max(3.3, 0.3 * len({row["variant"] for row in rows}))
+    names = {row["variant"] for row in rows}
+    lines = sum(1 + typed(name, studies.LABEL_WIDTH).count("\n") for name in names)
+    height = max(3.3 + 0.13 * len(names) * (len(names) > MOST_INSIDE), 0.9 + 0.2 * lines + 0.08 * len(names))
     sheet = _sheet(title, 5 * columns, min(200, height * math.ceil(len(panels) / columns) + 0.4))
     for (problem, each), ax in zip(panels, _grid(sheet, len(panels), columns), strict=True):
         drawers[each](source, problem, ax=ax)
@@ -126,7 +127,7 @@ def _size(count: int) -> tuple[float, float]:
 
 
 def _sheet(title: str, width: float, height: float) -> Figure:
-    sheet = Figure((width, height), layout="constrained")
+    sheet = ShownFigure((width, height), layout="constrained")
     sheet.suptitle(typed(title, int(9 * width)))
     return sheet
 
@@ -135,14 +136,6 @@ def _grid(part: Figure | SubFigure, count: int, columns: int = 0) -> list[Any]:
     columns = columns or _columns(count)
     grid = part.add_gridspec(math.ceil(count / columns), columns)
     return [part.add_subplot(grid[k]) for k in range(count)]
-
-
-def _render(sheet: Figure, kind: str, dpi: int) -> bytes:
-    out = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        sheet.savefig(out, format=kind, dpi=dpi)
-    return out.getvalue()
 
 
 def _require(kind: str, kinds: Sequence[str], subject: str) -> None:

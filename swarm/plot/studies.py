@@ -15,6 +15,8 @@ from swarm.scenario.scenario import Source
 from swarm.study.sheet import COLUMNS, HISTORY, Row, read_rows
 from swarm.study.study import Study
 
+LABEL_WIDTH = 30  # characters
+
 
 def trials_of(source: Study | Source) -> dict[str, list[Row]]:
     """The rows of whole runs, by problem."""
@@ -36,7 +38,7 @@ def boxes(source: Study | Source, problem: str | None = None, ax: Axes | None = 
     variants = _grouped(_rows(source, problem, ax), "variant")
     lengths = [[row["length"] for row in rows] for rows in variants.values()]
     ax.boxplot(lengths, orientation="horizontal", medianprops={"color": COLOURS[1]}, widths=0.6)
-    ax.set_yticks(range(1, len(variants) + 1), [typed(name, 26) for name in variants], fontsize="small")
+    ax.set_yticks(range(1, len(variants) + 1), [typed(name, LABEL_WIDTH) for name in variants], fontsize="small")
     ax.invert_yaxis()
     ax.locator_params("x", nbins=5)
     ax.set_xlabel("final length")

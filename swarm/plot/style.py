@@ -1,15 +1,43 @@
 """What all figures share."""
 
+import io
 import textwrap
+import warnings
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
+from matplotlib.transforms import offset_copy
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")  # Okabe and Ito's
 _DASHES = ("-", "--", ":", "-.")
-MOST_NAMED = 12
+MOST_NAMED, MOST_INSIDE = 12, 6
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows without pyplot, and whose axes it shows too."""
+
+    def add_subplot(self, *arguments: Any, **options: Any) -> Any:
+        return super().add_subplot(*arguments, **{"axes_class": _ShownAxes} | options)
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", 100)
+
+
+class _ShownAxes(Axes):
+    """Axes that a notebook shows as their figure."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self.figure.figure, "png", 100)
+
+
+def render(sheet: Any, kind: str, dpi: int) -> bytes:
+    out = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        sheet.savefig(out, format=kind, dpi=dpi)
+    return out.getvalue()
 
 
 def typed(text: object, width: int = 0) -> str:
@@ -22,7 +50,7 @@ def line(index: int) -> dict[str, Any]:
 
 
 def axis(ax: Axes | None) -> Axes:
-    ax = ax or Figure((6, 4.2), layout="constrained").add_subplot()
+    ax = ax or ShownFigure((6, 4.2), layout="constrained").add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
@@ -41,7 +69,12 @@ def focus(ax: Axes, least: float, worst_end: float) -> None:
 
 
 def legend(ax: Axes, named: dict[str, Any]) -> None:
-    """Too many names would hide the picture."""
-    if 0 < len(named) <= MOST_NAMED + 3:
-        labels = [typed(name, 40).replace("_", "\u200b_", name.startswith("_")) for name in named]  # else it is hidden
-        ax.legend(list(named.values()), labels, fontsize="x-small", ncols=1 + (len(named) > 6), edgecolor="none")
+    """A few names stand in the picture, and more below it. Too many would leave it no room."""
+    labels = [typed(name, 40).replace("_", "\u200b_", name.startswith("_")) for name in named]  # else it is hidden
+    if 0 < len(named) <= MOST_INSIDE:
+        ax.legend(list(named.values()), labels, fontsize="x-small", edgecolor="none")
+    elif 0 < len(named) <= 2 * MOST_NAMED:
+        columns = max(1, min(4, 64 // (4 + max(len(line) for label in labels for line in label.split("\n")))))
+        below = offset_copy(ax.transAxes, ax.figure.figure, y=-30, units="points")
+        place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+        ax.legend(list(named.values()), labels, fontsize="x-small", ncols=columns, frameon=False, **place)

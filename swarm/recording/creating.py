@@ -66,6 +66,7 @@ def layout(scenario: Scenario) -> State:
         "free": plan.free,
         "queen": plan.queen and plan.queen.kind,
         "colonies": {name: settings.model_dump() for name, settings in plan.colonies.items()},
+        "groups": {name: members for name, members in scenario.groups.items() if len(members) > 1},
         "changes": [[each.cycle, each.every, each.until, describe(each, scenario.problem)] for each in plan.changes],
         "agents": {name: agent.kind for name, agent in plan.agents.items()},
         "links": [{key: link[key] for key in ("source", "target", "carries", "weight", "every")} for link in links],

@@ -43,15 +43,18 @@ def uptake(recording: Recording) -> np.ndarray[Any, Any]:
     final = problem.cells(recording.tour())
     cycles = np.zeros((len(recording.colonies), len(final)), np.int64)
     for row, colony in zip(cycles, recording.colonies, strict=True):
-        for cycle, tour in recording.tours(colony).items():
-            row[np.isin(final, problem.cells(tour), kind="sort") & (row == 0)] = cycle
+        for cycle, tour in reversed(recording.tours(colony).items()):
+            if len(cells := np.sort(problem.cells(tour))):
+                row[cells[np.searchsorted(cells, final) % len(cells)] == final] = cycle
     return cycles
 
 
-def origins(recording: Recording) -> Table:
+def origins(recording: Recording, taken_up: np.ndarray[Any, Any] | None = None) -> Table:
+    """`taken_up` is the recording's `uptake`, if that is at hand."""
+    taken_up = uptake(recording) if taken_up is None else taken_up
     problem, rows = recording.problem, []
     row_ids, steps = problem.row_ids, zip(*problem.steps(recording.tour()), strict=True)
-    for (start, end), column in zip(steps, uptake(recording).T.tolist(), strict=True):
+    for (start, end), column in zip(steps, taken_up.T.tolist(), strict=True):
         first, ends = min(filter(None, column)), (row_ids[start], problem.ids[end])
         users = sorted(zip(column, recording.colonies, strict=True), key=lambda user: user[0])
         rows += [(*ends, colony, cycle, cycle - first) for cycle, colony in users if cycle]

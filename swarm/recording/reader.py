@@ -3,6 +3,7 @@
 import functools
 import json
 import tomllib
+from collections import defaultdict
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -35,12 +36,16 @@ def as_table(names: list[str], rows: list[tuple[Any, ...]]) -> Table:
 
 
 class Recording:
-    """A recorded run, as far as it had been written when it was opened. Tables are read on first use."""
+    """A recorded run, as far as it had been written when it was opened. Tables are read on first use.
 
-    def __init__(self, path: str | PathLike[str]) -> None:
+    Without `checked`, opening does not read the whole file to look for damage.
+    """
+
+    def __init__(self, path: str | PathLike[str], checked: bool = True) -> None:
         self.path = Path(path)
+        self._indices: dict[str, dict[str, list[tuple[int, int]]]] = {}
         with reading(self.path) as database:
-            if (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
+            if checked and (verdict := database.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
                 raise ValueError(verdict.splitlines()[-1])
             self.version = version_of(database)
             self.meta = meta = dict(database.execute("SELECT key, value FROM meta"))
@@ -167,8 +172,15 @@ class Recording:
         if colony not in self.colonies:
             raise InputError(f'{self.path}: no colony "{colony}"; {suggest(colony, self.colonies)}')
         with reading(self.path) as database:
-            query = f"SELECT cycle, rowid FROM {table} WHERE colony = ? AND cycle <= ? ORDER BY cycle"
-            rows = database.execute(query, (colony, self.last_cycle)).fetchall()
+            if table not in self._indices:
+                index, query = (
+                    defaultdict(list),
+                    f"SELECT colony, cycle, rowid FROM {table} WHERE cycle <= ? ORDER BY 2",
+                )
+                for name, cycle, row in database.execute(query, (self.last_cycle,)):
+                    index[name].append((cycle, row))
+                self._indices[table] = index
+            rows = self._indices[table][colony]
             if cycles is not None:
                 places = np.searchsorted([cycle for cycle, _ in rows], cycles, "right") - 1
                 rows = [rows[place] for place in np.unique(places[places >= 0])]

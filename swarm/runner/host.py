@@ -118,6 +118,12 @@ class Host:
     async def run(self, until: Callable[[], object]) -> None:
         await self.runtime.run(until)
 
+    def times(self) -> list[State]:
+        """For each process: its colonies, its seconds of computing, messaging and waiting, and whether it is lost."""
+        computing = self.runtime.computing / (self.placement.threads or cores())
+        own = {"name": "one process", "colonies": len(self.scenario.plan.colonies), "computing": computing}
+        return [own | {"messaging": 0.0, "waiting": max(0.0, self.runner.seconds - computing), "lost": False}]
+
     def close(self) -> list[WorkerResult]:
         if hasattr(self, "runtime"):
             self.runtime.close()

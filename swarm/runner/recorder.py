@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import sqlite3
 from collections.abc import Callable
 from pathlib import Path
@@ -17,9 +18,11 @@ from swarm.runner.result import Result
 from swarm.runner.runner import Runner
 from swarm.runner.stretch import Stretch
 from swarm.scenario import Scenario
+from transport.actor import State
 
 _SAVE_EVERY = 0.2  # seconds, at first; later a fiftieth of the time so far, up to
 _RARELY = 10.0
+_NOTE_EVERY = 0.5  # seconds between notes of how the processes spend their time
 _SAVED_PER_SECOND = 5e6  # bytes
 
 
@@ -43,8 +46,9 @@ class Recorder:
         cause = self._writer.failure
         return cause and f"{self.path}: recording stopped: {cause}. Its earlier cycles are kept."
 
-    def follow(self, runner: Runner, trail_bytes: int) -> None:
-        plan, self._runner = self.scenario.plan, runner
+    def follow(self, runner: Runner, trail_bytes: int, workers: Callable[[], list[State]] = list) -> None:
+        """`workers` says how each process of the run has spent its time so far."""
+        plan, self._runner, self._workers, self._noted_at = self.scenario.plan, runner, workers, -math.inf
         self._soonest = max(_SAVE_EVERY, trail_bytes * (len(plan.colonies) + len(plan.links)) / _SAVED_PER_SECOND)
         runner.save_every, runner.save_last, runner.recorded = self._soonest, True, True
         runner.listeners.append(self._enter)
@@ -52,6 +56,7 @@ class Recorder:
 
     def close(self, result: Result | None) -> None:
         if result and result.cycles >= self._written:
+            self._note_workers()
             self._writer.note("result", json.dumps(result.as_dict()))
         self._writer.close()
 
@@ -67,6 +72,12 @@ class Recorder:
             rows["cycles"] = self._cycle_rows(stretch, shared, rows.pop("events", []))
             self._written = stretch.last
             self._writer.add(rows)
+        if self._runner.seconds - self._noted_at > _NOTE_EVERY:
+            self._note_workers()
+
+    def _note_workers(self) -> None:
+        self._noted_at = self._runner.seconds
+        self._writer.note("workers", json.dumps(self._workers()))
 
     def _first_new(self, stretch: Stretch) -> int:
         """After a resume or a lost worker, cycles come again. Those that repeat their hashes stay as they are."""

@@ -1,10 +1,12 @@
 """What a run gives back: a report for each cycle, and a result at the end."""
 
+import html
 import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from agents.arrays import Tour
+from swarm.io.tables import as_html
 from swarm.problems.problem import CityId, Problem
 from swarm.runner.bests import Bests
 from swarm.scenario import Scenario
@@ -124,6 +126,16 @@ class Result(_Solved):
     def walk(self) -> list[CityId]:
         """Every place on the route from its start to its end, with those that shortest paths pass between stops."""
         return self.problem.walk(self.order)
+
+    def _repr_html_(self) -> str:
+        gap = "" if self.gap_percent is None else f", {self.gap_percent:.2f}% above {self.problem.best_known}"
+        best = sorted(self.colonies, key=lambda colony: (colony.length, colony.found_at))[:8]
+        rows = [[colony.name, f"{colony.length:,.10g}", f"{colony.found_at:,}"] for colony in best]
+        work = f"{self.cycles:,} cycles in {self.seconds:.2f} s; stopped by {self.stopped_by}; digest {self.digest}"
+        solution = " ".join(map(str, self.tour[:40])) + " …" * (len(self.tour) > 40)
+        heading = f"<b>{html.escape(self.problem.name)}: {self.length:,.10g}</b>{gap}"
+        colonies = as_html([["Colony", "Best", "Found in cycle"], *rows], ["Colony"]) * (len(rows) > 1)
+        return f"<p>{heading}<br>{work}<br>{html.escape(solution)}</p>{colonies}"
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

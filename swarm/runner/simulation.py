@@ -190,7 +190,7 @@ class Simulation:
         """Attach what listens to the runner, before it starts."""
         if self._record:
             self._recorder = self._open_recorder()
-            self._recorder.follow(runner, self._host.terrain.trail_bytes)
+            self._recorder.follow(runner, self._host.terrain.trail_bytes, self._host.times)
 
     def _check_recording(self) -> None:
         if self._record:

@@ -1,1 +1,1 @@
-"""The replay page: one HTML file that holds its data, its style and its scripts."""
+"""The page: as one HTML file that holds its data, or from a local server that follows a run or debugs it."""

@@ -1,5 +1,6 @@
 """What the page is told of its recordings. Whatever exceeds a budget is sampled, and a note says so."""
 
+import json
 import math
 from typing import Any
 
@@ -11,14 +12,17 @@ from swarm.recording import interaction
 from swarm.recording.forking import compare
 from swarm.recording.migrations import message_columns
 from swarm.recording.reader import Recording, Table
+from swarm.viewer.packing import numbers, problem_facts, spread, trail_changes
 
 SERIES = ("best", "cycle_best", "mean", "branching", "entropy", "distinct_tours", "shared_edges")
 # Budgets, shared among the recordings of a page.
-_SERIES_ROWS, _SKETCH_NUMBERS, _TOUR_NUMBERS, _MESSAGES, _EVENTS = 40_000, 500_000, 400_000, 50_000, 20_000
-_ORIGIN_ROWS = 2000
+_SERIES_ROWS, _SKETCH_NUMBERS, _TOUR_NUMBERS, _MESSAGES, _EVENTS = 40_000, 1_200_000, 400_000, 40_000, 20_000
+_SKETCHES, _ORIGIN_ROWS, _LINKS = 12_000, 2000, 20_000
+_LIVE_SHARE = 0.05
 
 
-def content(recordings: list[Recording]) -> dict[str, Any]:
+def content(recordings: list[Recording], live: bool = False) -> dict[str, Any]:
+    """A run that is still `live` is sampled more thinly, and the origins of its edges are left out."""
     problem, parted = recordings[0].problem, None
     for recording in recordings:
         if not recording.last_cycle:
@@ -27,73 +31,92 @@ def content(recordings: list[Recording]) -> dict[str, Any]:
         parted = min(filter(None, compare(*recordings).departs.values()), default=0)
     elif recordings[-1].problem.content_hash() != problem.content_hash():
         raise InputError(f"{recordings[1].path}: is a run on another problem than {recordings[0].path}")
-    points = problem.positions
-    if points is not None:
-        points = np.rint((points - points.min(0)) / (np.ptp(points, axis=0).max() or 1) * 99_999).astype(np.int64)
+    share = _LIVE_SHARE if live else 1 / len(recordings)
+    runs = [_run(recording, share, not live) for recording in recordings]
+    return {"problem": problem_facts(problem), "parted": parted, "runs": runs}
+
+
+def outline(layout: dict[str, Any]) -> dict[str, Any]:
+    """What follows from a run's scenario alone."""
+    numbered = {name: name.rpartition("-")[0] for name in layout["colonies"] if name.rpartition("-")[2].isdigit()}
+    groups = {name: group for group, names in layout.get("groups", {}).items() for name in names} or numbered
+    colonies = [
+        {"name": name, "group": groups.get(name, name), "algorithm": own["algorithm"], "parts": own["partitions"]}
+        for name, own in layout["colonies"].items()
+    ]
     return {
-        "problem": {
-            "name": problem.name,
-            "ids": list(problem.ids),
-            "points": None if points is None else points.ravel().tolist(),
-            "symmetric": problem.symmetric,
-            "open": problem.open,
-            "optimum": problem.optimum,
-        },
-        "parted": parted,
-        "runs": [_run(recording, 1 / len(recordings)) for recording in recordings],
+        "title": layout["title"],
+        "seed": str(layout["seed"]),
+        "queen": layout["queen"],
+        "colonies": colonies,
+        "agents": layout.get("agents", {}),
+        "changes": layout.get("changes", []),
+        "links": layout["links"][:_LINKS],
+        "notes": [f"the first {_LINKS:,} of {len(layout['links']):,} links"] * (len(layout["links"]) > _LINKS),
     }
 
 
-def _run(recording: Recording, share: float) -> dict[str, Any]:
-    names, last, cities, notes = recording.colonies, recording.last_cycle, recording.problem.cities, []
-    cycles = _spread(list(range(1, last + 1)), share * _SERIES_ROWS / len(names))
-    if len(cycles) < last:
-        notes.append(f"curves and their numbers at {len(cycles):,} of {last:,} cycles")
-    sketched = _spread(recording.sketched_cycles, share * _SKETCH_NUMBERS / (len(names) * cities * SKETCHED))
-    notes.append(f"trails as each city's {SKETCHED} strongest edges, at {len(sketched):,} of {last:,} cycles")
-    found, colonies = recording.improvements, []
-    for name in names:
-        own = found["colony"] == name
-        improved = found["cycle"][own].tolist()
-        lengths = dict(zip(improved, found["length"][own].tolist(), strict=True))
-        tours = recording.tours(name, _spread(improved, share * _TOUR_NUMBERS / (len(names) * cities)))
-        settings = recording.layout["colonies"][name]
-        colonies.append(
-            {
-                "name": name,
-                "algorithm": settings["algorithm"],
-                "parts": settings["partitions"],
-                "tours": [[cycle, lengths[cycle], tour.tolist()] for cycle, tour in tours.items()],
-                "sketches": [[at, drawn.ravel().tolist()] for at, drawn in recording.sketches(name, sketched).items()],
-            }
-        )
-    if (kept := sum(len(colony["tours"]) for colony in colonies)) < len(found["cycle"]):
-        notes.append(f"{kept:,} of {len(found['cycle']):,} best tours")
-    rows = np.array(cycles) - 1
+def sampled_series(recording: Recording, share: float) -> tuple[list[int], Table]:
+    """Some cycles, and each measure with a row for each of those and a column for each colony."""
+    cycles = spread(range(1, recording.last_cycle + 1), share * _SERIES_ROWS / len(recording.colonies))
+    query = f"SELECT {', '.join(SERIES)} FROM cycles WHERE cycle IN ({','.join(map(str, cycles))}) ORDER BY rowid"
+    shape = len(cycles), len(recording.colonies)
+    return cycles, {name: column.reshape(shape) for name, column in recording.select(query).items()}
+
+
+def _run(recording: Recording, share: float, with_origins: bool) -> dict[str, Any]:
+    run, last, (cycles, series) = outline(recording.layout), recording.last_cycle, sampled_series(recording, share)
+    notes = run["notes"] + [f"curves and their numbers at {len(cycles):,} of {last:,} cycles"] * (len(cycles) < last)
+    _add_tours(recording, run["colonies"], share * _TOUR_NUMBERS, notes)
+    _add_trails(recording, run["colonies"], share, notes)
     restarts = recording.select("SELECT cycle, colony FROM cycles WHERE cycle <= :last AND events LIKE '%restart%'")
-    uptake = interaction.uptake(recording)
-    first = np.where(uptake > 0, uptake, last + 1).min(0)
-    return {
+    run |= {
         "file": str(recording.path),
-        "title": recording.title,
-        "seed": str(recording.layout["seed"]),
         "last": last,
-        "queen": recording.layout["queen"],
-        "colonies": colonies,
-        "agents": recording.agents,
+        "result": recording.result and {key: recording.result.get(key) for key in ("digest", "offline_performance")},
+        "workers": json.loads(recording.meta.get("workers", "[]")),
         "plugins": list(recording.plugins),
-        "links": recording.layout["links"],
         "cycles": cycles,
-        "series": {name: [_numbers(column) for column in recording.series(name)[rows].T] for name in SERIES},
+        "series": {name: [numbers(column) for column in table.T] for name, table in series.items()},
         "messages": _messages(recording, share * _MESSAGES, notes),
         "restarts": _rows(restarts, _EVENTS, "restarts", notes),
         "decrees": _rows(recording.decrees, _EVENTS, "decrees", notes),
-        "traffic": _rows(interaction.links(recording), _ORIGIN_ROWS, "links in the table", notes),
-        "origins": _rows(interaction.origins(recording), _ORIGIN_ROWS, "rows on the origin of edges", notes),
-        "stagnation": _rows(interaction.stagnation(recording), len(names), "colonies", notes),
-        "firsts": (uptake == first).sum(1).tolist(),
+        "traffic": _rows(interaction.links(recording), _LINKS, "links in the table", notes),
         "notes": notes,
     }
+    if with_origins:
+        uptake = interaction.uptake(recording)
+        run["firsts"] = (uptake == np.where(uptake > 0, uptake, last + 1).min(0)).sum(1).tolist()
+        run["origins"] = _rows(interaction.origins(recording, uptake), _ORIGIN_ROWS, "rows on origins", notes)
+        run["stagnation"] = _rows(interaction.stagnation(recording), len(run["colonies"]), "colonies", notes)
+    return run
+
+
+def _add_tours(recording: Recording, colonies: list[dict[str, Any]], most: float, notes: list[str]) -> None:
+    lengths: dict[str, dict[int, float]] = {name: {} for name in recording.colonies}
+    for cycle, name, length in zip(*(column.tolist() for column in recording.improvements.values()), strict=True):
+        lengths[name][cycle] = length
+    for colony in colonies:
+        own = lengths[colony["name"]]
+        tours = recording.tours(colony["name"], spread(list(own), most / (len(colonies) * recording.problem.stops)))
+        colony["tours"] = [[cycle, own[cycle], tour.tolist()] for cycle, tour in tours.items()]
+    if (kept := sum(len(colony["tours"]) for colony in colonies)) < (found := sum(map(len, lengths.values()))):
+        notes.append(f"{kept:,} of {found:,} best tours")
+
+
+def _add_trails(recording: Recording, colonies: list[dict[str, Any]], share: float, notes: list[str]) -> None:
+    """The first colony shows how many sketches fit."""
+    problem, room = recording.problem, share * _SKETCH_NUMBERS / len(colonies)
+    cycles = spread(recording.sketched_cycles, min(share * _SKETCHES / len(colonies), 4 * room / problem.cities))
+    while True:
+        first = trail_changes(recording.sketches(colonies[0]["name"], cycles), problem)
+        if len(cycles) <= 2 or (size := sum(len(changes) for _, changes in first)) <= room:
+            break
+        cycles = spread(cycles, len(cycles) * min(0.8, room / size))
+    for colony in colonies:
+        own = first if colony is colonies[0] else trail_changes(recording.sketches(colony["name"], cycles), problem)
+        colony["sketches"] = own
+    notes.append(f"the {SKETCHED} strongest cells in each row of a trail, at {len(cycles):,} cycles")
 
 
 def _messages(recording: Recording, most: float, notes: list[str]) -> list[list[Any]]:
@@ -101,12 +124,14 @@ def _messages(recording: Recording, most: float, notes: list[str]) -> list[list[
     parts = {name: settings["partitions"] for name, settings in recording.layout["colonies"].items()}
     total = int(recording.select("SELECT count(*) FROM messages")["count(*)"][0])
     stride = max(1, math.ceil(total * max(1, max(parts.values()) - 1) / most))
-    query = f"SELECT {message_columns(recording.version)} FROM messages WHERE cycle <= :last AND (cycle - 1) % :k = 0"
+    ordered = "kind != 'Decree' OR cycle IN (SELECT cycle FROM decrees WHERE giver = 'queen')"  # not the empty ones
+    chosen = f"cycle <= :last AND ((cycle - 1) % :k = 0 OR cycle = :last) AND ({ordered})"
+    query = f"SELECT {message_columns(recording.version)} FROM messages WHERE {chosen}"
     table = recording.select(query, k=stride)
     if stride > 1:
         notes.append(f"the messages of one cycle in {stride:,}")
     columns = [table[name].tolist() for name in ("cycle", "sender", "receiver", "kind", "sent")]
-    columns += [_numbers(table["weight"]), table["bytes"].tolist(), _numbers(table["waited"].round(6))]
+    columns += [numbers(table["weight"]), table["bytes"].tolist(), numbers(table["waited"].round(6))]
     columns.append(table["carries"].tolist())
     rows = []
     for cycle, sender, receiver, kind, *rest in zip(*columns, strict=True):
@@ -117,21 +142,8 @@ def _messages(recording: Recording, most: float, notes: list[str]) -> list[list[
     return rows[: 2 * _MESSAGES]
 
 
-def _spread(items: list[int], most: float) -> list[int]:
-    """At most that many, but at least two, evenly from the first to the last."""
-    places = np.linspace(0, len(items) - 1, min(len(items), max(2, int(most))))
-    return [items[place] for place in np.rint(places).astype(int).tolist()]
-
-
-def _numbers(column: np.ndarray[Any, Any]) -> list[Any]:
-    if column.dtype.kind != "f":
-        return column.tolist()
-    figures = (float(f"{x:.7g}") if abs(x) < 1e6 else round(x, 1) for x in column.tolist())
-    return [(int(x) if x.is_integer() else x) if math.isfinite(x) else None for x in figures]
-
-
 def _rows(table: Table, most: int, what: str, notes: list[str]) -> list[dict[str, Any]]:
     if (count := len(next(iter(table.values())))) > most:
         notes.append(f"the first {most:,} of {count:,} {what}")
-    columns = (_numbers(column[:most]) for column in table.values())
+    columns = (numbers(column[:most]) for column in table.values())
     return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]

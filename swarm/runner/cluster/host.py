@@ -24,7 +24,7 @@ from swarm.runner.host import Host
 from swarm.runner.relay import relay_in
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
-from transport.actor import Address
+from transport.actor import Address, State
 from transport.wires.reminder import Reminder
 from transport.wires.wire import Control, Wire
 
@@ -43,6 +43,7 @@ class ClusterHost(Host):
     wire: Wire
     workers: list[str]  # the other processes, as long as they live
     _failure: str | None = None
+    _own: Status | None = None  # of this process, at the end
     _broken = False  # the epoch has to be given up, even if the caller pauses first
     shares_result = False  # whether the other processes get the result too
     farewell = 1.0  # seconds to wait for their last status
@@ -122,6 +123,12 @@ class ClusterHost(Host):
             self.hear(*self.wire.controls.popleft())
         if self._failure:
             raise RunFailed(self._failure)
+
+    def times(self) -> list[State]:
+        keys, living = ("name", "colonies", "computing", "messaging", "waiting"), {self.wire.name, *self.workers}
+        return [
+            {key: getattr(each, key) for key in keys} | {"lost": each.name not in living} for each in self._results()
+        ]
 
     def close(self) -> list[WorkerResult]:
         super().close()

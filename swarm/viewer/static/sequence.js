@@ -1,15 +1,16 @@
-// The message sequence chart, and what a chosen message holds.
+// The sequence diagram: a line for each actor, and an arrow for each message.
 
-const ROWS = 12, ROW = 24, MOST_LIFELINES = 12;
+const ROW = 20, MOST_ROWS = 80, GUTTER = 270, NARROWEST_LANE = 46;
 let filtered = [];
 
 function setUpFilters() {
   for (const [field, all] of [["kind", "All types"], ["sender", "From anyone"], ["receiver", "To anyone"]]) {
-    const values = [...new Set(state.run.messages.map((message) => message[field]))];
+    const values = [...new Set([...state.run.messages.map((message) => message[field]), byId(field).value])].filter(Boolean);
     setOptions(byId(field), [["", all], ...values.map((value) => [value, value])]);
     byId(field).onchange = () => {
       filterMessages();
-      goTo(state.cycle);
+      state.message = null;
+      redraw();
     };
   }
   filterMessages();
@@ -18,80 +19,68 @@ function setUpFilters() {
 function filterMessages() {
   const wanted = ["kind", "sender", "receiver"].map((field) => [field, byId(field).value]).filter(([, value]) => value);
   filtered = state.run.messages.filter((message) => wanted.every(([field, value]) => message[field] === value));
-  byId("message-count").textContent = `${number(filtered.length)} of ${number(state.run.messages.length)}`;
+  byId("message-count").textContent = `${number(filtered.length)} of ${number(state.run.messages.length)}. `
+    + `A slanted arrow lags${pageKind === "debugger" ? ", a faint one waits, and one that ends in × is lost" : ""}.`;
 }
 
 const firstOfCycle = () => countUpTo(filtered, state.cycle - 1, (message) => message.cycle);
 
-function stepMessage(by) {
-  const at = state.message === null ? firstOfCycle() - (by > 0) : state.message, next = filtered[at + by];
-  if (next) goTo(next.cycle, at + by);
+/** The line on which an actor's messages are drawn. A colony's ants share one, and so do all colonies' worlds. */
+function lifelineOf(address) {
+  const [owner, part] = address.split("/");
+  return !part ? owner : part === "world" ? "world" : `${owner}/ants`;
+}
+
+/** As many rows around `focus` as have room for their actors' lines. */
+function rowsAround(focus, mostLines) {
+  const lines = new Set(), fits = (at) => {
+    const more = filtered[at] ? [...new Set([filtered[at].sender, filtered[at].receiver].map(lifelineOf))].filter((name) => !lines.has(name)) : null;
+    return more && lines.size + more.length <= mostLines && more.every((name) => lines.add(name));
+  };
+  let first = focus, end = focus;
+  for (let grew = true; grew && end - first < MOST_ROWS;) {
+    const [later, earlier] = [fits(end), fits(first - 1)];
+    [first, end, grew] = [first - Boolean(earlier), end + Boolean(later), later || earlier];
+  }
+  const rank = (name) => {
+    const owner = name.split(/[/#]/)[0];
+    return ["runner", "queen", "world"].includes(name) ? -1 : state.run.named.get(owner)?.index ?? Infinity;
+  };
+  return { first, rows: filtered.slice(first, end), lines: [...lines].sort((a, b) => rank(a) - rank(b) || a.localeCompare(b)) };
+}
+
+function messageArrow(message, from, to) {
+  const { weight, stage } = message, ink = `var(--${linkInk(weight)})`, lags = message.carries && message.due > message.sent + 1;
+  const start = [from[0], from[1] - 7 * lags], stop = stage === "lost" ? [(from[0] + to[0]) / 2, from[1]] : [to[0], to[1] + 7 * lags];
+  const end = stage === "lost" ? svg("path", { d: `M${stop}m-5 -5l10 10m0 -10l-10 10`, stroke: ink, "stroke-width": 2 }) : head(start, stop, weight < 0, ink);
+  return svg("g", { opacity: stage === "waiting" ? 0.4 : 1 },
+    svg("circle", { cx: start[0], cy: start[1], r: 3, stroke: ink, fill: stage === "waiting" || stage === "next" ? "var(--card)" : ink }),
+    svg("path", { d: `M${start}L${stop}`, stroke: ink, "stroke-width": 1.6, "stroke-dasharray": weight < 0 ? "5 3" : "" }), end);
 }
 
 function drawSequence() {
-  const chart = byId("sequence"), width = chart.clientWidth, focus = state.message ?? firstOfCycle();
-  const start = firstOfCycle(), first = Math.max(0, Math.min(Math.max(start - 2, focus - ROWS + 2), filtered.length - ROWS));
-  const rows = filtered.slice(first, first + ROWS), involved = new Set(rows.flatMap((m) => [m.sender, m.receiver]));
-  const parts = ({ name, parts: count }) => Array.from({ length: count }, (_, k) => (k ? `${name}#${k + 1}` : name));
-  const everyone = [...(state.run.queen ? ["queen"] : []), ...state.run.colonies.flatMap(parts), ...Object.keys(state.run.agents)];
-  const actors = everyone.length > MOST_LIFELINES ? everyone.filter((name) => involved.has(name)) : everyone;
-  const lane = (width - 200) / actors.length, x = (name) => 200 + (actors.indexOf(name) + 0.5) * lane, height = 26 + ROWS * ROW;
-  const lifelines = actors.flatMap((name) => [
-    svg("text", { x: x(name), y: 16, "text-anchor": "middle" }, shortened(name, Math.max(3, Math.floor(lane / 7))), svg("title", {}, name)),
-    svg("line", { x1: x(name), x2: x(name), y1: 22, y2: height, stroke: "var(--line)" }),
-  ]);
+  if (!isShown("messages")) return;
+  const chart = byId("sequence"), frame = byId("sequence-frame"), width = frame.clientWidth, coming = filtered.findIndex(({ stage }) => stage === "next");
+  const focus = Math.max(0, Math.min(filtered.length - 1, state.message ?? (coming >= 0 ? coming : pageKind === "debugger" ? Infinity : firstOfCycle())));
+  const { first, rows, lines } = rowsAround(focus, Math.max(2, Math.floor((width - GUTTER) / NARROWEST_LANE)));
+  const lane = (width - GUTTER) / lines.length, x = (address) => GUTTER + (lines.indexOf(lifelineOf(address)) + 0.5) * lane, height = rows.length * ROW;
+  const label = (name) => {
+    const room = Math.floor(lane / 6.6), text = name.length > room && name.endsWith("/ants") && lines.includes(name.slice(0, -5)) ? "its ants" : name;
+    return text.length > room ? `…${text.slice(1 - room)}` : text; // members of a group differ at the end
+  };
+  byId("lifelines").replaceChildren(...lines.map((name) => svg("text", { x: x(name), y: 17, "text-anchor": "middle" }, label(name), svg("title", {}, name))));
   const arrows = rows.map((message, row) => {
-    const y = 24 + (row + 0.5) * ROW, from = [x(message.sender), y], to = [x(message.receiver), y], repels = message.weight < 0;
-    const ink = `var(--${repels ? "repels" : message.weight > 0 ? "attracts" : "quiet"})`, chosen = first + row === state.message;
-    return svg("g", { class: `message${chosen ? " chosen" : ""}`, opacity: message.cycle === state.cycle ? 1 : 0.55, onclick: () => goTo(message.cycle, first + row) },
-      svg("rect", { y: y - ROW / 2, width, height: ROW }),
-      svg("text", { x: 4, y: y + 4 }, message.cycle === rows[row - 1]?.cycle ? "" : `cycle ${number(message.cycle)}`),
-      svg("text", { x: 100, y: y + 4 }, shortened(message.kind, 16)),
-      svg("circle", { cx: from[0], cy: y, r: 3, fill: ink }),
-      svg("path", { d: `M${from}L${to}`, stroke: ink, "stroke-width": 1.6, "stroke-dasharray": repels ? "5 3" : "" }), head(from, to, repels, ink));
+    const y = (row + 0.5) * ROW, { stage = "", kind, sender, receiver, sent, due, cycle } = message, lag = message.carries ? due - sent - 1 : 0;
+    const remark = [stage === "delivered" ? "" : stage, lag > 0 && stage !== "lost" ? `lag ${lag}` : ""].filter(Boolean).join(", ");
+    const classes = `message ${stage}${lag > 0 ? " lagging" : ""}${first + row === state.message ? " chosen" : ""}`;
+    return svg("g", { class: classes, ...pressable(`message ${first + row}`, () => controls.chooseMessage(first + row)) },
+      svg("title", {}, `${kind}(${sent}) ${sender} → ${receiver}`), svg("rect", { y: y - ROW / 2, width, height: ROW }),
+      svg("text", { x: 4, y: y + 4 }, cycle === rows[row - 1]?.cycle && first + row !== focus ? "" : number(cycle)),
+      svg("text", { x: 62, y: y + 4 }, shortened(kind, 16)), svg("text", { x: 180, y: y + 4 }, remark),
+      messageArrow(message, [x(sender), y], [x(receiver), y]));
   });
-  chart.setAttribute("height", rows.length ? height : 40);
-  chart.replaceChildren(...(rows.length ? [...lifelines, ...arrows] : [svg("text", { y: 26 }, "No such message passed between colonies.")]));
-  drawPayload(filtered[state.message]);
-}
-
-const quoted = (word) => (/^[\w./:-][\w./:#-]*$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`);
-
-/** The debugger delivers what is shared after a cycle at the start of the next. */
-function debugCommand({ kind, sender, receiver, sent, carries }) {
-  const cycle = carries ? sent + 1 : sent;
-  const commands = [`goto ${cycle}`, `break ${kind} from ${quoted(sender)} to ${quoted(receiver)}`, "continue"];
-  return `swarm debug ${quoted(state.run.file)} ${commands.map((command) => `-c ${quoted(command)}`).join(" ")}`;
-}
-
-function describe({ kind, sender, sent, cycle, carries }) {
-  const colony = state.run.named.get(sender), own = state.run.plugins.includes(`exchange "${carries}"`);
-  // A recording stores no payload. Only a colony's own trail and best tour can be shown from its other tables.
-  if (carries && (own || !colony || !["TrailShared", "TourShared"].includes(kind))) {
-    return [`It came over a link that carries "${carries}". In the debugger, payload shows its fields.`];
-  }
-  if (kind === "TrailShared") {
-    const { taken, edges } = trailAt(colony, sent), arrow = problem.symmetric ? "–" : "→";
-    const strongest = [...edges.values()].sort((a, b) => b[2] - a[2]).slice(0, 4).map(([a, b]) => problem.ids[a] + arrow + problem.ids[b]);
-    if (!taken) return ["The trail is still even."];
-    return [`The trail, as sampled after cycle ${number(taken)}. Strongest: ${strongest.join(", ")}.`, trailLayer(edges.values(), hue(colony.index))];
-  }
-  if (kind === "TourShared") {
-    const { length, found } = tourAt(colony, sent);
-    return [`The best tour, as of cycle ${number(found)}: ${number(length)}.`, tourLayer(colony, sent)];
-  }
-  if (kind !== "Decree") return [kind === "LengthsShared" ? "The lengths of this part's tours." : "This part's lengths, and its tours that deposit."];
-  const orders = state.run.decrees.filter((decree) => decree.cycle === cycle && decree.giver === "queen");
-  return [orders.map((order) => `${order.summary} (${order.reason})`).join("; ") || "No orders: carry on."];
-}
-
-function drawPayload(message) {
-  if (!message) return byId("payload").replaceChildren(html("p", { class: "quiet" }, "Click a message to see what it holds."));
-  const [text, layer] = describe(message), canvas = html("canvas");
-  const facts = [`of cycle ${number(message.sent)}`, message.weight !== null && `weight ${signed(message.weight)}`,
-    message.bytes && `${number(message.bytes)} bytes`, message.waited && `awaited for ${number(1000 * message.waited, 2)} ms`];
-  byId("payload").replaceChildren(html("p", {}, html("b", {}, message.kind), ` ${message.sender} → ${message.receiver}`),
-    html("p", { class: "quiet" }, facts.filter(Boolean).join(", ")), layer ? canvas : "", html("p", {}, text),
-    html("p", { class: "quiet" }, "To stop there in the debugger:"), html("code", {}, debugCommand(message)));
-  if (layer) drawLayers(canvas, [layer], { zoom: 1, x: 0, y: 0 });
+  const verticals = lines.map((name) => svg("line", { x1: x(name), x2: x(name), y1: 0, y2: height, stroke: "var(--line)" }));
+  chart.setAttribute("height", height || 40);
+  chart.replaceChildren(...(rows.length ? [...verticals, ...arrows] : [svg("text", { y: 20 }, "No such message passed between colonies.")]));
+  frame.scrollTop = ROW * (focus - first - Math.floor(frame.clientHeight / ROW / 2));
 }

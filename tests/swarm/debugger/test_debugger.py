@@ -119,3 +119,31 @@ def test_the_tutorial_runs_as_written(command):
     assert (done.returncode, done.stderr.replace("Compiling kernels; later runs start at once.\n", "")) == (0, "")
     printed = {" ".join(line.split()) for line in done.stdout.splitlines()}
     assert [line for line in blocks.splitlines() if line != "…" and " ".join(line.split()) not in printed] == []
+
+
+def test_undo_takes_back_one_intervention_at_a_time_wherever_it_stands():
+    def end(debugger):
+        debugger.goto(99)
+        return debugger.result.digest
+
+    debugger = swarm.Debugger(linked(cycles=10))
+    original = end(debugger)
+    debugger.goto(6)
+    debugger.retune("c-1", beta=6)
+    retuned = end(debugger)
+    debugger.goto(3)
+    debugger.link("c-1", "c-2", 2.0)
+    assert len({original, retuned, end(debugger)}) == 3
+    debugger.undo()
+    assert (end(debugger), debugger.forked_at) == (retuned, 6)
+    debugger.goto(2)
+    debugger.undo()
+    assert (debugger.cycle, end(debugger), debugger.forked_at) == (2, original, None)
+    with pytest.raises(swarm.InputError, match="no intervention"):
+        debugger.undo()
+
+
+def test_actors_shows_what_parts_remember():
+    debugger = swarm.Debugger(linked(algorithm="mmas"))
+    debugger.goto(3)
+    assert 'trail rule "mmas" remembers restarted: 0' in Shell(debugger).execute("actors c-1")

@@ -1,10 +1,13 @@
 import os
+import re
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
 import swarm
+from tests.swarm.runner.cluster.processes import SWARM
 
 
 @pytest.fixture(scope="module")
@@ -38,3 +41,33 @@ def show(browser, tmp_path):
     yield open_page
     page.close()
     assert noise == []
+
+
+@pytest.fixture
+def served(tmp_path):
+    """Starts `swarm …` in an empty folder, and gives the process and the address that it prints."""
+    processes = []
+
+    def serve(*arguments):
+        line = [*SWARM, *map(str, arguments), "--no-open"]
+        process = subprocess.Popen(line, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        processes.append(process)
+        url = next(line for line in process.stderr if "http" in line).strip()
+        assert re.fullmatch(r"http://127\.0\.0\.1:\d+/\?token=[\w-]{32}", url)
+        return process, url
+
+    yield serve
+    for process in processes:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def page(browser):
+    """An empty tab. Afterwards no script of it, or of a tab that it opened, must have raised."""
+    context, errors = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.set_default_timeout(120_000)
+    context.on("weberror", lambda failure: errors.append(failure.error.stack))
+    yield context.new_page()
+    context.close()
+    assert errors == []

@@ -1,0 +1,69 @@
+"""Numbers, tables and trails in the compact forms that the page's scripts read."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from agents.arrays import Cities
+from swarm.problems import Problem
+
+LEVELS = 8  # the page draws a trail in so many strengths
+
+
+def problem_facts(problem: Problem) -> dict[str, Any]:
+    points = problem.positions
+    if points is not None:
+        points = np.rint((points - points.min(0)) / (np.ptp(points, axis=0).max() or 1) * 99_999).astype(np.int64)
+    return {
+        "name": problem.name,
+        "extent": problem.extent,
+        "ids": list(problem.ids),
+        "rowIds": problem.row_ids[: problem.layout.rows - problem.open],
+        "nouns": problem.nouns,
+        "pheromone": problem.layout.pheromone,
+        "points": None if points is None else points.ravel().tolist(),
+        "symmetric": problem.symmetric,
+        "open": problem.open,
+        "optimum": problem.optimum,
+        "optimumIs": problem.best_known,
+    }
+
+
+def trail_changes(sketches: Mapping[int, Cities], problem: Problem) -> list[tuple[int, list[int]]]:
+    """For each sketch, the cells whose level differs from that in the sketch before.
+
+    A cell's key is row × the number of components + column. Each number is the step from the last key, times
+    `LEVELS` + 1, plus the new level.
+    """
+    if not sketches:
+        return []
+    cells = np.array(list(sketches.values()), np.int64)
+    rows, (columns, levels) = np.arange(cells.shape[1])[:, None], np.divmod(cells, 256)
+    levels = np.where(columns < problem.cities, (levels * LEVELS + 127) // 255, 0)
+    keys = rows * problem.cities + columns
+    if problem.symmetric:
+        keys = np.minimum(keys, columns * problem.cities + rows)
+    known, places = np.unique(keys, return_inverse=True)
+    table = np.zeros((len(cells) + 1, len(known)), np.int64)
+    np.maximum.at(table, (np.arange(1, len(table))[:, None, None], places.reshape(keys.shape)), levels)
+    changed = map(np.flatnonzero, table[1:] != table[:-1])
+    return [
+        (cycle, (np.diff(known[at], prepend=0) * (LEVELS + 1) + row[at]).tolist())
+        for cycle, row, at in zip(sketches, table[1:], changed, strict=True)
+    ]
+
+
+def spread(items: Any, most: float) -> list[int]:
+    """At most that many, but at least two, evenly from the first to the last."""
+    places = np.linspace(0, len(items) - 1, min(len(items), max(2, int(most))))
+    return [items[place] for place in np.rint(places).astype(int).tolist()]
+
+
+def numbers(column: np.ndarray[Any, Any]) -> list[Any]:
+    """Rounded to what can be shown; None for what is not finite."""
+    if column.dtype.kind != "f":
+        return column.tolist()
+    figures = (float(f"{x:.7g}") if abs(x) < 1e6 else round(x, 1) for x in column.tolist())
+    return [(int(x) if x.is_integer() else x) if math.isfinite(x) else None for x in figures]
