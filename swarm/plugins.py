@@ -32,7 +32,7 @@ def load_plugin(path: str | PathLike[str]) -> None:
     except Exception as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
         raise InputError(f"{path}: {f'line {lines[-1]}: ' if lines else ''}{type(error).__name__}: {error}") from error
-    _file_hash(module)  # now, before the file can be edited
+    file_hash(module)  # now, before the file can be edited
     LOADED.append(file)
 
 
@@ -56,7 +56,7 @@ def fingerprints(parts: Mapping[str, type]) -> dict[str, str]:
     A notebook has no file, and a script holds more than parts, so there the second is empty.
     """
     modules = {label: sys.modules.get(part.__module__) for label, part in parts.items()}
-    return {label: f"{_class_hash(part)}/{_file_hash(modules[label])}" for label, part in parts.items()}
+    return {label: f"{_class_hash(part)}/{file_hash(modules[label])}" for label, part in parts.items()}
 
 
 def difference(wanted: Mapping[str, str], found: Mapping[str, str]) -> str | None:
@@ -71,7 +71,7 @@ def difference(wanted: Mapping[str, str], found: Mapping[str, str]) -> str | Non
 
 
 @functools.cache
-def _file_hash(module: types.ModuleType | None) -> str:
+def file_hash(module: types.ModuleType | None) -> str:
     """Comments, layout and line endings do not count."""
     try:
         if module is None or module.__name__ == "__main__" or not module.__file__:

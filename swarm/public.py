@@ -33,8 +33,17 @@ from swarm.runner.output import write_result
 from swarm.runner.result import ColonyResult, Report, Result, WorkerResult
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
+from swarm.scenario.scenario import Source
 from swarm.study.study import Study
 from swarm.viewer.page import view
+
+
+def write_report(path: Source, study: Study) -> None:
+    """Write the report of a study: as one self-contained .html file, or without its figures as .md or .tex."""
+    from swarm.report import writing  # matplotlib is slow to import
+
+    writing.write_report(path, study)
+
 
 attributes.install()
 caste, trail_rule, local_search, queen = CASTES.add, RULES.add, SEARCHES.add, QUEENS.add
@@ -95,6 +104,7 @@ __all__ = [
     "solve",
     "trail_rule",
     "view",
+    "write_report",
     "write_result",
     "write_tour",
 ]

@@ -66,7 +66,7 @@ def _class_of(function: Any) -> type[Objective]:
     if not callable(function):
         raise Explained(f"the objective must be a function of an order, not {type(function).__name__}")
     plain = getattr(function, "py_func", function)
-    mark = hashlib.blake2b(repr(_essence(function, 0)).encode(), digest_size=6).hexdigest()
+    mark = hashlib.blake2b(repr(essence(function)).encode(), digest_size=6).hexdigest()
     name = stem = f"{getattr(plain, '__name__', type(plain).__name__).strip('<>').lower()}-{mark}"
     while name in DOMAINS and getattr(DOMAINS[name], "function", None) is not function:
         DOMAINS[f"{stem}-{len(DOMAINS)}"] = DOMAINS.pop(name)  # an earlier one keeps working, under another name
@@ -76,7 +76,7 @@ def _class_of(function: Any) -> type[Objective]:
     return DOMAINS[name]  # type: ignore[return-value]
 
 
-def _essence(value: Any, depth: int) -> Any:
+def essence(value: Any, depth: int = 0) -> Any:
     """What a function computes with, as far as that can be seen: its code, and the numbers and arrays that it reads."""
     value = getattr(value, "py_func", value)
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
@@ -86,18 +86,18 @@ def _essence(value: Any, depth: int) -> Any:
     if depth > 6 or isinstance(value, types.ModuleType | type):
         return None
     if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, _essence(value.co_consts, depth)
+        return value.co_code, value.co_names, essence(value.co_consts, depth)
     if isinstance(value, types.FunctionType):
         read = [value.__globals__.get(name) for name in _names_in(value.__code__)]
         held = [cell.cell_contents for cell in value.__closure__ or () if "empty" not in repr(cell)]
-        return _essence([value.__code__, value.__defaults__, read, held], depth)
+        return essence([value.__code__, value.__defaults__, read, held], depth)
     if isinstance(value, functools.partial | types.MethodType):
         parts = (
             [value.func, value.args, value.keywords]
             if isinstance(value, functools.partial)
             else [value.__func__, value.__self__]
         )
-        return _essence(parts, depth)
+        return essence(parts, depth)
     items = (
         value.items()
         if isinstance(value, dict)
@@ -105,7 +105,7 @@ def _essence(value: Any, depth: int) -> Any:
         if isinstance(value, list | tuple)
         else getattr(value, "__dict__", {}).items()
     )
-    return [_essence(item, depth + 1) for item in items]
+    return [essence(item, depth + 1) for item in items]
 
 
 def _names_in(code: types.CodeType) -> list[str]:

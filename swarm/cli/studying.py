@@ -13,8 +13,8 @@ from swarm.cli import options as o
 from swarm.cli.running import remark_on_launcher
 from swarm.cli.signals import ignore_sigterm, interrupt_on_sigterm
 from swarm.cli.terminal import err, out, remark
-from swarm.io.errors import InputError
-from swarm.io.files import check_writable, write_text
+from swarm.io.errors import InputError, RunFailed
+from swarm.io.files import REPORT_ENDINGS, check_ending, check_writable, write_text
 
 if TYPE_CHECKING:
     from swarm.study.design import Trial
@@ -32,32 +32,62 @@ def study(
     transport: Annotated[str, typer.Option(metavar="local|mpi", help="Local cores, or MPI ranks.")] = "local",
     markdown: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the summary as Markdown.")] = None,
     latex: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the summary as LaTeX.")] = None,
+    report: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="The whole report, as .html, .md or .tex. Default: NAME-report.html."),
+    ] = None,
+    all_pairs: Annotated[bool, typer.Option("--all-pairs", help="Compare every two variants.")] = False,
+    row: Annotated[int | None, typer.Option(help="Only record the trial of this row of the CSV again.")] = None,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="For --row. Default: NAME-ROW.db.")] = None,
     plugin: o.Plugin = None,
 ) -> None:
-    """Run variants × problems × seeds to a CSV and a summary. Run it again to go on after an interruption."""
+    """Run variants × problems × seeds to a CSV and a report. Run it again to go on after an interruption."""
     from swarm.study import summary
     from swarm.study.study import Study
 
     o.load_plugins(plugin)
     ranks = _ranks(transport)
     try:
-        for path in filter(None, (markdown, latex)):
+        for path in filter(None, (markdown, latex, *(report or ()))):
             check_writable(path)
-        work = Study(file, output, quick=quick, trials=trials, only=only)
+        for path in report or ():
+            check_ending(path, REPORT_ENDINGS)
+        work = Study(file, output, quick=quick, trials=trials, only=only, all_pairs=all_pairs)
+        if row is not None or record:
+            return _record(work, row, record)
         for name in work.design.skipped:
             remark(f"Leaving out {name}, which is not on this machine.")
-        _watch(work, workers, ranks)
+        failure = _watch(work, workers, ranks)
     finally:
         if ranks:
             ranks.dismiss()
     table = summary.cells(work.summary())
     _show(work.design.file.title, table)
+    for sentence in work.findings():
+        out.print(sentence, soft_wrap=True)
     for target, render in ((markdown, summary.markdown), (latex, summary.latex)):
         if target:
             write_text(target, render(table))
-    left = len(work.pending())
+    left = len(work.pending()) - len(work.failures)
+    if work.rows and (report or not left):
+        _report(work, report or [work.output.with_name(f"{work.output.stem}-report.html")])
     remark(f"Rows are in {work.output}." + (f" {left} trials are left: run the same command to go on." if left else ""))
-    raise typer.Exit(130 if left else 0)
+    raise failure or typer.Exit(130 if left else 0)
+
+
+def _report(work: "Study", paths: list[Path]) -> None:
+    from swarm.report.writing import write_report
+
+    for path in paths:
+        write_report(path, work)
+        remark(f"The report is in {path}.")
+
+
+def _record(work: "Study", row: int | None, path: Path | None) -> None:
+    if row is None:
+        raise InputError("--record needs --row N, the row of the CSV whose trial is to be recorded")
+    path = work.record(row, path or work.output.with_name(f"{work.output.stem}-{row}.db"), notify=remark).path
+    remark(f"Recorded {path}, for `swarm view` and `swarm debug`.")
 
 
 def _ranks(transport: str) -> "Ranks | None":
@@ -79,7 +109,8 @@ def _ranks(transport: str) -> "Ranks | None":
     return ranks
 
 
-def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> None:
+def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> RunFailed | None:
+    """Returns what is to be said of trials that failed."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
     from swarm.io.limits import cores
@@ -106,6 +137,9 @@ def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> None:
             ignore_sigterm()
         except KeyboardInterrupt:
             remark(f"Interrupted. Every finished trial is in {work.output}, and the same command goes on from there.")
+        except RunFailed as error:
+            return error
+    return None
 
 
 def _show(title: str, rows: list[list[str]]) -> None:

@@ -20,6 +20,7 @@ _PIECE, _SMALL = 2**20, 2**22  # bytes
 _LINE_ENDS = bytes(10 if byte in b"\r\n" else ord("x") for byte in range(256))
 _NOT_TEXT = "not a text file, or one that is cut short; save a spreadsheet as .xlsx or CSV"
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+REPORT_ENDINGS = (".html", ".md", ".tex")
 GUESSED = "Windows-1252, a guess (--encoding sets another)"
 _MARKS = {codecs.BOM_UTF32_LE: "UTF-32", codecs.BOM_UTF32_BE: "UTF-32", codecs.BOM_UTF8: "UTF-8"}
 _MARKS |= {codecs.BOM_UTF16_LE: "UTF-16", codecs.BOM_UTF16_BE: "UTF-16"}

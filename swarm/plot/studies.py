@@ -12,7 +12,7 @@ from swarm.io.errors import InputError, suggest
 from swarm.plot.style import COLOURS, axis, focus, legend, line, logarithmic, typed
 from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
-from swarm.study.sheet import COLUMNS, HISTORY, Row, read_rows
+from swarm.study.sheet import COLUMNS, HISTORY, IMPROVEMENTS, OFFLINE, Row, outcome, read_rows
 from swarm.study.study import Study
 
 LABEL_WIDTH = 30  # characters
@@ -29,19 +29,23 @@ def trials_of(source: Study | Source) -> dict[str, list[Row]]:
 
 
 def grid_of(rows: list[Row]) -> list[str]:
-    return [key for key, value in rows[0].items() if key not in (*COLUMNS, HISTORY) and value is not None]
+    return [
+        key
+        for key, value in rows[0].items()
+        if key not in (*COLUMNS, HISTORY, IMPROVEMENTS, OFFLINE) and value is not None
+    ]
 
 
 def boxes(source: Study | Source, problem: str | None = None, ax: Axes | None = None) -> Axes:
     """The spread of each variant's final lengths, on `problem` or on the first."""
     ax = axis(ax)
     variants = _grouped(_rows(source, problem, ax), "variant")
-    lengths = [[row["length"] for row in rows] for rows in variants.values()]
+    lengths = [[outcome(row) for row in rows] for rows in variants.values()]
     ax.boxplot(lengths, orientation="horizontal", medianprops={"color": COLOURS[1]}, widths=0.6)
     ax.set_yticks(range(1, len(variants) + 1), [typed(name, LABEL_WIDTH) for name in variants], fontsize="small")
     ax.invert_yaxis()
     ax.locator_params("x", nbins=5)
-    ax.set_xlabel("final length")
+    ax.set_xlabel("final length" if next(iter(variants.values()))[0].get(OFFLINE) is None else "offline performance")
     return ax
 
 
@@ -59,7 +63,7 @@ def sweep(source: Study | Source, problem: str | None = None, key: str | None = 
         groups = _grouped(own, key)
         numeric = all(isinstance(value, int | float) for value in groups)
         values = sorted(groups) if numeric else list(groups)
-        samples = [np.array([row["length"] for row in groups[value]], float) for value in values]
+        samples = [np.array([outcome(row) for row in groups[value]], float) for value in values]
         errors = [sample.std() / max(len(sample) - 1, 1) ** 0.5 for sample in samples]
         places = values if numeric else [typed(value, 14) for value in values]
         named[name] = ax.errorbar(places, [s.mean() for s in samples], errors, marker="o", capsize=3, **line(k))

@@ -20,7 +20,7 @@ def links(recording: Recording) -> Table:
     samples: dict[tuple[str, ...], list[tuple[int, float]]] = defaultdict(list)
     for cycle, *link, shift in zip(*(column.tolist() for column in recording.influences.values()), strict=True):
         samples[tuple(link)].append((cycle, shift))
-    traffic = recording.select(
+    traffic = recording.read(
         f"SELECT sender, receiver, coalesce({carries_column(recording.version)}, kind) AS carries, "
         "round(avg(weight), 9), count(*), sum(bytes), sum(waited) FROM messages "
         "WHERE cycle <= :last AND sender != receiver GROUP BY 1, 2, 3 ORDER BY avg(weight) IS NULL, min(rowid)"

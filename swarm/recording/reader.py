@@ -2,6 +2,7 @@
 
 import functools
 import json
+import sqlite3
 import tomllib
 from collections import defaultdict
 from os import PathLike
@@ -33,6 +34,14 @@ def as_table(names: list[str], rows: list[tuple[Any, ...]]) -> Table:
     columns = list(zip(*rows, strict=True)) or [()] * len(names)
     kinds = [object if name in _TEXT else np.int64 if name in _WHOLE else np.float64 for name in names]
     return {name: np.array(column, kind) for name, column, kind in zip(names, columns, kinds, strict=True)}
+
+
+def _as_column(name: str, values: tuple[Any, ...]) -> NDArray[Any]:
+    """A query may give a column any name, so its values decide its type."""
+    kinds = set(map(type, values))
+    if kinds & {str, bytes} or name in _TEXT:
+        return np.array(values, object)
+    return np.array(values, np.int64 if name in _WHOLE and kinds <= {int} else np.float64)
 
 
 class Recording:
@@ -79,29 +88,29 @@ class Recording:
     @functools.cached_property
     def cycles(self) -> Table:
         """A row for each cycle and colony."""
-        return self.select("SELECT * FROM cycles WHERE cycle <= :last")
+        return self.read("SELECT * FROM cycles WHERE cycle <= :last")
 
     @functools.cached_property
     def messages(self) -> Table:
         """A row for each message between colonies, partitions, agents and the queen, by the cycle of its effect."""
-        return self.select(f"SELECT {message_columns(self.version)} FROM messages WHERE cycle <= :last")
+        return self.read(f"SELECT {message_columns(self.version)} FROM messages WHERE cycle <= :last")
 
     @functools.cached_property
     def decrees(self) -> Table:
-        return self.select("SELECT * FROM decrees WHERE cycle <= :last")
+        return self.read("SELECT * FROM decrees WHERE cycle <= :last")
 
     @functools.cached_property
     def influences(self) -> Table:
-        return self.select("SELECT * FROM influences WHERE cycle <= :last")
+        return self.read("SELECT * FROM influences WHERE cycle <= :last")
 
     @functools.cached_property
     def improvements(self) -> Table:
         """A row for each new best tour of a colony."""
-        return self.select("SELECT cycle, colony, length FROM tours WHERE cycle <= :last")
+        return self.read("SELECT cycle, colony, length FROM tours WHERE cycle <= :last")
 
     @functools.cached_property
     def sketched_cycles(self) -> list[int]:
-        return self.select("SELECT DISTINCT cycle FROM sketches WHERE cycle <= :last ORDER BY 1")["cycle"].tolist()
+        return self.read("SELECT DISTINCT cycle FROM sketches WHERE cycle <= :last ORDER BY 1")["cycle"].tolist()
 
     def remark_on_plugins(self) -> str | None:
         """A warning, if the parts that are loaded now are not those that made the recording."""
@@ -109,7 +118,24 @@ class Recording:
         return cause and f"{self.path}: {cause} than when it was recorded, so the run may go differently from here."
 
     def select(self, query: str, **values: Any) -> Table:
-        """The answer to an SQL query. `:last` stands for `last_cycle`."""
+        """The answer to an SQL query. `:last` stands for `last_cycle`. Raises InputError for a faulty query."""
+        with reading(self.path) as database:
+            database.execute("PRAGMA query_only = ON")
+            try:
+                cursor = database.execute(query, {"last": self.last_cycle} | values)
+                rows = cursor.fetchall()
+            except (sqlite3.OperationalError, sqlite3.ProgrammingError) as error:
+                if getattr(error, "sqlite_errorname", "").startswith(
+                    ("SQLITE_IOERR", "SQLITE_BUSY", "SQLITE_CANTOPEN")
+                ):
+                    raise
+                raise InputError(f'{self.path}: cannot answer the query "{query}": {error}') from None
+            names = [column[0] for column in cursor.description or ()]
+        columns = list(zip(*rows, strict=True)) or [()] * len(names)
+        return {name: _as_column(name, column) for name, column in zip(names, columns, strict=True)}
+
+    def read(self, query: str, **values: Any) -> Table:
+        """Like `select`, for swarm's own queries: if one fails or gives the wrong type, the file is damaged."""
         with reading(self.path) as database:
             cursor = database.execute(query, {"last": self.last_cycle} | values)
             return as_table([column[0] for column in cursor.description], cursor.fetchall())
@@ -154,7 +180,7 @@ class Recording:
     def hashes(self, after: int = 0) -> dict[int, list[tuple[int, int | None]]]:
         """For each later cycle, each colony's hashes of its tour lengths and of its trail."""
         known: dict[int, list[tuple[int, int | None]]] = {}
-        table = self.select("SELECT cycle, lengths_hash, trail_hash FROM cycles WHERE cycle > :after", after=after)
+        table = self.read("SELECT cycle, lengths_hash, trail_hash FROM cycles WHERE cycle > :after", after=after)
         for cycle, lengths, trail in zip(*(column.tolist() for column in table.values()), strict=True):
             known.setdefault(cycle, []).append((lengths, trail))
         return known

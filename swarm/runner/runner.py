@@ -47,6 +47,7 @@ class Runner(Actor):
         self.bests = Bests(list(plan.colonies), scenario.problem.stops)
         self.length = math.inf
         self.history: dict[int, float] = {}  # of `length`, by cycle; not saved
+        self.history_seconds: dict[int, float] = {}  # when those cycles ended
         self.stopped_by: str | None = None  # set once the run has ended
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
         self._numbers = {name: number for number, name in enumerate([*plan.colonies, *plan.agents])}
@@ -231,6 +232,7 @@ class Runner(Actor):
                 self._summed += length
                 if length < self.length or (plan.changes and plan.changes_in(cycle)):
                     self.length, self._improved, self.history[cycle] = length, cycle, length
+                    self.history_seconds[cycle] = float(stretch.times[cycle - stretch.first])
         self.cycle, self._last_marks = stretch.last, stretch.fingerprints[-1]
         if self.cycle in self._saving:
             self._keep(self.cycle, {RUNNER: self.save()})

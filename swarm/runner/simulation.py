@@ -87,6 +87,11 @@ class Simulation:
         return list(self._runner.history.items()) if self._runner else []
 
     @property
+    def history_seconds(self) -> dict[int, float]:
+        """The seconds of searching after each cycle of `history`, as far as it ended."""
+        return self._runner.history_seconds if self._runner else {}
+
+    @property
     def recording_path(self) -> Path | None:
         return self._record
 

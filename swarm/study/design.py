@@ -63,6 +63,9 @@ class StudyFile(Table):
     variant: list[dict[str, Any]] = []
     grid: dict[str, Any] = {}
     baseline: str | None = None
+    paired: bool = False  # every variant gets the same seeds
+    all_pairs: bool = False
+    target_gap: float | None = Field(None, ge=0)  # percent
     colonies: bool = False
     published_trials: int | None = Field(None, ge=1)
     quick: dict[str, Any] = {}
@@ -110,9 +113,11 @@ class Design:
         else:
             self.path, where = find_file(source, bundled("studies") | bundled("papers"), "study"), str(source)
             tables = read_toml(self.path)
-        self.where = where
+        self.where, self.tables = where, tables
         self.file = file = check(StudyFile, tables, where)
         self.skipped: list[str] = []
+        self.flags = ["--quick"] * quick + ["--trials", str(trials)] * bool(trials)
+        self.flags += [word for name in only or () for word in ("--only", name)]  # as the command line would say it
         self._quick = check(Quick, file.quick, f"{where}: quick") if quick else None
         self._trials = trials or (self._quick.trials if self._quick else None)
         subjects, variants = subjects_of(file, self.path), self._variants()
@@ -143,11 +148,14 @@ class Design:
         """Every cell's first trial, then every second one: a study cut short is still balanced."""
         numbers = range(1, max((cell.trials for cell in self.cells), default=0) + 1)
         return [
-            Trial(cell, number, stream_key(self.file.seed, cell.problem, cell.variant.name, number) % 10**15)
+            Trial(cell, number, self._seed(cell, number))
             for number in numbers
             for cell in self.cells
             if number <= cell.trials
         ]
+
+    def _seed(self, cell: Cell, number: int) -> int:
+        return stream_key(self.file.seed, cell.problem, "" if self.file.paired else cell.variant.name, number) % 10**15
 
     def _variants(self) -> list[tuple[Variant, dict[str, Any]]]:
         listed: list[Variant | None] = [
@@ -192,6 +200,7 @@ class Design:
             scenario = self._shortened(scenario)
             decisive = {key: value for key, value in scenario.tables.items() if key not in ("title", "seed", "problem")}
             facts = repr((decisive, scenario.problem.content_hash(), self.file.seed, self.file.colonies))
+            facts += "paired" * self.file.paired
             stamp = "s" + hashlib.blake2b(facts.encode(), digest_size=5).hexdigest()
             cells.append(
                 Cell(name, variant, point, scenario, self._trials or subject.trials or self.file.trials, stamp)

@@ -1,34 +1,43 @@
-"""Spreads a study's jobs over local processes, or over MPI ranks."""
+"""Spreads a study's jobs over local processes, an executor, or MPI ranks."""
 
 import contextlib
+import functools
+import itertools
 import queue
 from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
-from swarm.plugins import LOADED
+from swarm.plugins import LOADED, fingerprints
 from swarm.runner import children
-from swarm.study.trial import receive, run_job, send, serve
+from swarm.study.trial import receive, run_elsewhere, run_job, send, serve
 from transport.actor import State
 from transport.wires.wire import Control
 
 Outcomes = Generator[tuple[int, State], None, None]
 """Each job's number and outcome, as they end."""
+_MOST_GIVEN = 2000  # jobs that an executor holds at once
 
 
 class _Child:
     """A local process that runs one job at a time. `parts` are the user's own that the jobs need."""
 
     def __init__(self, parts: Mapping[str, type]) -> None:
-        self.process = children.start(["swarm.study.trial", *map(str, LOADED)], lambda: serve([]), parts, piped=True)
+        arguments = ["swarm.study.trial", *map(str, LOADED)]
+        self._start = functools.partial(children.start, arguments, lambda: serve([]), parts, piped=True)
+        self.process, self._died = self._start(), False
 
     def run(self, job: State) -> State:
+        if self._died:  # that costs only the trial that it was running
+            self.stop()
+            self.process, self._died = self._start(), False
         assert self.process.stdin
         assert self.process.stdout
         with contextlib.suppress(OSError, ValueError):
             send(self.process.stdin, job)
             if outcome := receive(self.process.stdout):
                 return outcome
+        self._died = True
         return {"failure": f"its process ended with status {self.process.wait()}"}
 
     def stop(self) -> None:
@@ -65,6 +74,31 @@ def on_cores(jobs: Iterator[tuple[int, State]], count: int, parts: Mapping[str, 
         finally:
             for child in pool:
                 child.stop()
+
+
+def on_executor(jobs: Iterator[tuple[int, State]], executor: Executor, parts: Mapping[str, type]) -> Outcomes:
+    """The executor stays open. Jobs that it has not begun are cancelled if the study is interrupted."""
+    given: dict[Future[State], int] = {}
+    plugins, wanted = list(map(str, LOADED)) if parts else [], fingerprints(parts)
+    try:
+        while True:
+            for number, job in itertools.islice(jobs, _MOST_GIVEN - len(given)):
+                try:
+                    future = executor.submit(run_elsewhere, job, plugins, wanted)
+                except RuntimeError as error:  # it is broken or shut down; what it has ended still counts
+                    (future := Future()).set_exception(error)
+                given[future] = number
+            if not given:
+                return
+            for future in wait(given, return_when=FIRST_COMPLETED).done:
+                failure = CancelledError("the executor cancelled it") if future.cancelled() else future.exception()
+                yield (
+                    given.pop(future),
+                    {"failure": f"{type(failure).__name__}: {failure}"} if failure else future.result(),
+                )
+    finally:
+        for future in given:
+            future.cancel()
 
 
 @dataclass(frozen=True, slots=True)

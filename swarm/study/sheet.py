@@ -11,12 +11,17 @@ from swarm.io.files import read_text, write_text
 from swarm.io.spreadsheets import csv_text, unmarked
 
 Row = dict[str, Any]
-HISTORY, OFFLINE = "history", "offline_performance"
-_TEXT = (HISTORY, "problem", "variant", "colony", "stopped_by", "digest", "stamp")
+HISTORY, IMPROVEMENTS, OFFLINE = "history", "improvements", "offline_performance"
+_TEXT = (HISTORY, IMPROVEMENTS, "problem", "variant", "colony", "stopped_by", "digest", "stamp")
 COLUMNS = [
     *("problem", "variant", "trial", "seed", "colony", "length", "gap_percent", "shared_percent"),
     *("tours_to_best", "seconds_to_best", "tours", "seconds", "stopped_by", "digest", "stamp"),
 ]
+
+
+def outcome(row: Row) -> float:
+    """What trials are compared by: the best length, or where costs change the offline performance."""
+    return row["length"] if row.get(OFFLINE) is None else row[OFFLINE]
 
 
 def read_rows(path: Path) -> tuple[list[str], list[Row]]:
@@ -55,10 +60,17 @@ class Sheet:
 
     def __init__(self, path: Path, more: list[str]) -> None:
         header, self.rows = read_rows(path) if path.is_file() and path.stat().st_size else ([], [])
-        self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *more, HISTORY]))
+        self.path, self.columns = path, list(dict.fromkeys([*COLUMNS, *header, *more, HISTORY, IMPROVEMENTS]))
 
     def tidy(self) -> None:
         write_text(self.path, csv_text([self.columns]) + self._lines(self.rows))
+
+    def set_aside(self, rows: list[Row]) -> Path:
+        """Add rows that no longer count to a second file, and return its path."""
+        other = Sheet(self.path.with_name(f"{self.path.stem}-outdated.csv"), self.columns)
+        other.rows += rows
+        other.tidy()
+        return other.path
 
     def add(self, rows: list[Row]) -> None:
         try:

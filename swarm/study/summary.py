@@ -1,14 +1,14 @@
-"""A study's statistics, and their tables in Markdown and LaTeX."""
+"""A study's summary: a line for each variant on each problem."""
 
 import math
-import re
 import statistics
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from swarm.io.tables import as_latex, as_markdown
+from swarm.study.comparisons import Analysis, Comparison
 from swarm.study.design import Cell, Design
-from swarm.study.sheet import OFFLINE, Row
+from swarm.study.sheet import Row, outcome
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,39 +28,39 @@ class Line:
     tours_to_best: float
     seconds_to_best: float
     shared_percent: float | None
-    p_value: float | None  # Wilcoxon's rank-sum test against the baseline, two-sided
+    p_value: float | None  # of the exact test against the baseline, two-sided and not corrected
     published: float | None
     published_best: float | None
     published_shared: float | None
     errors: float | None  # by how many standard errors of the difference our mean is the longer
+    p_holm: float | None = None  # corrected for all the study's tests
+    a: float | None = None  # Vargha and Delaney's: the chance that a trial beats one of the baseline
+    difference: float | None = None  # from the baseline's mean
+    difference_interval: tuple[float, float] | None = None  # 95%
 
 
 def rank_sum(ours: list[float], theirs: list[float]) -> tuple[float, float]:
-    """z and p, by the normal approximation that Gan uses."""
+    """z and p, by the normal approximation that Gan uses. A study's own tests are exact."""
     from scipy import stats  # slow to import
 
     z, p = stats.ranksums(ours, theirs)
     return float(z), float(p)
 
 
-def outcome(row: Row) -> float:
-    """What trials are compared by: the best length, or where costs change the offline performance."""
-    return row["length"] if row.get(OFFLINE) is None else row[OFFLINE]
+def summarise(design: Design, rows: list[Row], analysis: Analysis | None = None) -> list[Line]:
+    analysis = analysis or Analysis(design, rows)
+    every = [*analysis.comparisons, *analysis.of_colonies]
+    tested = {(each.problem, each.variant, each.colony): each for each in every if each.against == design.baseline}
+    places = sorted(analysis.samples, key=lambda place: not place[1])  # the whole run comes after its colonies
+    return [
+        _line(cell, colony, own, tested.get((problem, cell.variant.name, colony)), design.file.published_trials)
+        for cell in design.cells
+        for problem, colony in places
+        if problem == cell.problem and (own := analysis.samples[problem, colony].get(cell.variant.name))
+    ]
 
 
-def summarise(design: Design, rows: list[Row]) -> list[Line]:
-    groups: dict[tuple[str, str], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
-    for row in rows:
-        groups[row["problem"], row["variant"]][row["colony"]].append(row)
-    lines = []
-    for cell in design.cells:
-        baseline = groups[cell.problem, design.baseline] if cell.variant.name != design.baseline else {}
-        for colony, own in groups[cell.problem, cell.variant.name].items():
-            lines.append(_line(cell, colony, own, baseline.get(colony, []), design.file.published_trials))
-    return lines
-
-
-def _line(cell: Cell, colony: str, rows: list[Row], baseline: list[Row], their_trials: int | None) -> Line:
+def _line(cell: Cell, colony: str, rows: list[Row], tested: Comparison | None, their_trials: int | None) -> Line:
     from scipy import stats
 
     def mean(key: str) -> float | None:
@@ -97,7 +97,11 @@ def _line(cell: Cell, colony: str, rows: list[Row], baseline: list[Row], their_t
         tours_to_best=mean("tours_to_best") or 0.0,
         seconds_to_best=mean("seconds_to_best") or 0.0,
         shared_percent=mean("shared_percent"),
-        p_value=rank_sum(lengths, list(map(outcome, baseline)))[1] if baseline else None,
+        p_value=tested.p if tested else None,
+        p_holm=tested.corrected if tested else None,
+        a=tested.a if tested else None,
+        difference=tested.difference if tested else None,
+        difference_interval=tested.interval if tested else None,
         published=published,
         published_best=variant.published_best.get(key),
         published_shared=variant.published_shared.get(key),
@@ -107,6 +111,10 @@ def _line(cell: Cell, colony: str, rows: list[Row], baseline: list[Row], their_t
 
 def _length(value: float) -> str:
     return f"{value:.0f}" if value == round(value) else f"{value:.1f}" if abs(value) >= 100 else f"{value:.4g}"
+
+
+def signed(value: float) -> str:
+    return f"{value:+.0f}" if abs(value) >= 100 else f"{value:+.3g}"
 
 
 _COLUMNS: dict[str, tuple[str, Callable[..., str]]] = {
@@ -128,6 +136,10 @@ _COLUMNS: dict[str, tuple[str, Callable[..., str]]] = {
     "tours_to_best": ("Tours to best", "{:,.0f}".format),
     "seconds_to_best": ("Seconds to best", "{:.2f}".format),
     "p_value": ("p", "{:.2g}".format),
+    "p_holm": ("Holm p", "{:.2g}".format),
+    "a": ("A", "{:.2f}".format),
+    "difference": ("Difference", signed),
+    "difference_interval": ("95% interval", lambda ends: " to ".join(map(signed, ends))),
 }
 NAMING = ("Problem", "Variant", "Colony")
 
@@ -140,16 +152,8 @@ def cells(lines: list[Line]) -> list[list[str]]:
 
 
 def markdown(table: list[list[str]]) -> str:
-    rows = [[re.sub(r"([\\|*_`<\[$])", r"\\\1", cell) for cell in row] for row in table]
-    rows.insert(1, ["---" if heading in NAMING else "--:" for heading in table[0]])
-    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return as_markdown(table, NAMING)
 
 
 def latex(table: list[list[str]]) -> str:
-    words = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum", "<": "textless", ">": "textgreater"}
-    special = {c: rf"\{c}" for c in "&%$#_{}"} | {c: rf"\{word}{{}}" for c, word in words.items()} | {"±": r"$\pm$"}
-    heading, *body = (" & ".join(cell.translate(str.maketrans(special)) for cell in row) + r" \\" for row in table)
-    layout = "".join("l" if name in NAMING else "r" for name in table[0])
-    return "\n".join(
-        [rf"\begin{{tabular}}{{{layout}}}", r"\hline", heading, r"\hline", *body, r"\hline", "\\end{tabular}\n"]
-    )
+    return as_latex(table, NAMING)

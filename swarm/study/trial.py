@@ -3,20 +3,23 @@
 import math
 import os
 import sys
+import threading
 from typing import IO, Any
 
 from swarm.io.errors import InputError, RunFailed
-from swarm.plugins import load_plugin
+from swarm.plugins import difference, fingerprints, load_plugin, own_parts
 from swarm.problems.domains import restore_problem
 from swarm.runner.children import leave_with_parent
 from swarm.runner.result import gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
-from swarm.study.sheet import OFFLINE
+from swarm.study.sheet import IMPROVEMENTS, OFFLINE
 from transport.actor import State
 from transport.errors import describe
 from transport.wires.packing import pack, unpack
 from transport.wires.pieces import WHOLE_LIMIT
+
+_LOADING = threading.Lock()
 
 
 def run_job(job: State) -> State:
@@ -48,8 +51,26 @@ def run_job(job: State) -> State:
         )
     marks = {round(8 * math.log2(cycle)): (cycle, best) for cycle, best in simulation.history}  # 8 to a doubling
     rows[-1]["history"] = " ".join(f"{cycle * scenario.tours_per_cycle}={best:.10g}" for cycle, best in marks.values())
+    finer = {round(64 * math.log2(cycle)): (cycle, best) for cycle, best in simulation.history}
+    rows[-1][IMPROVEMENTS] = " ".join(
+        f"{cycle * scenario.tours_per_cycle}/{simulation.history_seconds.get(cycle, result.seconds):.4g}={best:.10g}"
+        for cycle, best in finer.values()
+    )
     rows[-1][OFFLINE] = result.offline_performance
     return {"rows": rows}
+
+
+def run_elsewhere(job: State, plugins: list[str], wanted: dict[str, str]) -> State:
+    """For an executor's process, which must first load the `plugins` and find the `wanted` parts."""
+    try:
+        with _LOADING:
+            for path in plugins:
+                load_plugin(path)
+    except InputError as error:
+        return {"failure": str(error)}
+    if cause := difference(wanted, fingerprints(own_parts())):
+        return {"failure": f"in the executor's process, {cause}; put your parts in a plugin file, and start it anew"}
+    return run_job(job)
 
 
 def send(pipe: IO[bytes], value: Any) -> None:

@@ -61,7 +61,7 @@ def sampled_series(recording: Recording, share: float) -> tuple[list[int], Table
     cycles = spread(range(1, recording.last_cycle + 1), share * _SERIES_ROWS / len(recording.colonies))
     query = f"SELECT {', '.join(SERIES)} FROM cycles WHERE cycle IN ({','.join(map(str, cycles))}) ORDER BY rowid"
     shape = len(cycles), len(recording.colonies)
-    return cycles, {name: column.reshape(shape) for name, column in recording.select(query).items()}
+    return cycles, {name: column.reshape(shape) for name, column in recording.read(query).items()}
 
 
 def _run(recording: Recording, share: float, with_origins: bool) -> dict[str, Any]:
@@ -69,7 +69,7 @@ def _run(recording: Recording, share: float, with_origins: bool) -> dict[str, An
     notes = run["notes"] + [f"curves and their numbers at {len(cycles):,} of {last:,} cycles"] * (len(cycles) < last)
     _add_tours(recording, run["colonies"], share * _TOUR_NUMBERS, notes)
     _add_trails(recording, run["colonies"], share, notes)
-    restarts = recording.select("SELECT cycle, colony FROM cycles WHERE cycle <= :last AND events LIKE '%restart%'")
+    restarts = recording.read("SELECT cycle, colony FROM cycles WHERE cycle <= :last AND events LIKE '%restart%'")
     run |= {
         "file": str(recording.path),
         "last": last,
@@ -122,12 +122,12 @@ def _add_trails(recording: Recording, colonies: list[dict[str, Any]], share: flo
 def _messages(recording: Recording, most: float, notes: list[str]) -> list[list[Any]]:
     """[cycle, sender, receiver, kind, sent, weight, bytes, waited, carries]; a partition's once for each other one."""
     parts = {name: settings["partitions"] for name, settings in recording.layout["colonies"].items()}
-    total = int(recording.select("SELECT count(*) FROM messages")["count(*)"][0])
+    total = int(recording.read("SELECT count(*) FROM messages")["count(*)"][0])
     stride = max(1, math.ceil(total * max(1, max(parts.values()) - 1) / most))
     ordered = "kind != 'Decree' OR cycle IN (SELECT cycle FROM decrees WHERE giver = 'queen')"  # not the empty ones
     chosen = f"cycle <= :last AND ((cycle - 1) % :k = 0 OR cycle = :last) AND ({ordered})"
     query = f"SELECT {message_columns(recording.version)} FROM messages WHERE {chosen}"
-    table = recording.select(query, k=stride)
+    table = recording.read(query, k=stride)
     if stride > 1:
         notes.append(f"the messages of one cycle in {stride:,}")
     columns = [table[name].tolist() for name in ("cycle", "sender", "receiver", "kind", "sent")]

@@ -103,11 +103,12 @@ def test_the_check_remarks_on_a_part_that_never_offers(caplog):
     assert 'exchange "mine" offered only None' in caplog.text
 
 
-def test_a_study_warns_that_its_rows_come_from_other_code(tmp_path, caplog):
+def test_a_study_runs_again_what_came_from_other_code(tmp_path, caplog):
     design = {"scenario": with_exchange(accept=lambda self, message: 1).tables, "trials": 1}
     swarm.Study(design, tmp_path / "out.csv").run()
     swarm.Study(design, tmp_path / "out.csv").run()
     assert not caplog.text
     with_exchange(accept=lambda self, message: 2)
-    assert len(swarm.Study(design, tmp_path / "out.csv").run().rows) == 1
-    assert "was run with other code in your parts" in caplog.text
+    study = swarm.Study(design, tmp_path / "out.csv")
+    assert (study.rows, len(study.run().rows)) == ([], 1)
+    assert "has other code in your parts" in caplog.text

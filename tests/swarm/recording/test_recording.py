@@ -153,3 +153,16 @@ def test_a_version_1_recording_opens_whole_and_goes_on(tmp_path):
     assert recording.problem.length(recording.tour()) == pytest.approx(recording.result["length"])
     assert len(recording.sketches("c-1")) == 12
     assert swarm.resume(recording.path, cycles=20).length <= recording.result["length"]
+
+
+def test_a_faulty_query_is_no_damage_and_columns_may_have_any_name(tmp_path):
+    swarm.run("doughnut", cycles=2, record=tmp_path / "run.db")
+    recording = swarm.load(tmp_path / "run.db")
+    table = recording.select("select colony as who, best as cycle from cycles where cycle = 1")
+    assert (table["who"].tolist(), table["cycle"].tolist()) == (
+        recording.colonies,
+        recording.series("best")[0].tolist(),
+    )
+    for query in ("select bets from cycles", "selct 1", "select :none", "delete from cycles"):
+        with pytest.raises(swarm.InputError, match="cannot answer the query"):
+            recording.select(query)
