@@ -8,26 +8,40 @@ from agents.agent.actor import AgentActor
 from agents.ants.actor import Ants
 from agents.ants.constructions import construction_of
 from agents.ants.dispatch import Squad
-from agents.colony.algorithm import kernels_for
+from agents.colony.algorithm import kernels_for, parts_of
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain, Plan, colony_of
 from agents.colony.world import WorldActor
 from agents.domains.domain import Domain
 from agents.domains.terrain import BaseTerrain
 from agents.kernels.pheromone.measures import shift
+from agents.kernels.pheromone.update import blend_along
 from agents.pheromone import trail
 from agents.settings import Settings
 from transport.actor import Actor, Address
 
-_WORTH_A_THREAD = 50_000  # steps in a cycle
+_WORTH_THREADS = 4000  # steps in a cycle, from which colonies run side by side
+_WORTH_A_THREAD = 50_000  # and from which one caste is split
 
 
 def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
     """Every kernel that the plan will call."""
     of_colonies = (kernel for settings in plan.colonies.values() for kernel in kernels_for(settings))
-    return list(
-        dict.fromkeys([*domain.kernels_of(plan.measured), *trail.KERNELS, *of_colonies, *[shift] * plan.measured])
-    )
+    kernels = [*domain.kernels_of(plan.measured), *trail.KERNELS, *[shift] * plan.measured, *of_colonies]
+    return [kernel for kernel in dict.fromkeys(kernels) if kernel is not blend_along or _blends_along(plan)]
+
+
+def _blends_along(plan: Plan) -> bool:
+    """Whether a tour may come from outside a colony, or a part may lay one."""
+    parts = [part for settings in plan.colonies.values() for part in parts_of(settings)]
+    laying = any(not part.built_in or getattr(part, "blends_along", False) for part in parts)
+    return bool(laying or plan.queen or plan.actions or not all(kind.sends_trail for kind in plan.exchanges()))
+
+
+def gains_from_threads(plan: Plan, cities: int) -> bool:
+    """Whether any colony's ants are busy for long enough. Small ones would only take turns at the GIL."""
+    steps = (s.size * construction_of(s).steps_per_ant(s, cities) for s in plan.colonies.values())
+    return any(count >= _WORTH_THREADS for count in steps)
 
 
 def build_actors(

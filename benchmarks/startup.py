@@ -1,29 +1,77 @@
-"""Whole-process time of `swarm run doughnut`, with an empty kernel cache and then a full one."""
+"""Whole-process times of first and later starts, and the speed of small colonies, beside another checkout of swarm.
 
+python -m benchmarks.startup CHECKOUT [first] [later] [small]
+"""
+
+import json
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.common import table
 
+ROOT = Path(__file__).parents[1]
+ONE_FUNCTION = "import numba\n\n@numba.njit(cache=True)\ndef double(x):\n    return 2 * x\n\ndouble(1)\n"
+SMALL = """
+problem = { source = "uniform:48" }
+stop = { cycles = 400 }
+defaults = { algorithm = "mmas", ants = 10 }
+colony = [{ name = "island", count = 40 }]
+link = [{ from = "island", to = "island", pattern = "ring", carries = "tour" }]
+"""
+Rows = Iterator[list[str]]
 
-def seconds(cache: str, *arguments: str) -> float:
-    began = time.perf_counter()
-    command, environment = [sys.executable, "-m", "swarm", *arguments], os.environ | {"SWARM_CACHE": cache}
-    subprocess.run(command, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - began
+
+def run(checkout: Path, cache: Path, *arguments: object) -> tuple[float, str]:
+    environment = os.environ | {"SWARM_CACHE": str(cache), "PYTHONPATH": str(checkout)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+    began, line = time.perf_counter(), [sys.executable, "-P", *map(str, arguments)]
+    printed = subprocess.run(line, env=environment, check=True, capture_output=True, text=True).stdout
+    return time.perf_counter() - began, printed
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        rows = [("first `swarm run doughnut`", seconds(cache, "run", "doughnut"))]
-        rows += [("later ones", statistics.median(seconds(cache, "run", "doughnut") for _ in range(5)))]
-        rows += [("`swarm --help`", statistics.median(seconds(cache, "--help") for _ in range(5)))]
-    table(["Command", "Seconds"], [(name, f"{taken:.2f}") for name, taken in rows])
+def row(case: str, pairs: list[list[float]], beside: str = "the other checkout") -> list[str]:
+    """The two sides of each pair ran one after the other, so the median of their ratios follows the machine's drift."""
+    ours, theirs = (f"{statistics.median(side):.2f} s" for side in zip(*pairs, strict=True))
+    return [case, ours, f"{theirs}, {beside}", f"{statistics.median(a / b for a, b in pairs):.2f}"]
+
+
+def first(other: Path, folder: Path) -> Rows:
+    for command in ("run doughnut", "solve uniform:200", "solve uniform:15"):
+        rounds = [[(each, Path(tempfile.mkdtemp(dir=folder))) for each in (ROOT, other)] for _ in range(2)]
+        yield row(
+            f"first `{command}`",
+            [[run(*side, "-m", "swarm", *command.split())[0] for side in sides] for sides in rounds],
+        )
+
+
+def later(other: Path, folder: Path) -> Rows:
+    (folder / "one.py").write_text(ONE_FUNCTION)
+    lines = ("-m", "swarm", "run", "doughnut", "--cycles", 1), (folder / "one.py",)
+    pairs = [[run(ROOT, folder, *line)[0] for line in lines] for _ in range(12)][1:]
+    yield row("later `run doughnut --cycles 1`", pairs, "one cached numba function")
+
+
+def small(other: Path, folder: Path) -> Rows:
+    (folder / "small.toml").write_text(SMALL)
+    for threads, flags in {"one thread": ["--threads", 1], "default threads": []}.items():
+        line = "-m", "swarm", "run", folder / "small.toml", "--json", *flags
+        results = [[json.loads(run(each, folder, *line)[1]) for each in (ROOT, other)] for _ in range(5)]
+        assert len({result["digest"] for pair in results for result in pair}) == 1
+        yield row(f"40 small colonies, {threads}", [[result["seconds"] for result in pair] for pair in results])
+
+
+def main(other: str, *chosen: str) -> None:
+    parts = [part for part in (first, later, small) if part.__name__ in chosen or not chosen]
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (each for part in parts for each in part(Path(other).resolve(), Path(folder)))
+        table(["Case", "swarm", "Beside", "Ratio of times"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:]) if sys.argv[1:] else sys.exit(__doc__)

@@ -17,6 +17,7 @@ from swarm.problems.arrays import from_matrix, from_points
 from swarm.problems.costs import with_options
 from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
+from swarm.runner.exact import ExactHost
 from swarm.runner.host import hook_errors
 from swarm.runner.placement import place
 from swarm.runner.result import Result
@@ -105,4 +106,7 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
         tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores()) | {
             "problem": {"source": source or problem.name}
         }
-    return Simulation(tables, problem=problem, where="solve", **options)
+    simulation = Simulation(tables, problem=problem, where="solve", **options)
+    if algorithm is None and is_tiny(problem) and not options.get("set") and simulation.scenario.stop.cycles == 1:
+        simulation.local_host = ExactHost
+    return simulation

@@ -1,8 +1,12 @@
 """Mailboxes, and whose turn is next. The runtime calls all of this under its lock."""
 
 from collections import deque
+from collections.abc import Iterable, Sequence
 
-from transport.actor import Actor, Address, Envelope
+from transport.actor import Actor, Address, Envelope, Message
+
+Parcel = tuple[Sequence[Address], Message]
+_new = tuple.__new__  # a named tuple's own constructor is slow
 
 
 class Mailbox:
@@ -38,15 +42,21 @@ class Mailboxes:
         self.by_address: dict[Address, Mailbox] = {}
         self.ready: deque[Mailbox] = deque()
 
-    def put(self, box: Mailbox, envelope: Envelope, sender: Mailbox | None, took: float = 0.0) -> None:
-        """`took` is how long the sender's turn was."""
-        box.messages.append(envelope)
-        if len(box.messages) >= self.capacity and sender not in (None, box, *box.holds):
-            assert sender is not None
-            box.holds.append(sender)
-            sender.held_by.add(box)
-        if not box.queued:
-            self.offer(box, 2 * box.costs.get(type(envelope.message), took) < took)
+    def put(self, sender: Address, parcels: Iterable[Parcel], source: Mailbox | None, took: float) -> list[Parcel]:
+        """Returns what is for addresses that have no mailbox here. `took` is how long the sender's turn was."""
+        unknown: list[Parcel] = []
+        for to, message in parcels:
+            for address in to:
+                if (box := self.by_address.get(address)) is None:
+                    unknown.append(((address,), message))
+                    continue
+                box.messages.append(_new(Envelope, (sender, address, message)))
+                if len(box.messages) >= self.capacity and source and source not in (box, *box.holds):
+                    box.holds.append(source)
+                    source.held_by.add(box)
+                if not box.queued:
+                    self.offer(box, 2 * box.costs.get(type(message), took) < took)
+        return unknown
 
     def offer(self, box: Mailbox, first: bool = False) -> None:
         """Queue `box` for a turn if it can take one."""

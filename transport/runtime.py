@@ -23,8 +23,6 @@ QUIET = 0.05  # seconds to wait for other processes when nothing can happen here
 LEASE = 0.1  # how long threads go on after `run` was last active
 PATIENCE = 64  # short turns in a row after which a thread leaves the queue to the loop
 
-_new = tuple.__new__  # a named tuple's own constructor is slow
-
 
 class Remote(Protocol):
     """Carries messages to the actors of other processes, and posts theirs to this runtime."""
@@ -92,9 +90,10 @@ class Runtime:
 
     def post_all(self, parcels: Sequence[tuple[Address, Sequence[Address], Message]]) -> None:
         with self._lock:
-            abroad = (
-                [] if self._closed else [(a, self._place(a, to, message, None), message) for a, to, message in parcels]
-            )
+            abroad = [
+                (sender, [away[0] for away, _ in self._boxes.put(sender, [(to, message)], None, 0.0)], message)
+                for sender, to, message in (() if self._closed else parcels)
+            ]
             if self._awake:
                 self._call_thread()
             else:
@@ -118,8 +117,8 @@ class Runtime:
         with self._lock:
             if not self._boxes.ready:
                 return None
-            box, envelope = self._begin()
-        self._turn(box, envelope)
+            box = self._boxes.ready[0]
+            envelope = self._turn()[0]
         box.costs.clear()  # so that the order of steps never depends on the clock
         if self._failure:
             raise self._failure
@@ -152,22 +151,22 @@ class Runtime:
 
     def _serve_inline(self) -> bool:
         """Take turns for one slice. True if it ended because there was none for the loop to take."""
-        ready, now = self._boxes.ready, perf_counter()
+        ready, now, lock = self._boxes.ready, perf_counter(), self._lock
         end, self._lease = now + SLICE, now + LEASE
-        while now < end and not self._failure:
-            with self._lock:
+        with lock:  # it is let go only during a turn
+            while now < end and not self._failure:
                 if self._awake and self._short >= PATIENCE and self.remote is not None:
                     self._loop_waits = True  # it has been listening, and could not have taken the queue
                     self._left.wait(SLICE)
                     self._loop_waits = False
                 if self._awake or not ready:
                     return True
-                cost = ready[0].next_cost(FREEZING)
-                if cost >= FREEZING or (cost >= LONG and self._threads > 1 and len(ready) > 1):
+                box = ready[0]
+                cost = box.costs.get(type(box.messages[0].message), FREEZING)
+                if cost >= LONG and (cost >= FREEZING or (self._threads > 1 and len(ready) > 1)):
                     self._call_thread()
                     return True
-                box, envelope = self._begin()
-            now = self._turn(box, envelope)
+                now = self._turn()[1]
         return False
 
     async def _rest(self, until: Callable[[], object]) -> None:
@@ -209,10 +208,9 @@ class Runtime:
                     self._short = 0
                 brief = ready[0].next_cost(FREEZING) < long
                 self._short = self._short + 1 if brief else 0
-                box, envelope = self._begin()
-                if ready and not brief:
+                if len(ready) > 1 and not brief:
                     self._call_thread()
-            self._turn(box, envelope)
+                self._turn()
             if self.remote is not None and not ready:
                 try:
                     self.remote.flush()
@@ -234,16 +232,16 @@ class Runtime:
             with contextlib.suppress(RuntimeError):  # the loop has closed
                 wake()
 
-    def _begin(self) -> tuple[Mailbox, Envelope]:
+    def _turn(self) -> tuple[Envelope, float]:
+        """Deliver the next message and post the answers. Returns it and the time. The lock is held before and after."""
+        boxes, remote, began = self._boxes, self.remote, perf_counter()
+        box, envelope = boxes.take()
+        actor, kind = box.actor, type(envelope.message)
         if not self._running:
-            self._busy_since = perf_counter()
+            self._busy_since = began
         self._running += 1
         self.delivered += 1
-        return self._boxes.take()
-
-    def _turn(self, box: Mailbox, envelope: Envelope) -> float:
-        """Deliver one message and post the answers. Returns the time."""
-        actor, remote, kind, began = box.actor, self.remote, type(envelope.message), perf_counter()
+        self._lock.release()
         try:
             if remote is not None and remote.due < began + box.costs.get(kind, FREEZING):
                 remote.flush()
@@ -257,34 +255,21 @@ class Runtime:
         except BaseException as error:
             actor.outbox.clear()
             self.fail(error if isinstance(error, RunFailed) else ActorFailed(envelope, error))
-        now = perf_counter()
+        finally:
+            now = perf_counter()
+            self._lock.acquire()
         took = box.costs[kind] = now - began
-        with self._lock:
-            for to, message in () if self._closed else actor.outbox:
-                unknown = self._place(actor.address, to, message, box, took)
-                if unknown and remote is None:
-                    self._failure = self._failure or _nobody(actor.address, unknown, message)
-            actor.outbox.clear()
-            box.busy = False
-            self._running -= 1
-            if not self._running:
-                self.computing += now - self._busy_since
-            if box.messages and not self._closed:
-                self._boxes.offer(box)
-        return now
-
-    def _place(
-        self, sender: Address, to: Iterable[Address], message: Message, source: Mailbox | None, took: float = 0.0
-    ) -> list[Address]:
-        """Put `message` in the local mailboxes among `to`, and return the other addresses."""
-        others = []
-        for address in to:
-            box = self._boxes.by_address.get(address)
-            if box is None:
-                others.append(address)
-            else:
-                self._boxes.put(box, _new(Envelope, (sender, address, message)), source, took)
-        return others
+        if outbox := actor.outbox:
+            if not self._closed and (unknown := boxes.put(actor.address, outbox, box, took)) and remote is None:
+                self._failure = self._failure or _nobody(actor.address, *unknown[0])
+            outbox.clear()
+        box.busy = False
+        self._running -= 1
+        if not self._running:
+            self.computing += now - self._busy_since
+        if box.messages and not self._closed:
+            boxes.offer(box)
+        return envelope, now
 
     def _export_outbox(self, actor: Actor) -> None:
         for to, message in actor.outbox:
@@ -298,5 +283,5 @@ class Runtime:
         self.remote.send(sender, to, message)
 
 
-def _nobody(sender: Address, to: list[Address], message: Message) -> RunFailed:
+def _nobody(sender: Address, to: Sequence[Address], message: Message) -> RunFailed:
     return RunFailed(f'{sender} sent {type(message).__name__} to "{to[0]}", but there is no such actor')

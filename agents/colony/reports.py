@@ -1,6 +1,6 @@
 """Tells the runner and the queen how each cycle of a colony went."""
 
-from agents.arrays import Tour, read_only
+from agents.arrays import Tour
 from agents.colony.log import Log
 from agents.colony.measures import Measures
 from agents.colony.plan import Plan
@@ -23,7 +23,8 @@ class Reporter:
         """`swapped` is what partitions sent each other, and `last` says that the runner has allowed no later cycle."""
         if self._speaks:
             target, surplus = self._plan.target, nest.terrain.surplus
-            lengths = read_only(built.lengths + surplus if surplus else built.lengths.view())
+            lengths = built.lengths + surplus if surplus else built.lengths.view()
+            lengths.setflags(write=False)
             best = nest.best_length + surplus
             may_end = last or (target is not None and (len(self._plan.colonies) > 1 or best <= target))
             tour = None if nest.best_tour is self.reported else nest.best_tour

@@ -31,7 +31,7 @@ class Harvest:
         return self.lengths.argsort(kind="stable")
 
     def best(self) -> tuple[Tour, float]:
-        ant = self.lengths.argmin()
+        ant = int(self.lengths.argmin())
         return self.tours[ant], float(self.lengths[ant])
 
     def copy(self) -> "Harvest":

@@ -53,6 +53,7 @@ class Trail:
         zero = np.zeros_like(self.values)
         weights.add_power(zero, terrain.distances, 1.0, 0.0, -settings.beta, self._closeness)
         self._scratch: list[Floats2] = []
+        self._amount = np.empty(1)
         self._stale = True
         for table in range(tables):
             self.set_factors(table, ())
@@ -94,6 +95,16 @@ class Trail:
             keep = 1.0
         self.deposit(tours, amounts / keep)  # deposited first, so that one pass does the rest
         self.blend(keep, 0.0, low, high)
+
+    def renew_along(self, evaporation: float, tour: Tour, amount: float, low: float, high: float) -> None:
+        """`renew` for one tour, with a fraction of the Python."""
+        keep = 1.0 - evaporation
+        self._amount[0] = amount / max(keep, 1e-3)
+        if keep < 1e-3 or not self.terrain.deposit(self.values, self.terrain.as_cities(tour, 1)[None], self._amount):
+            return self.renew(evaporation, tour[None], np.array([amount]), low, high)
+        update.blend(self.values, keep, 0.0, low, high)
+        self._stale = True
+        return None
 
     def blend_along(self, tour: Tour, keep: float, amount: float, low: float = 0.0, high: float = math.inf) -> None:
         """τ ← keep · τ + amount on one tour's edges only, within [low, high]."""

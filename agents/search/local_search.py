@@ -30,6 +30,9 @@ class LocalSearch(Part):
     uses_graph: ClassVar[bool] = False
     """Whether it searches a candidate graph of `search_neighbours` edges a city."""
 
+    kernels_by_problem: ClassVar[tuple[Any, ...]] = ()
+    """Those among which `kernels_on` chooses."""
+
     exact: ClassVar[bool] = False
     """Whether it always gives a shortest tour."""
 

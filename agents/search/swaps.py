@@ -8,7 +8,7 @@ from agents.arrays import Cities, Ints, Reals
 from agents.domains.domain import ASSIGNMENTS
 from agents.domains.qap import QapTerrain
 from agents.kernels.core.jit import unchecked
-from agents.kernels.qap.swaps import Tabu
+from agents.kernels.qap.swaps import Tabu, search_narrow, search_wide
 from agents.search.local_search import SEARCHES, LocalSearch
 from agents.settings import Settings
 
@@ -18,6 +18,7 @@ class Swap(LocalSearch):
     """Swaps the two facilities that gain most, until no swap gains."""
 
     works_on = ASSIGNMENTS
+    kernels_by_problem = (search_narrow, search_wide)
     terrain: QapTerrain
 
     def __init__(self, terrain: QapTerrain, settings: Settings) -> None:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from swarm.cli import checking, cluster, debugging, listing, running, showing, studying
+from swarm.cli import checking, cluster, compiling, debugging, listing, running, showing, studying
 from swarm.cli.terminal import complain
 from swarm.io.errors import InputError, RunFailed
 from swarm.version import VERSION
@@ -27,6 +27,7 @@ app.command()(studying.study)
 app.command()(studying.download)
 app.command()(cluster.worker)
 app.command()(cluster.keys)
+app.command("compile")(compiling.compile_ahead)
 app.command()(listing.schema)
 app.command("list")(listing.show_bundled)
 

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from swarm.cli.terminal import err, number, out, remark
 from swarm.runner.cluster.launcher import launched
+from swarm.runner.compiling import PROGRESS
 from swarm.runner.result import Report, Result, gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
@@ -25,6 +26,13 @@ def watch(simulation: Simulation) -> Result:
         return simulation.run(_in_lines(simulation) if simulation.placement.transport == "mpi" and launched() else None)
     with Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False) as live:
         return simulation.run(lambda: live.update(_view(simulation.scenario, simulation.progress()), refresh=True))
+
+
+def compiling_bar() -> RenderableType:
+    if PROGRESS.done >= PROGRESS.total:
+        return Text("Starting…", "dim")
+    count = Text(f"Compiling: {PROGRESS.done} of {PROGRESS.total} kernels")
+    return Group(count, ProgressBar(PROGRESS.total, PROGRESS.done, width=40))
 
 
 def _in_lines(simulation: Simulation) -> Callable[[], None]:
@@ -94,7 +102,7 @@ def _heading(scenario: Scenario) -> Text:
 
 def _view(scenario: Scenario, report: Report | None) -> RenderableType:
     if report is None or not report.colonies:
-        return Group(_heading(scenario), Text("Starting…", "dim"))
+        return Group(_heading(scenario), compiling_bar())
     stop = scenario.stop
     limits = [(report.cycle, stop.cycles), (report.tours, stop.tours), (report.seconds, stop.seconds)]
     done = max((now / limit for now, limit in limits if limit), default=None)

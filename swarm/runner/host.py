@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions import construction_of
-from agents.build import build_actors, kernels_of
+from agents.build import build_actors, gains_from_threads, kernels_of
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
 from agents.domains.hooks import HookError
@@ -20,6 +20,7 @@ from agents.search import SEARCHES
 from swarm.io.errors import InputError, RunFailed
 from swarm.io.limits import cores
 from swarm.recording.format import opened
+from swarm.runner.compiling import compile_kernels
 from swarm.runner.placement import Placement
 from swarm.runner.result import WorkerResult
 from swarm.runner.runner import Runner
@@ -32,10 +33,7 @@ Notify = Callable[[str], None]
 
 
 def compile_for(scenario: Scenario, notify: Notify) -> None:
-    prepare(
-        kernels_of(scenario.plan, scenario.problem.domain),
-        lambda: notify("Compiling kernels; later runs start at once."),
-    )
+    compile_kernels(kernels_of(scenario.plan, scenario.problem.domain), notify)
     try:
         for name in {settings.choice for settings in scenario.plan.colonies.values()}:
             CHOICE_RULES[name].address()
@@ -108,11 +106,15 @@ class Host:
         self.terrain = build_terrain(scenario)
         self.runner = Runner(scenario, self.terrain.trail_bytes)
 
+    @property
+    def _threads(self) -> int:
+        return self.placement.threads or (cores() if gains_from_threads(self.scenario.plan, self.terrain.cities) else 1)
+
     def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
         """Start from `snapshot`, or from the beginning if it is empty."""
         if snapshot:
             self.runner.restore(snapshot[RUNNER])
-        self._build_runtime(self.scenario.plan.addresses(), snapshot, self.placement.threads or cores())
+        self._build_runtime(self.scenario.plan.addresses(), snapshot, self._threads)
         self.runtime.post(RUNNER, [RUNNER], Proceed(0))
 
     async def run(self, until: Callable[[], object]) -> None:
@@ -120,7 +122,7 @@ class Host:
 
     def times(self) -> list[State]:
         """For each process: its colonies, its seconds of computing, messaging and waiting, and whether it is lost."""
-        computing = self.runtime.computing / (self.placement.threads or cores())
+        computing = self.runtime.computing
         own = {"name": "one process", "colonies": len(self.scenario.plan.colonies), "computing": computing}
         return [own | {"messaging": 0.0, "waiting": max(0.0, self.runner.seconds - computing), "lost": False}]
 

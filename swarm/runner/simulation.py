@@ -44,6 +44,8 @@ class Simulation:
     """
 
     _audit: Audit = "warn"
+    local_host: type[Host] = Host
+    """What holds the actors of a run in one process that is neither recorded nor tapped."""
 
     def __init__(
         self,
@@ -156,7 +158,7 @@ class Simulation:
         """None on an MPI rank other than the first: it has then done its part, and has the result."""
         if hasattr(self, "_host"):
             raise RuntimeError("a Simulation runs only once; make another")
-        kind = Host
+        kind = Host if self._record or self.taps else self.local_host
         if self.placement.transport == "zmq":
             from swarm.runner.cluster.zeromq import ZmqHost
 

@@ -8,6 +8,8 @@ from agents.domains.domain import ASSIGNMENTS, COSTED_PERMUTATIONS, IMPROVABLE, 
 from agents.search.exact import MOST_CITIES
 from swarm.problems import Problem
 
+EXACT = {"ants": 1, "local_search": "exact", "evaporation": 0.0, "deposit": 0.0, "initial_trail": 1.0}
+"""One ant that finds the optimum, on a trail that never changes."""
 _SECONDS_PER_CITY = 35e-6  # that one colony of many needs until they agree, at 5,000 cities, on a recent core
 _FEWEST_TO_BREED, _MOST = 10, 64  # colonies
 _SECONDS_PER_PAIR = 0.4e-9  # a move of tabu search takes this × n²
@@ -31,7 +33,7 @@ def solving_tables(
     if TOURS not in abilities:
         return heading | _for_own_domain(problem, seconds)
     if is_tiny(problem):
-        return heading | {"stop": {"cycles": 1}, "colony": [{"name": "colony", "ants": 1, "local_search": "exact"}]}
+        return heading | {"stop": {"cycles": 1}, "colony": [{"name": "colony"} | EXACT]}
     return heading | _network(problem.cities, seconds, threads)
 
 

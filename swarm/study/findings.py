@@ -93,7 +93,7 @@ def _times(analysis: Analysis) -> list[str]:
         slow, quick = max(times, key=times.__getitem__), min(times, key=times.__getitem__)
         if times[slow] > max(0.1, _SLOWER * times[quick]):
             ours, theirs = f'"{slow}" takes {times[slow]:.2g} s', f'"{quick}" {times[quick]:.2g} s'
-            said.append(f"On {problem}, a trial of {ours}, and one of {theirs}.")
+            said.append(f"On {problem}, the variants differ in time: a trial of {ours}, and one of {theirs}.")
     return said
 
 

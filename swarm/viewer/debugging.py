@@ -55,7 +55,7 @@ class Session:
             return {"text": _text(views.payload(debugger, envelope))} | inspecting.effect(debugger, envelope, _text)
         if request.do == "play":
             reason = debugger.run(debugger.cycle + request.cycles)
-            return self._state(reason or "") | {"stopped": bool(reason)}
+            return self._state("" if reason in (None, "Interrupted") else str(reason)) | {"stopped": bool(reason)}
         if request.do == "drop":
             debugger.drop(self._envelope(request.message))
         elif request.do == "delay":

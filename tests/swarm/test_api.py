@@ -1,3 +1,4 @@
+import os
 import statistics
 
 import numpy as np
@@ -50,3 +51,27 @@ def test_the_ring_and_hub_beat_the_same_colonies_isolated(tsplib):
         return statistics.mean(result.length for result in runs)
 
     assert mean() < mean(set={"link": []})
+
+
+@pytest.mark.parametrize(
+    "route",
+    [
+        {},
+        {"open": True},
+        {"start": 2, "end": 0},
+        {"fixed_edges": [[1, 3]]},
+        {"initial": [3, 1, 0, 2, 4]},
+        {"target": 0},
+    ],
+)
+def test_a_tiny_problem_has_the_digest_of_its_recorded_run(route, tmp_path):
+    random = np.random.default_rng(0)
+    for given in [{"problem": random.uniform(0, 9, (5, 2))}, {"matrix": random.integers(-3, 4, (5, 5))}] * 2:
+        recorded = swarm.solve(**given, **route, record=tmp_path / "run.db", overwrite=True)
+        plain = swarm.solve(**given, **route)
+        assert (plain.digest, plain.tour, plain.length) == (recorded.digest, recorded.tour, recorded.length)
+
+
+def test_fifteen_cities_compile_nothing(command, tmp_path):
+    done = command("solve", "uniform:15", "--open", env=os.environ | {"SWARM_CACHE": str(tmp_path / "cache")})
+    assert (done.returncode, done.stderr, list(tmp_path.rglob("*.nbi"))) == (0, "", [])

@@ -15,6 +15,8 @@ class Geometry:
     `data` holds points, or the costs themselves if `metric` is "EXPLICIT". `slots` is the width of neighbour lists.
     """
 
+    shortest: float  # the least distance above 0; whoever finds the neighbours sets it
+
     def __init__(self, metric: str, data: Reals2, route: Route, slots: int) -> None:
         self.route = route
         self.cities = len(data) + route.open
@@ -23,7 +25,8 @@ class Geometry:
         self.symmetric = self.distance_data.symmetric
         self.surplus = pricing.surplus  # added to a length, it gives the user's own
         self.prohibitive = pricing.prohibitive  # the search sees costs from here up as lower than they are
-        self._rebates = pricing.rebate * len(route.ties)
+        self.halt = self.distance_data.halt
+        self.rebates = pricing.rebate * len(route.ties)
 
     def lengths(self, starts: Cities, ends: Cities) -> Reals:
         """The length of each edge; the two arrays of cities broadcast against each other."""

@@ -65,7 +65,7 @@ class Terrain(Geometry, BaseTerrain):
         super().__init__(metric, data, route, padded(max(self.neighbours, 1), NARROW))
         self.columns = padded(self.cities, WIDE) if dense else self.distance_data.near.shape[1]
         self.rows, self.layout = self.cities, Layout(self.cities, self.cities, "edges", self.symmetric)
-        self.near, self.halt, self.initial = self.distance_data.near, self.distance_data.halt, route.initial
+        self.near, self.initial = self.distance_data.near, route.initial
         self._builders: dict[Edges, GraphBuilder] = {}
         self._graphs: dict[tuple[Edges, int], CandidateGraph] = {}
         if edges and self.cities > 2:
@@ -95,7 +95,7 @@ class Terrain(Geometry, BaseTerrain):
         length = kernels.checked_length(self.distance_data, self.as_cities(tour, 1))
         if math.isnan(length):
             raise self.out_of_range()
-        return length + self._rebates
+        return length + self.rebates
 
     def overlap(self, first: Tour, second: Tour) -> float:
         """The share of their edges that two tours have in common, from 0 to 1."""
@@ -126,7 +126,7 @@ class Terrain(Geometry, BaseTerrain):
         """Give each tour the fixed edges, and keep its length true."""
         if self.route.ties:
             insert_fixed_edges(self.distance_data, *self._chains, tours, lengths, np.empty((2, self.cities), np.uint32))
-            lengths += self._rebates
+            lengths += self.rebates
 
     repair = insert_fixed_edges
 

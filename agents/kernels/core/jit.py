@@ -4,27 +4,24 @@ Kernels allocate nothing, which lets numba drop its reference counting, and use 
 every processor rounds alike.
 """
 
-import contextlib
 import functools
-import hashlib
-import os
-import re
+import gc
 import typing
-from collections.abc import Callable, Collection, Iterable
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-import platformdirs
-from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+
+from agents.kernels.core.cache import KernelCache, NotCached, cache_for, turn_at
+from agents.kernels.core.pipeline import KernelCompiler, PieceCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_ROOT = Path(__file__).parents[3]  # the folder that holds the package
-_IMPORT = re.compile(r"^(?:from|import) (agents[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_OF_PIECES = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": PieceCompiler}
+KERNELS: list[Any] = []  # all that have been defined
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -36,7 +33,7 @@ as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 
 def inline(function: F) -> F:
     """A piece of a kernel, compiled into each of its callers."""
-    return typing.cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return typing.cast(F, numba.njit(forceinline=True, **_OF_PIECES)(function))
 
 
 def paste(function: F) -> F:
@@ -46,37 +43,73 @@ def paste(function: F) -> F:
 
 def routine(function: F) -> F:
     """A piece of a kernel that is too large or too rare to copy into its callers."""
-    return typing.cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return typing.cast(F, numba.njit(**_OF_PIECES)(function))
 
 
 def kernel(function: F) -> F:
     """A function that Python calls. Its annotations are its signature."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    before = numba.config.CACHE_DIR
-    try:
-        # numba's cache misses edits to a callee's file, so the folder is named after them all.
-        numba.config.CACHE_DIR = str(_cache_folder() / _stamp(Path(function.__code__.co_filename)))
-        compiled._cache = _ForgivingCache(function)  # what `enable_caching` does, with our class
-    except (OSError, RuntimeError):
-        pass  # nowhere to write: compile in every process
-    finally:
-        numba.config.CACHE_DIR = before
+    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
+    compiled._cache = cache_for(function) or compiled._cache  # what `enable_caching` does, with our class
+    KERNELS.append(compiled)
     return typing.cast(F, compiled)
 
 
-def prepare(kernels: Iterable[Any], on_compile: Callable[[], None] = lambda: None) -> None:
-    """Load or compile `kernels` now. `on_compile` is called once if any has to be compiled.
+def load(kernels: Iterable[Any]) -> list[Any]:
+    """Load those of `kernels` that are in the cache, and return the others.
 
     A kernel may come in a tuple with the names of the optional arguments that will be None.
     """
-    with event.install_listener("numba:compile", _Once(on_compile)):
-        for entry in kernels:
-            compiled, *absent = entry if isinstance(entry, tuple) else (entry,)
-            signature = _signature(compiled, absent)
-            if signature not in compiled.signatures:
-                compiled.disable_compile(False)
-                compiled.compile(signature)
-            compiled.disable_compile()  # from here on, an int given for a float is converted
+    return [entry for entry in kernels if not _get(entry, only_loading=True)]
+
+
+def prepare(
+    kernels: Iterable[Any], on_compile: Callable[[], None] = lambda: None, on_each: Callable[[], None] = lambda: None
+) -> None:
+    """Load or compile `kernels` now. `on_compile` is called once if any has to be compiled, `on_each` after each.
+
+    What another process is compiling already is left for last, and is then loaded.
+    """
+    if missing := load(kernels):
+        on_compile()
+    for wait in (False, True):
+        for entry in list(missing):
+            if compile_in_turn(entry, wait):
+                missing.remove(entry)
+                on_each()
+
+
+def compile_in_turn(entry: Any, wait: bool) -> bool:
+    """False if another process is at it, and this one is not to `wait`."""
+    function = as_tuple(entry)[0].py_func
+    with turn_at(f"{function.__module__}.{function.__name__}", wait) as ours:
+        return ours and _get(entry, only_loading=False)
+
+
+def as_tuple(entry: Any) -> tuple[Any, ...]:
+    return entry if isinstance(entry, tuple) else (entry,)
+
+
+def _get(entry: Any, only_loading: bool) -> bool:
+    compiled, *absent = as_tuple(entry)
+    signature, collecting = _signature(compiled, tuple(absent)), gc.isenabled()
+    if signature in compiled.signatures and not compiled._can_compile:
+        return True
+    if only_loading and not isinstance(compiled._cache, KernelCache):
+        return False
+    with global_compiler_lock:
+        try:
+            gc.disable()  # the compiler makes very many objects, and collecting them takes an eighth of its time
+            compiled._cache.only_loading = only_loading
+            compiled.disable_compile(False)
+            compiled.compile(signature)
+        except NotCached:
+            return False
+        finally:
+            compiled._cache.only_loading = False
+            if collecting:
+                gc.enable()
+        compiled.disable_compile()  # from here on, an int given for a float is converted
+    return True
 
 
 @functools.cache
@@ -89,40 +122,13 @@ def unchecked(compiled: F, *absent: str) -> F:
     return typing.cast(F, typing.cast(Any, compiled).get_overload(_signature(compiled, absent)))
 
 
-def _signature(compiled: Any, absent: Collection[str]) -> tuple[Any, ...]:
+@functools.cache
+def _signature(compiled: Any, absent: tuple[str, ...]) -> tuple[Any, ...]:
     hints = typing.get_type_hints(compiled.py_func, include_extras=True)
     return tuple(numba.none if name in absent else _numba_type(hints[name]) for name in hints if name != "return")
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """numba's cache, but what cannot be read is compiled again, and what cannot be written is not kept."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(Exception):
-            super().save_overload(signature, compiled)
-
-
-class _Once(event.Listener):  # type: ignore[misc]
-    """Calls a function when numba first starts to compile."""
-
-    def __init__(self, call: Callable[[], None]) -> None:
-        self._call = functools.cache(call)
-
-    def on_start(self, _: object) -> None:
-        self._call()
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
+@functools.cache
 def _numba_type(hint: Any) -> Any:
     if hint in _SCALARS:
         return _SCALARS[hint]
@@ -135,25 +141,3 @@ def _numba_type(hint: Any) -> Any:
         return numba.types.Array(numba.from_dtype(element), dimensions, "C", readonly=bool(read_only))
     fields = [_numba_type(field) for field in typing.get_type_hints(hint, include_extras=True).values()]
     return numba.types.BaseTuple.from_types(fields, hint)
-
-
-def _cache_folder() -> Path:
-    return Path(os.environ.get("SWARM_CACHE") or platformdirs.user_cache_dir("swarm-aco")) / "kernels"
-
-
-@functools.cache
-def _stamp(path: Path) -> str:
-    """A hash of a kernel file, and of every file of this package that it imports, however indirectly."""
-    source = path.read_bytes()
-    imported = "".join(map(_stamp, _imported_files(source)))
-    return hashlib.blake2b(source + imported.encode(), digest_size=8).hexdigest()
-
-
-def _imported_files(source: bytes) -> list[Path]:
-    """A pattern finds the imports, since parsing every kernel file would slow each start."""
-    files = []
-    for module, names in _IMPORT.findall(source.decode()):
-        stem = _ROOT.joinpath(*module.split("."))
-        submodules = [stem / name for name in re.findall(r"\w+", names)] if stem.is_dir() else []
-        files += [file for each in [stem, *submodules] if (file := each.with_suffix(".py")).is_file()]
-    return files

@@ -110,3 +110,12 @@ def fingerprint(trail: Floats2) -> int:
             total = np.uint32(total + np.uint32(np.uint32(mixed ^ (mixed >> np.uint32(15))) * 0x27D4EB2F))
         state = (state ^ (state >> np.uint64(29)) ^ np.uint64(total)) * np.uint64(0xBF58476D1CE4E5B9)
     return as_int(state)
+
+
+def fingerprint_of_ones(rows: int, columns: int) -> int:
+    """What `fingerprint` gives for a trail of ones, without compiling it."""
+    mixed = ((0x3F800000 + column * 0x632BE5AB) * 0x85EBCA6B % 2**32 for column in range(columns))
+    total, state = sum((each ^ each >> 15) * 0x27D4EB2F for each in mixed) % 2**32, 0
+    for _ in range(rows):
+        state = (state ^ state >> 29 ^ total) * 0xBF58476D1CE4E5B9 % 2**64
+    return state - (state >> 63 << 64)

@@ -11,6 +11,8 @@ from agents.pheromone.rules.rule import RULES, TrailRule
 class AntSystem(TrailRule):
     """Every ant deposits (Kawamura's equations 1 to 3)."""
 
+    blends_along = False
+
     def update(self, harvest: Harvest) -> None:
         self.nest.trail.blend(1.0 - self.nest.settings.evaporation)
         self.nest.trail.deposit(harvest.tours, self.nest.shares(harvest.lengths))
@@ -21,6 +23,7 @@ class Elitist(AntSystem):
     """The favoured tour lays `elite` shares. The cycle's best counts its own among them (Kaji's σ)."""
 
     reads = ("elite", "depositor")
+    blends_along = True
 
     def update(self, harvest: Harvest) -> None:
         super().update(harvest)
@@ -41,6 +44,7 @@ class RankBased(TrailRule):
     """With w ranks, the best tour so far lays w shares and the cycle's r-th best lays w − r."""
 
     reads = ("ranks",)
+    blends_along = False
 
     def update(self, harvest: Harvest) -> None:
         nest, ranks = self.nest, self.nest.settings.ranks

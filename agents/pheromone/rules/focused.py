@@ -21,7 +21,7 @@ class FocusedTrail(TrailRule):
 
     def update(self, harvest: Harvest) -> None:
         rate = self.nest.settings.evaporation
-        self.nest.trail.renew(rate, harvest.best()[0][None], np.array([rate]), *self.limits())
+        self.nest.trail.renew_along(rate, harvest.best()[0], rate, *self.limits())
 
     def lay(self, tour: Tour, length: float, weight: float) -> None:
         self.nest.trail.deposit(tour[None], np.array([weight * self.nest.settings.evaporation]))

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from agents.arrays import Ints, Reals, Tour
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules.rule import RULES, TrailRule
@@ -35,6 +33,8 @@ class MaxMin(TrailRule):
     """One tour deposits; trails stay within limits and restart once they have converged."""
 
     reads = ("depositor", "p_best", "choices", "restart_after", "smoothing")
+    blends_along = False
+    derived = ("_limits",)
     remembered_tours = ("tour",)
     remembers = ("restarted", "tour", "length", "found")
 
@@ -44,12 +44,13 @@ class MaxMin(TrailRule):
         self.tour: Tour | None = None  # the best since the restart, its length and its cycle
         self.length = math.inf
         self.found = 0
+        self._limits = math.nan, (0.0, 0.0)  # the best length for which they were last worked out
 
     def update(self, harvest: Harvest) -> None:
         nest, best = self.nest, harvest.best()
         self._note(*best)
         tour, length = self._scheduled(best) if nest.settings.depositor == "schedule" else self.favourite(harvest)
-        nest.trail.renew(nest.settings.evaporation, tour[None], np.array([nest.share(length)]), *self.limits())
+        nest.trail.renew_along(nest.settings.evaporation, tour, nest.share(length), *self.limits())
         waited = nest.cycle - self.found
         if 0 < nest.settings.restart_after <= waited and waited % 25 == 0 and nest.trail.branching() < 1.00001:
             self.restart()
@@ -77,8 +78,10 @@ class MaxMin(TrailRule):
 
     def limits(self) -> tuple[float, float]:
         nest = self.nest
-        high = self.ceiling() if nest.best_tour is None else self.settled(nest.share(nest.best_length))
-        return lower_limit(nest, high), high
+        if self._limits[0] != nest.best_length:
+            high = self.ceiling() if nest.best_tour is None else self.settled(nest.share(nest.best_length))
+            self._limits = nest.best_length, (lower_limit(nest, high), high)
+        return self._limits[1]
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:

@@ -69,7 +69,7 @@ function drawGraph() {
     const up = (height - 58) / (1 + lowest), out = k < count ? 1 : 0;
     node.place = count ? [width / 2 + out * (width / 2 - margin) * Math.cos(angle), 29 + up + out * up * Math.sin(angle)] : [width / 2, height / 2];
     node.side = out && count > 3 && Math.abs(Math.cos(angle)) > 0.45 ? Math.sign(Math.cos(angle)) : 0;
-    node.below = out && Math.sin(angle) > 0.1;
+    node.below = out ? Math.sin(angle) > 0.1 : count % 2 === 1; // in the middle, between two links
   });
   const place = (name) => nodes.find((node) => node.name === name).place;
   const shapes = links.map((link) => linkShape(link, place(link.source), place(link.target), radius, links.length <= MOST_LABELLED_LINKS));

@@ -27,7 +27,7 @@ async function inspectMessage(at) {
   const interventions = html("div", { class: "heading" }, html("button", { id: "drop", onclick: () => ask({ do: "drop", message: row }) }, "Drop"),
     html("button", { id: "delay", onclick: () => ask({ do: "delay", message: row, cycles: Number(cycles.value) }) }, "Delay by"), cycles, "cycles");
   const [heading, ...fields] = answer.text.split("\n"), [summary, ...changes] = (answer.effect ?? "").split("\n");
-  byId("payload").replaceChildren(html("p", {}, html("b", {}, heading)), message.carries ? interventions : "", html("pre", {}, fields.join("\n")),
+  byId("payload").replaceChildren(html("p", {}, html("b", {}, heading)), message.carries ? interventions : "", html("pre", { class: "fields" }, fields.join("\n")),
     html("p", {}, summary.replace(`${heading}: the`, "The")), html("pre", {}, changes.join("\n")));
   if (!answer.cells?.length) return;
   const most = Math.max(...answer.cells.map((cell) => Math.abs(cell[2])));
@@ -52,7 +52,8 @@ async function inspectMove(colony, ant, move) {
   const open = options.map(([city, chance]) => [row, city, chance]).filter((cell) => drawable(cell) && cell[2] > 0.002);
   const { hue } = state.run.named.get(colony);
   overlay(colony, {
-    layers: [{ edges: steps.slice(move - 1).filter(drawable), ink: hue, width: 1.5, dash: [3, 3] }, { edges: made, ink: hue, width: 2.4 }, { edges: open, ink: "ink", width: 7 }],
+    layers: [{ edges: steps.slice(move - 1).filter(drawable), ink: hue, width: 1.5, dash: [3, 3] }, { edges: made, ink: hue, width: 2.4 },
+      { edges: open.map(([from, to, chance]) => [from, to, chance / options[0][1]]), ink: "ink", width: 7 }],
     labels: open.slice(0, 6).map((cell) => ({ cell, text: `${problem.ids[cell[1]]}: ${number(100 * cell[2], 2)}%` })),
     key: [`The options of ant ${ant} in move ${move}, the stronger the likelier.`, isTsp() ? " Its walk is solid up to there, and dashed from there on." : ""],
     onTap(canvas, event) {

@@ -20,7 +20,7 @@ function filterMessages() {
   const wanted = ["kind", "sender", "receiver"].map((field) => [field, byId(field).value]).filter(([, value]) => value);
   filtered = state.run.messages.filter((message) => wanted.every(([field, value]) => message[field] === value));
   byId("message-count").textContent = `${number(filtered.length)} of ${number(state.run.messages.length)}. `
-    + `A slanted arrow lags${pageKind === "debugger" ? ", a faint one waits, and one that ends in × is lost" : ""}.`;
+    + `Slanted: lags.${pageKind === "debugger" ? " Faint: waits. ×: lost." : ""}`;
 }
 
 const firstOfCycle = () => countUpTo(filtered, state.cycle - 1, (message) => message.cycle);
@@ -65,7 +65,7 @@ function drawSequence() {
   const { first, rows, lines } = rowsAround(focus, Math.max(2, Math.floor((width - GUTTER) / NARROWEST_LANE)));
   const lane = (width - GUTTER) / lines.length, x = (address) => GUTTER + (lines.indexOf(lifelineOf(address)) + 0.5) * lane, height = rows.length * ROW;
   const label = (name) => {
-    const room = Math.floor(lane / 6.6), text = name.length > room && name.endsWith("/ants") && lines.includes(name.slice(0, -5)) ? "its ants" : name;
+    const room = Math.floor(lane / 6.6), text = name.length > room && name.endsWith("/ants") && lines.includes(name.slice(0, -5)) ? "ants" : name;
     return text.length > room ? `…${text.slice(1 - room)}` : text; // members of a group differ at the end
   };
   byId("lifelines").replaceChildren(...lines.map((name) => svg("text", { x: x(name), y: 17, "text-anchor": "middle" }, label(name), svg("title", {}, name))));

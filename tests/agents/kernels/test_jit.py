@@ -43,3 +43,24 @@ def test_editing_a_nested_kernel_recompiles_its_callers(tmp_path):
         return subprocess.check_output(line, cwd=tmp_path, env=environment, text=True).split()
 
     assert [run(1), run(1), run(2)] == [["compiled", "41"], ["41"], ["compiled", "42"]]
+
+
+def test_processes_that_share_a_cache_compile_each_kernel_once(tmp_path):
+    program = """
+from agents.kernels.core.jit import prepare
+from agents.kernels.tsp.spanning_trees import follow, match, nearness
+
+prepare(kernels := [follow, match, nearness])
+print(sum(sum(kernel.stats.cache_misses.values()) for kernel in kernels))
+"""
+    options = {"env": os.environ | {"SWARM_CACHE": str(tmp_path)}, "stdout": subprocess.PIPE, "cwd": ROOT}
+    processes = [subprocess.Popen([sys.executable, "-c", program], **options) for _ in range(3)]
+    assert sum(int(process.communicate()[0]) for process in processes) == 3
+
+
+def test_after_swarm_compile_a_run_compiles_nothing(command, tmp_path):
+    environment = os.environ | {"SWARM_CACHE": str(tmp_path / "cache")}
+    assert "kernels are ready" in command("compile", "doughnut", env=environment).stderr
+    files = sorted(tmp_path.rglob("*.nbc"))
+    done = command("run", "doughnut", "--record", "run.db", "--cycles", 3, env=environment)
+    assert (done.returncode, done.stderr, sorted(tmp_path.rglob("*.nbc"))) == (0, "", files)
