@@ -33,14 +33,17 @@ class Case:
 
 
 CASES = [
+    Case("mmas", "kroA100", 25, 100_000, 0.02),
     Case("mmas", "d198", 25, 50_000, 0.02),
-    Case("mmas", "rat783", 25, 20_000, 0.02),
-    Case("acs", "d198", 10, 50_000, 0.1),
-    Case("acs", "rat783", 10, 20_000, 0.1),
+    Case("mmas", "lin318", 25, 25_000, 0.02),
+    Case("mmas", "rat783", 25, 7_500, 0.02),
     Case("ant-system", "eil101", 101, 101_000, 0.5),
-    Case("mmas", "rat783", 25, 10_000, 0.2, "2-opt"),
-    Case("mmas", "rat783", 25, 5_000, 0.2, "3-opt"),
-    Case("mmas", "pr2392", 25, 1_500, 0.2, "3-opt"),
+    Case("acs", "d198", 10, 50_000, 0.1),
+    Case("acs", "pcb442", 10, 20_000, 0.1),
+    Case("mmas", "lin318", 25, 15_000, 0.2, "2-opt"),
+    Case("mmas", "rat783", 25, 5_000, 0.2, "2-opt"),
+    Case("mmas", "lin318", 25, 5_000, 0.2, "3-opt"),
+    Case("mmas", "rat783", 25, 2_500, 0.2, "3-opt"),
 ]
 
 

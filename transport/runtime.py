@@ -161,8 +161,7 @@ class Runtime:
                     self._loop_waits = False
                 if self._awake or not ready:
                     return True
-                box = ready[0]
-                cost = box.costs.get(type(box.messages[0].message), FREEZING)
+                cost = ready[0].next_cost(FREEZING)
                 if cost >= LONG and (cost >= FREEZING or (self._threads > 1 and len(ready) > 1)):
                     self._call_thread()
                     return True

@@ -52,7 +52,11 @@ class LinkEnds:
         offers: dict[object, tuple[list[str], LinkMessage]] = {}
         for exchange in self._senders:
             link = exchange.link
-            if is_due(link, self.inbox.seed, cycle) and (sent or not exchange.built_in):
+            if (
+                cycle % link.every == link.phase
+                and is_due(link, self.inbox.seed, cycle)
+                and (sent or not exchange.built_in)
+            ):
                 shared = link.carries if exchange.broadcast else link.key
                 if shared not in offers:
                     offers[shared] = [], self._offer(exchange, cycle)

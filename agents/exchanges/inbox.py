@@ -68,6 +68,8 @@ class Inbox:
         due: dict[Key, Link] = {}
         for link in self.links:
             last = cycle - 1 - link.lag
+            if last % link.every != link.phase and not link.held:  # the usual case, without a call
+                continue
             for sent in range(link.taken_by(cycle - 1) + 1, link.taken_by(cycle) + 1) if link.held else (last,):
                 if is_due(link, self.seed, sent):
                     due[link.source, link.carries, sent] = link

@@ -45,15 +45,16 @@ def _network(cities: int, seconds: float | None, threads: int) -> dict[str, Any]
         count = min(_MOST, int(seconds * min(threads, 4) ** 0.5 / each))  # threads share Python's part of the work
     if count >= _FEWEST_TO_BREED:
         stop = {"cycles": 1000, "stagnation": 25 if cities <= 500 else 50}
-        settings = {"ants": max(4, cities // 250), "crossover": max(4, cities // 400)}
+        settings = {"ants": max(4, cities // 250), "crossover": max(4, cities // 400), "lk_depth": 20}
     else:
-        count = 2 if seconds is None else max(2, min(threads, 16))
+        count = 2 if seconds is None else min(threads, 16)
         stop, settings = {"cycles": 200, "stagnation": 50}, {"ants": max(10, cities // 50), "crossover": cities}
+        settings |= {"focus": 0, "bridges": 1, "lk_depth": 50}
     return {
         "stop": stop,
         "defaults": {"algorithm": "focused"} | settings,
         "colony": [{"name": "colony", "count": count}],
-        "link": [{"from": "colony", "to": "colony", "pattern": "rotation", "carries": "tour"}],
+        "link": [{"from": "colony", "to": "colony", "pattern": "rotation", "carries": "tour"}] * (count > 1),
     }
 
 

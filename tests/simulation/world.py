@@ -168,13 +168,18 @@ class World:
             self.at(self.now + interval(), again, process)
             return state
 
-        def turn(runtime, box, envelope):
-            process = self.running
-            process.owed += self.turn * process.slowness * 2 * self.random.random()
-            if process.owed > 0.01:
-                seconds, process.owed = process.owed, 0.0
-                process.sleep(seconds)
-            return take_turn(runtime, box, envelope)
+        def turn(runtime):
+            def take_time(_):
+                process.owed += self.turn * process.slowness * 2 * self.random.random()
+                if process.owed > 0.01:
+                    seconds, process.owed = process.owed, 0.0
+                    process.sleep(seconds)
+
+            process, taps, runtime.taps = self.running, runtime.taps, [take_time, *runtime.taps]
+            try:
+                return take_turn(runtime)
+            finally:
+                runtime.taps = taps
 
         def listen_at(endpoint, name, codec, keys):
             return MemoryWire(self, name, codec, endpoint.port or next(ports))

@@ -32,7 +32,7 @@ class FocusedAnts(Caste):
     works_on = TOURS
     guided = True
     construction = "edit"
-    kernels = (merge, polish, cross, *candidate_graph.KERNELS)
+    kernels = (*candidate_graph.KERNELS, merge, cross, polish)
     remembers = ("tour", "length", "polished", "improved")
     requires = {
         K_OPT_MOVES: _ALL_SEARCH,
@@ -104,7 +104,7 @@ class FocusedAnts(Caste):
 
     def _starts(self, tour: Tour) -> Ints:
         """One in each equal stretch of the tour, so that edits seldom collide."""
-        legs, count = self.crossover.terrain.lengths(tour, np.roll(tour, -1)).clip(0), len(self.ants)
+        legs, count = self.crossover.terrain.legs(tour).clip(0), len(self.ants)
         reach = np.cumsum(1 - _BY_LENGTH + legs * (_BY_LENGTH / (legs.mean() or 1)))
         marks = (np.arange(count) + self.nest.random("starts").random(count)) * (reach[-1] / count)
         return tour[np.searchsorted(reach, marks).clip(0, len(tour) - 1)].astype(np.int64)

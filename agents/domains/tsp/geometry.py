@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from agents.arrays import Cities, Reals, Reals2
+from agents.arrays import Cities, Reals, Reals2, Tour
 from agents.domains.tsp import metrics
 from agents.domains.tsp.distances import build_distances
 from agents.domains.tsp.route import Route
+from agents.kernels.core.jit import unchecked
 from agents.kernels.tsp import distances as kernels
 
 
@@ -35,6 +36,12 @@ class Geometry:
             raise self.out_of_range()
         out = np.empty(a.shape)
         kernels.edge_lengths(self.distance_data, a.ravel(), b.ravel(), out.ravel())
+        return out
+
+    def legs(self, tour: Tour) -> Reals:
+        """The length of the edge from each city of a tour that has been checked."""
+        ends, out = np.append(tour[1:], tour[:1]), np.empty(len(tour))
+        unchecked(kernels.edge_lengths)(self.distance_data, tour, ends, out)
         return out
 
     def out_of_range(self) -> ValueError:
