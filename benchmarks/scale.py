@@ -29,11 +29,6 @@ def solve(*arguments: str) -> tuple[dict[str, float], float, float]:
 
 
 def large() -> None:
-    result, seconds, memory = solve(str(instance("pla85900")), "--seconds", "50")
-    table(
-        ["Problem", "Gap", "Whole process, s", "MB"],
-        [("pla85900", f"{result['gap_percent']:.2f}%", f"{seconds:.1f}", f"{memory:.0f}")],
-    )
     rows = []
     for cities in (10_000, 100_000):
         result, seconds, memory = solve(f"uniform:{cities}", "--cycles", "1", "--set", "colony.colony.count=2")

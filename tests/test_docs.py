@@ -32,7 +32,8 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/python.md", "docs/recordings.md", "docs/debugging.md", "docs/domains.md"]
+    "name",
+    ["README.md", "docs/python.md", "docs/recordings.md", "docs/debugging.md", "docs/domains.md", "docs/studies.md"],
 )
 def test_the_python_examples_run(name, tmp_path):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)

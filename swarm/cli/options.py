@@ -15,7 +15,9 @@ Set = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="beta=2 for every colony, colony.hub.beta=2 for one. Repeatable."),
 ]
-Threads = Annotated[int | None, Option(help="Threads for kernels. Default: one for each core.")]
+Threads = Annotated[
+    int | None, Option(help="Threads for kernels. Default: one for each core, unless colonies are small.")
+]
 Grain = Annotated[
     str, Option(metavar="squad|ant|move", help="One actor for each caste or each ant, or one message a move.")
 ]
