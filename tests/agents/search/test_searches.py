@@ -5,12 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agents.domains.domain import TOURS
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.core.jit import prepare
 from agents.search import SEARCHES
 from agents.settings import Settings
 
-NAMES = [name for name, search in SEARCHES.items() if search.kernels and not search.needs_symmetry]
+NAMES = [name for name, search in SEARCHES.items() if search.kernels and search.works_on == TOURS]
+NAMES = [name for name in NAMES if not SEARCHES[name].needs_symmetry]
 
 
 def improve(name, terrain, tour, **settings):
