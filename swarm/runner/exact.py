@@ -49,7 +49,7 @@ class ExactHost(Host):
         problem = scenario.problem
         self._geometry = geometry = Geometry(problem.metric, problem.data, problem.route, 1)
         costs = geometry.distance_data.matrix
-        geometry.shortest = float(costs[costs > 0].min()) if costs.any() else 1.0
+        geometry.shortest = float(costs[costs > 0].min()) if (costs > 0).any() else 1.0
         self.terrain, self.runner = cast(BaseTerrain, geometry), Runner(scenario, 1)  # it has all that warnings read
 
     def _build_runtime(self, addresses: list[Address], snapshot: Snapshot, threads: int) -> None:

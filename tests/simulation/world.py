@@ -169,17 +169,16 @@ class World:
             return state
 
         def turn(runtime):
-            def take_time(_):
-                process.owed += self.turn * process.slowness * 2 * self.random.random()
-                if process.owed > 0.01:
-                    seconds, process.owed = process.owed, 0.0
+            process = self.running
+            process.owed += self.turn * process.slowness * 2 * self.random.random()
+            if process.owed > 0.01:
+                seconds, process.owed = process.owed, 0.0
+                runtime._lock.release()  # as it is during a turn
+                try:
                     process.sleep(seconds)
-
-            process, taps, runtime.taps = self.running, runtime.taps, [take_time, *runtime.taps]
-            try:
-                return take_turn(runtime)
-            finally:
-                runtime.taps = taps
+                finally:
+                    runtime._lock.acquire()
+            return take_turn(runtime)
 
         def listen_at(endpoint, name, codec, keys):
             return MemoryWire(self, name, codec, endpoint.port or next(ports))
