@@ -19,6 +19,15 @@ class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
             if each not in self._linking_libraries:
                 super().add_linking_library(each)
 
+    def finalize(self) -> None:
+        self._link_into(self._final_module)
+        self._linking_libraries: list[Any] = []
+        super().finalize()
+
+    def _link_into(self, module: Any) -> None:
+        for library in self._linking_libraries:
+            module.link_in(JITCodeLibrary._get_module_for_linking(library), preserve=True)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -35,6 +44,12 @@ class _PieceLibrary(_KernelLibrary):
 
     def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """For a caller that numba compiles in its usual way, and that expects the piece's own callees to come along."""
+        whole = super()._get_module_for_linking().clone()
+        self._link_into(whole)
+        return whole
 
 
 class KernelCompiler(Compiler):  # type: ignore[misc]

@@ -1,8 +1,13 @@
+import math
 import os
 import shutil
 import subprocess
 import sys
 
+import numba
+import numpy as np
+
+from agents.kernels.core.random import start_order
 from tests.making import ROOT
 
 CALLER = """
@@ -64,3 +69,11 @@ def test_after_swarm_compile_a_run_compiles_nothing(command, tmp_path):
     files = sorted(tmp_path.rglob("*.nbc"))
     done = command("run", "doughnut", "--record", "run.db", "--cycles", 3, env=environment)
     assert (done.returncode, done.stderr, sorted(tmp_path.rglob("*.nbc"))) == (0, "", files)
+
+
+def test_a_plain_numba_function_can_call_a_piece_that_calls_other_pieces():
+    @numba.njit
+    def stride_of(key, cities):
+        return start_order(key, np.int64(1), cities)[1]
+
+    assert all(math.gcd(stride_of(key, 30), 30) == 1 for key in range(50))
