@@ -60,6 +60,8 @@ TOURS = [
     '{"tour": [1, 2, 3, 4]}',
 ]
 TOURS += ["stop,city\n1,1\n2,2\n3,3\n4,4\n", "1, 2, 3, 4"]
+QAPS = ["3\n\n0 1 2\n1 0 3\n2 3 0\n\n0 5 2\n5 0 1\n2 1 0\n", "2 14\n0 1 3 0\n0 2.5 4e0 0"]
+ASSIGNMENTS = ["3 24\n1 2 3\n", "3 24\n0, 1,\n2"]
 
 
 def parser_of(content):
@@ -76,7 +78,9 @@ def samples():
             if mark.name == "parametrize" and "content" in mark.args[0]:
                 contents += [case[0] if isinstance(case, tuple) else case for case in mark.args[1]]
     contents += [write(np.random.default_rng(seed)).content for write in writers.WRITERS for seed in range(12)]
-    found = {"tour": [tour.encode() for tour in TOURS], "toml": [path.read_bytes() for path in bundled().values()]}
+    texts = {"tour": TOURS, "qaplib": QAPS, "sln": ASSIGNMENTS}
+    found = {parser: [text.encode() for text in own] for parser, own in texts.items()}
+    found["toml"] = [path.read_bytes() for path in bundled().values()]
     for content in contents:
         content = content.encode() if isinstance(content, str) else content
         found.setdefault(parser_of(content), []).append(content)
@@ -109,6 +113,9 @@ def attempt(parser, contents, seed, path):
             swarm.Scenario.load(path, problem="uniform:9")
         elif parser == "tour":
             swarm.read_tour(path, swarm.load_problem("uniform:4"))
+        elif parser == "sln":
+            (qap := path.with_name("three.dat")).write_text(QAPS[0])
+            swarm.read_tour(path, swarm.load_problem(qap))
         else:
             problem = swarm.load_problem(path, **chance.choice(OPTIONS) if chance.random() < 0.4 else {})
             assert restore_problem(problem.save()).cities == len(set(problem.ids))
