@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).parents[1]
+ROUNDS = 5  # in each, every checkout loads the file once
 
 
 def load(checkout: Path, file: Path) -> tuple[float, float]:
@@ -33,11 +34,11 @@ def main() -> None:
             with (file := Path(folder, "points.csv")).open("w") as out:
                 out.write(heading + "\n")
                 out.writelines(row.format(k, float(x), float(y)) for k, (x, y) in enumerate(points, 1))
-            seconds, megabytes = load(ROOT, file)
-            line = f"{heading:10} {seconds:5.1f} s {megabytes:5.0f} MB"
-            for other in sys.argv[1:]:
-                theirs = load(Path(other), file)
-                line += f"   {seconds / theirs[0]:.2f} of its time, {megabytes / theirs[1]:.2f} of its memory"
+            checkouts = [ROOT, *map(Path, sys.argv[1:])]
+            ours, *others = np.stack([[load(checkout, file) for checkout in checkouts] for _ in range(ROUNDS)], 1)
+            line = "{:10} {:5.1f} s {:5.0f} MB".format(heading, *np.median(ours, 0))
+            for theirs in others:
+                line += "   {:.2f} of its time, {:.2f} of its memory".format(*np.median(ours / theirs, 0))
             print(line, flush=True)
 
 

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, cast
 
 import numpy as np
 
@@ -84,9 +84,15 @@ class Rows:
         """The first rows, from which the layout is guessed. The guess is then checked against every row."""
         return list(itertools.islice(self, max(3, min(count, 20_000 // max(self.width, 1)))))
 
+    def _texts(self) -> list[str] | None:
+        """The rows, if each is one string."""
+        return None if list in map(type, self.packed) else cast(list[str], self.packed)
+
     def column(self, k: int) -> list[str]:
-        if (self.widths > k).all():
-            return [(row.split(JOINT) if isinstance(row, str) else row)[k] for row in self.packed]
+        if (texts := self._texts()) and k < (width := self.width) == self.widths.min():
+            step = max(1, 3000 // width)  # one split for many rows is faster than one for each
+            pieces = (JOINT.join(texts[at : at + step]).split(JOINT) for at in range(0, len(texts), step))
+            return list(itertools.chain.from_iterable(cells[k::width] for cells in pieces))
         return [cells[k] if k < len(cells) else "" for cells in map(_unpacked, self.packed)]
 
     def between(self, start: int, stop: int | None = None) -> "Rows":
@@ -103,9 +109,8 @@ class Rows:
         )
 
     def starting_with(self, starts: tuple[str, ...]) -> list[int]:
-        return [
-            at for at, row in enumerate(self.packed) if (row if isinstance(row, str) else row[0]).startswith(starts)
-        ]
+        texts = self._texts() or (row if isinstance(row, str) else row[0] for row in self.packed)
+        return list(itertools.compress(itertools.count(), map(str.startswith, texts, itertools.repeat(starts))))
 
     def replace(self, at: int, cells: list[str]) -> None:
         self.packed[at], self.written[at], self.widths[at] = cells, len(cells), len(cells)

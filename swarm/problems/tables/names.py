@@ -58,7 +58,8 @@ def _are_tidy(text: str) -> bool:
 
 def ids_of(table: Table, cells: list[str], row_of: Callable[[int], Row]) -> Sequence[CityId]:
     """The cities' ids from their cells. Refuses one that is empty or repeated."""
-    for at in (at for at, cell in enumerate(cells) if isinstance(cell, Uncomputed)):
+    if Uncomputed in map(type, cells):
+        at = list(map(type, cells)).index(Uncomputed)
         table.refuse(row_of(at), fault_of(cells[at], 0, ".", 0))
     names = list(map(str, cells)) if _are_tidy("".join(cells)) else list(map(tidied, cells))
     if len(distinct := set(names)) < len(names) or "" in distinct:

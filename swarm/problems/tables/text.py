@@ -3,6 +3,7 @@
 import array
 import csv
 import itertools
+import operator
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -92,17 +93,19 @@ def _dialect(delimiter: str) -> dict[str, Any]:
 
 def _rows(lines: Iterable[str], delimiter: str, where: str) -> Rows:
     reader = csv.reader(_prepared(lines, delimiter), **_dialect(delimiter))
-    packed, facts, widest = list[Packed](), array.array("q"), 0
+    packed, numbers, written, widest = list[Packed](), array.array("q"), array.array("q"), 0
     try:
         for cells in reader:
             if row := JOINT.join(map(str.strip, cells)).rstrip(JOINT):
                 packed.append(row)
-                facts.extend((reader.line_num, len(cells), width := row.count(JOINT) + 1))
-                if width > widest:
+                numbers.append(reader.line_num)
+                written.append(len(cells))
+                if len(cells) > widest and (width := row.count(JOINT) + 1) > widest:
                     check_width(widest := width, f"{where}: line {reader.line_num}")
     except csv.Error as error:
-        raise InputError(f"{where}: line {facts[-3] + 1 if facts else 1}: {error}; is a quote left open?") from None
-    return Rows(packed, *np.array(facts, np.int64).reshape(-1, 3).T)
+        raise InputError(f"{where}: line {numbers[-1] + 1 if numbers else 1}: {error}; is a quote left open?") from None
+    widths = np.fromiter(map(operator.methodcaller("count", JOINT), packed), np.int64, len(packed)) + 1
+    return Rows(packed, np.array(numbers, np.int64), np.array(written, np.int64), widths)
 
 
 def _networkx_edges(text: str, where: str) -> Iterator[tuple[int, list[str]]]:
