@@ -40,13 +40,15 @@ def promptness() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would pass on that it ignores it
     rows = []
     for cities in (1000, 10_000, 100_000):
-        result, seconds, _ = solve(f"uniform:{cities}", "--seconds", "3")
+        result, _, _ = solve(f"uniform:{cities}", "--seconds", "3")
+        _, first_tour, _ = solve(f"uniform:{cities}", "--cycles", "1")  # before it, Ctrl-C waits up to 2 s for a tour
         process = subprocess.Popen([*SOLVE, f"uniform:{cities}", "--cycles", "99999"], stdout=subprocess.PIPE)
-        time.sleep(seconds + 2)
+        time.sleep(first_tour + 2)
         began = perf_counter()
         process.send_signal(signal.SIGINT)
-        stopped = json.loads(process.communicate()[0])["stopped_by"]
-        rows.append((f"{cities:,}", f"{result['seconds'] - 3:.2f}", f"{perf_counter() - began:.2f} ({stopped})"))
+        printed, ended = process.communicate()[0], perf_counter()
+        stopped = json.loads(printed)["stopped_by"]
+        rows.append((f"{cities:,}", f"{result['seconds'] - 3:.2f}", f"{ended - began:.2f} ({stopped})"))
     table(["Cities", "Over `--seconds 3`, s", "From Ctrl-C to exit, s"], rows)
 
 
