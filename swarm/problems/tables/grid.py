@@ -13,6 +13,7 @@ from swarm.io.errors import InputError
 
 JOINT = "\0"  # between the cells of a packed row; no text that we read has it
 Packed = str | list[str]
+_CELLS_AT_ONCE = 3000  # one split for many rows is faster than one for each
 
 
 class Exact(str):
@@ -89,8 +90,9 @@ class Rows:
         return None if list in map(type, self.packed) else cast(list[str], self.packed)
 
     def column(self, k: int) -> list[str]:
-        if (texts := self._texts()) and k < (width := self.width) == self.widths.min():
-            step = max(1, 3000 // width)  # one split for many rows is faster than one for each
+        texts, width = self._texts(), self.width
+        if texts and k < width and (self.widths == width).all():
+            step = max(1, _CELLS_AT_ONCE // width)
             pieces = (JOINT.join(texts[at : at + step]).split(JOINT) for at in range(0, len(texts), step))
             return list(itertools.chain.from_iterable(cells[k::width] for cells in pieces))
         return [cells[k] if k < len(cells) else "" for cells in map(_unpacked, self.packed)]

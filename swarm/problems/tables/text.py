@@ -93,19 +93,20 @@ def _dialect(delimiter: str) -> dict[str, Any]:
 
 def _rows(lines: Iterable[str], delimiter: str, where: str) -> Rows:
     reader = csv.reader(_prepared(lines, delimiter), **_dialect(delimiter))
-    packed, numbers, written, widest = list[Packed](), array.array("q"), array.array("q"), 0
+    packed, line_numbers, written, widest = list[Packed](), array.array("q"), array.array("q"), 0
     try:
         for cells in reader:
             if row := JOINT.join(map(str.strip, cells)).rstrip(JOINT):
                 packed.append(row)
-                numbers.append(reader.line_num)
+                line_numbers.append(reader.line_num)
                 written.append(len(cells))
                 if len(cells) > widest and (width := row.count(JOINT) + 1) > widest:
                     check_width(widest := width, f"{where}: line {reader.line_num}")
     except csv.Error as error:
-        raise InputError(f"{where}: line {numbers[-1] + 1 if numbers else 1}: {error}; is a quote left open?") from None
+        line = line_numbers[-1] + 1 if line_numbers else 1
+        raise InputError(f"{where}: line {line}: {error}; is a quote left open?") from None
     widths = np.fromiter(map(operator.methodcaller("count", JOINT), packed), np.int64, len(packed)) + 1
-    return Rows(packed, np.array(numbers, np.int64), np.array(written, np.int64), widths)
+    return Rows(packed, np.array(line_numbers, np.int64), np.array(written, np.int64), widths)
 
 
 def _networkx_edges(text: str, where: str) -> Iterator[tuple[int, list[str]]]:
