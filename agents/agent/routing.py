@@ -7,6 +7,7 @@ from agents.arrays import Tour
 from agents.exchanges.exchange import Options
 from agents.exchanges.link import Link
 from agents.messages import TourShared
+from transport.actor import State
 
 
 @AGENTS.add("global-best")
@@ -15,18 +16,21 @@ class GlobalBest(Agent):
 
     message = TourShared
     options_model = Options
-    remembers = ("tour", "length", "lengths", "heard", "answered")
+    remembers = ("tour", "length", "tours", "lengths", "heard", "answered")
     remembered_tours = ("tour",)
 
     def __init__(self) -> None:
         self.tour: Tour | None = None
         self.length = math.inf
-        self.lengths: dict[str, float] = {}  # of each sender's last tour
+        self.tours: dict[str, Tour] = {}  # each sender's last
+        self.lengths: dict[str, float] = {}  # of those
         self.heard = 0  # the last cycle in which a tour came
         self.answered: dict[str, int] = {}  # for each receiver, `heard` as it was at its last offer
 
     def accept(self, link: Link, message: TourShared) -> None:
-        self.lengths[link.source], self.heard = message.length, self.cycle
+        self.tours[link.source] = message.tour
+        self.lengths[link.source] = message.length
+        self.heard = self.cycle
         if message.length < self.length:
             self.tour, self.length = message.tour, message.length
 
@@ -38,6 +42,15 @@ class GlobalBest(Agent):
 
     def is_for(self, colony: str) -> bool:
         return True
+
+    def costs_changed(self) -> None:
+        if self.tour is not None:
+            self.length = self.terrain.length(self.tour)
+        for sender, tour in self.tours.items():
+            self.lengths[sender] = self.terrain.length(tour)
+
+    def restore(self, state: State) -> None:
+        super().restore({"tours": {}} | state)  # older recordings have only the senders' lengths
 
 
 @AGENTS.add("replace-worst")

@@ -90,3 +90,18 @@ def test_the_debugger_stops_at_a_change_and_goes_back_over_it():
 def test_a_bad_change_is_named(table, error):
     with pytest.raises(swarm.InputError, match=error):
         scenario(extra={"change": [table]})
+
+
+@pytest.mark.parametrize("kind", ["global-best", "replace-worst"])
+def test_an_agent_measures_its_tours_again(kind):
+    links = [{"from": "c", "to": "hub", "carries": "tour"}, {"from": "hub", "to": "c", "carries": "tour"}]
+    extra = {"agent": [{"name": "hub", "kind": kind}], "change": [{"every": 7, "share": 0.25}]}
+    plan = scenario("uniform:14", 20, links, [{"name": "c", "count": 3}], extra, ants=4)
+    debugger = swarm.Debugger(plan)
+    debugger.goto(15)
+    while debugger.actors["hub"].cycle < 15:
+        debugger.step()
+    hub, costs = debugger.actors["hub"].agent, costs_in(plan, 15)
+    assert hub.length == pytest.approx(measured(costs, hub.tour))
+    assert hub.lengths == pytest.approx({name: measured(costs, tour) for name, tour in hub.tours.items()})
+    assert swarm.run(plan).cycles == 20
