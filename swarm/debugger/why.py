@@ -68,7 +68,9 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, pro
     """Run `replay`, which has not begun `cycle`, up to that move, and explain it. `ant` counts from 0."""
     actors = (actor for actor in replay.runtime.actors.values() if isinstance(actor, Ants))
     ants = next(actor for actor in actors if actor.colony == colony.address and ant in actor.ants)
-    while replay.cycle < cycle and replay.step():
+    # A free colony may run ahead of the replay's cycle, which is that of the slowest.
+    free = replay.scenario.plan.free
+    while (colony.cycle + 1 if free else replay.cycle) < cycle and replay.step():
         pass
     colony.by_moves = True
     move = _reach(replay, ants, cycle, ant, step)

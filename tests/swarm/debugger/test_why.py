@@ -1,6 +1,8 @@
 """`why` against the kernel: each draw falls in the sector of the city that the ant took, and sectors are its odds."""
 
+import contextlib
 import math
+import sqlite3
 
 import pytest
 
@@ -51,3 +53,20 @@ def test_why_explains_the_few_moves_of_a_focused_ant():
             products = [math.prod(option.factors.values()) for option in choice.options]
             expected = [product / sum(products) for product in products]
             assert [option.probability for option in choice.options] == pytest.approx(expected, rel=2e-3)
+
+
+def test_why_explains_every_cycle_of_a_free_run(tmp_path):
+    """Timing decides what a free colony reads, so the recording is edited: in cycle 2, c-3 reads cycle 10 of c-1."""
+    swarm.run(linked(cycles=12), set={"sync": "free"}, record=tmp_path / "run.db")
+    with contextlib.closing(sqlite3.connect(tmp_path / "run.db")) as database, database:
+        database.execute("DELETE FROM messages WHERE NOT (sender = 'c-1' AND receiver = 'c-3')")
+        database.execute("DELETE FROM messages WHERE rowid > (SELECT min(rowid) FROM messages)")
+        assert database.execute("UPDATE messages SET cycle = 2, sent = 10").rowcount == 1
+    debugger = swarm.Debugger(tmp_path / "run.db")
+    debugger.goto(3)
+    assert debugger.colony("c-1").cycle >= 10
+    for cycle in range(1, 13):
+        debugger.goto(cycle)
+        for colony in ("c-1", "c-3"):
+            choice = debugger.why(colony, 2, 3)
+            assert (choice.cycle, len(choice.path)) == (cycle, 3)
