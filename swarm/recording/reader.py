@@ -158,8 +158,14 @@ class Recording:
         cycle = self.last_cycle if cycle is None else min(cycle, self.last_cycle)
         if cycle < 1:
             raise InputError(f"{self.path}: there is no tour before the first cycle has ended")
-        colony = colony or self.colonies[int(self.series("best")[cycle - 1].argmin())]
-        return next(iter(self.tours(colony, [cycle]).values()))
+        return next(iter(self.tours(colony or self._leader(cycle), [cycle]).values()))
+
+    def _leader(self, cycle: int) -> str:
+        """Return the colony that was first to have the best length after `cycle`, as a result chooses it."""
+        found = self.read("SELECT colony, max(cycle) AS cycle FROM tours WHERE cycle <= :at GROUP BY 1", at=cycle)
+        found_at = dict(zip(found["colony"], found["cycle"], strict=True))
+        lengths = dict(zip(self.colonies, self.series("best")[cycle - 1], strict=True))
+        return min(self.colonies, key=lambda name: (lengths[name], found_at.get(name, cycle)))
 
     def sketches(self, colony: str, cycles: list[int] | None = None) -> dict[int, Cities]:
         """Each city's strongest edges, as 256 × the other city + a level up to 255, by cycle."""

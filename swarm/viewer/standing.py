@@ -61,11 +61,17 @@ class Standing:
 
     def _now(self, name: str) -> dict[str, Any]:
         nest, problem = self.debugger.colony(name).nest, self._scenario.problem
-        length = numbers(np.array([nest.best_length + nest.terrain.surplus]))[0]
+        length = None if nest.best_tour is None else nest.best_length + nest.terrain.surplus  # unrounded, for ties
         tour = [] if nest.best_tour is None else problem.arrange(nest.best_tour).tolist()
         sketch = nest.terrain.sketch(nest.trail.values, SKETCHED)[: problem.layout.rows - problem.open]
         trails = trail_changes({self.debugger.cycle - 1: sketch}, problem)
-        return {"tours": [[nest.found_at, length, tour]], "sketches": trails, "ants": nest.settings.size}
+        return {"tours": [[self._found_at(name), length, tour]], "sketches": trails, "ants": nest.settings.size}
+
+    def _found_at(self, name: str) -> int:
+        """Return the cycle of a colony's best tour as the result has it, where a change of costs finds it anew."""
+        nest = self.debugger.colony(name).nest
+        bests = self.debugger.replay.runner.bests
+        return max(nest.found_at, int(bests.cycles[bests.names.index(name)]))
 
     def _follow_interventions(self) -> None:
         """Forget the cycles that an intervention, or its undoing, has changed."""

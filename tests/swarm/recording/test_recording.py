@@ -166,3 +166,20 @@ def test_a_faulty_query_is_no_damage_and_columns_may_have_any_name(tmp_path):
     for query in ("select bets from cycles", "selct 1", "select :none", "delete from cycles"):
         with pytest.raises(swarm.InputError, match="cannot answer the query"):
             recording.select(query)
+
+
+def test_where_colonies_tie_the_recording_has_the_solution_of_the_result(tmp_path):
+    distances = np.ones((6, 6)) - np.eye(6)
+    distances[0, 1] = distances[1, 0] = 9
+    problem = swarm.Qap(distances, 10 - distances)
+    passed_over = 0
+    for seed in range(4):
+        tables = {"seed": seed, "stop": {"cycles": 30}, "colony": [{"name": "c", "count": 5, "ants": 1, "alpha": 0}]}
+        result = swarm.run(tables, problem=problem, record=tmp_path / f"{seed}.db")
+        recording = swarm.load(tmp_path / f"{seed}.db")
+        assert recording.tour().tolist() == result.order
+        origins = swarm.measure(recording, "origins")
+        assert dict(zip(origins["from"], origins["to"], strict=True)) == dict(enumerate(result.tour))
+        first_listed = next(colony for colony in result.colonies if colony.length == result.length)
+        passed_over += first_listed.order != result.order
+    assert passed_over
