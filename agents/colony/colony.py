@@ -16,7 +16,7 @@ from agents.domains.terrain import BaseTerrain
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.messages import DepositShared, LengthsShared, Moved, ToursBuilt
-from agents.parts import Part, create
+from agents.parts import Part, create, label_of
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Address, Message, State, Waiting
 
@@ -131,7 +131,10 @@ class Colony(CycleActor):
         return algorithm.rule, algorithm.construction, *algorithm.castes.values(), *self.ends.exchanges.values()
 
     def _exchange_for(self, link: Link) -> Exchange:
-        return create(EXCHANGES[link.carries], (self.nest, link), nest=self.nest, link=link)
+        kind = EXCHANGES[link.carries]
+        if objection := kind.objection(self.nest.settings):  # after an order of the queen's
+            raise ValueError(f'the {label_of(kind)} refuses the colony "{self.name}": {objection}')
+        return create(kind, (self.nest, link), nest=self.nest, link=link)
 
     def _carry_out(self, action: Action) -> None:
         if action.do == "reset":
@@ -142,7 +145,10 @@ class Colony(CycleActor):
         elif action.do == "retune":
             if objection := objection_to(self.nest.settings.changed(action.set)):
                 raise ValueError(f"cannot {action}: {objection}")
+            is_reported = self.reporter.reported is self.nest.best_tour
             self._rebuild(action.set)
+            if is_reported:  # the new nest has a copy, which must not count as a new best
+                self.reporter.reported = self.nest.best_tour
 
     def _use_terrain(self) -> None:
         self._rebuild({})

@@ -53,6 +53,29 @@ class Roads:
         _, there, back = np.intersect1d(roads._keys(), roads._keys(backwards=True), True, return_indices=True)
         return len(roads.costs), len(there), int((roads.costs[there] != roads.costs[back]).sum())
 
+    def passable(self) -> "Roads":
+        """Return the roads that have a finite cost."""
+        return self._only(np.isfinite(self.costs))
+
+    def is_symmetric(self) -> bool:
+        """Return whether every road has a road back of the same cost."""
+        listed, returning, unequal = self.returns()
+        return returning == listed and not unequal
+
+    def cost(self, start: int, end: int) -> float:
+        """Return the cost of the direct road from one place to another, which is infinite if there is none."""
+        return float(self.costs[(self.starts == start) & (self.ends == end)].min(initial=np.inf))
+
+    def with_closed(self, pairs: Sequence[tuple[int, int]]) -> "Roads":
+        """Return the roads in order, with one of infinite cost for each of these pairs of places that has none."""
+        starts, ends = np.array(pairs, np.int64).reshape(-1, 2).T
+        costs = np.full(len(starts), np.inf)
+        return Roads(self.ids, np.r_[self.starts, starts], np.r_[self.ends, ends], np.r_[self.costs, costs]).cheapest()
+
+    def find(self, starts: Any, ends: Any) -> Any:
+        """Return the number of each road from `starts[k]` to `ends[k]`. The roads must be in order, and have those."""
+        return np.searchsorted(self._keys(), np.asarray(starts, np.int64) * len(self.ids) + ends)
+
     def both_ways(self) -> "Roads":
         """With the way back for each road that has none."""
         single = self._only(~np.isin(self._keys(backwards=True), self._keys()))
@@ -77,9 +100,8 @@ class Roads:
 
         graph, step = self._graph(), max(1, _CELLS_AT_ONCE // len(self.ids))
         costs = np.vstack([dijkstra(graph, indices=stops[k : k + step])[:, stops] for k in range(0, len(stops), step)])
-        listed, returning, unequal = self.returns()
         # The two directions add up the same costs in opposite orders, which may round differently.
-        return np.minimum(costs, costs.T) if returning == listed and not unequal else costs
+        return np.minimum(costs, costs.T) if self.is_symmetric() else costs
 
     def passed(self, stops: Sequence[int | str]) -> list[list[int | str]]:
         """For each step from one of these stops to the next, the places that a shortest path passes between them."""
@@ -96,7 +118,7 @@ class Roads:
     def _graph(self) -> Any:
         from scipy.sparse import csr_matrix
 
-        roads = self._only(np.isfinite(self.costs)).cheapest()
+        roads = self.passable().cheapest()
         return csr_matrix((roads.costs, (roads.starts, roads.ends)), shape=(len(self.ids),) * 2)
 
     def save(self) -> State:

@@ -10,7 +10,7 @@ from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
 from agents.domains.hooks import HookError
 from agents.domains.terrain import BaseTerrain
-from agents.domains.tsp.changes import Costs, World
+from agents.domains.tsp.changes import World
 from agents.domains.tsp.terrain import of_tours
 from agents.kernels.core.jit import prepare
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
@@ -25,6 +25,7 @@ from swarm.runner.placement import Placement
 from swarm.runner.result import WorkerResult
 from swarm.runner.runner import Runner
 from swarm.scenario import Scenario
+from swarm.scenario.changes import changing_costs
 from transport.actor import Actor, Address, State, Tap
 from transport.errors import describe
 from transport.runtime import Runtime
@@ -53,7 +54,7 @@ def hook_errors() -> Iterator[None]:
 def build_terrain(scenario: Scenario) -> BaseTerrain:
     plan, problem = scenario.plan, scenario.problem
     if plan.changes:
-        return World(Costs(problem.costs(), plan.changes, plan.seed), plan.neighbours(), problem.route).at(0)
+        return World(changing_costs(problem, plan.changes, plan.seed), plan.neighbours(), problem.route).at(0)
     with hook_errors():
         terrain = problem.domain.terrain(plan.neighbours(), plan.dense(problem.cities), plan.edges())
         terrain.divisor(0.0)  # this samples the costs

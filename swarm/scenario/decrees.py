@@ -18,6 +18,8 @@ def read_queen(table: dict[str, Any] | None, where: str) -> QueenSettings | None
     settings = None if table is None else check(QueenSettings, table, f"{where}: queen")
     if settings:
         check_part("kind", settings.kind, QUEENS, f"{where}: queen")
+        if model := QUEENS[settings.kind].options_model:
+            check(model, settings.options, f"{where}: queen: options")
     return settings
 
 

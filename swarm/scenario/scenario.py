@@ -19,7 +19,6 @@ from agents.colony.algorithm import parts_of
 from agents.colony.auditing import Audit
 from agents.colony.plan import Plan
 from agents.domains.domain import Domain
-from agents.domains.tsp.changes import Costs
 from agents.exchanges import EXCHANGES
 from agents.parts import Part, label_of
 from agents.queen import QUEENS
@@ -32,11 +31,12 @@ from swarm.problems.costs import with_options
 from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
 from swarm.scenario.agent_tables import read_agents
-from swarm.scenario.changes import read_changes
+from swarm.scenario.changes import changed_problem, read_changes
 from swarm.scenario.checking import check, find_file, read_toml
 from swarm.scenario.colonies import read_colonies
 from swarm.scenario.decrees import read_action, read_queen
 from swarm.scenario.links import read_links
+from swarm.scenario.objections import check_objections
 from swarm.scenario.overrides import assign
 from swarm.scenario.shaping import shaped
 from swarm.scenario.tables import Document, ProblemTable, Stop
@@ -110,6 +110,7 @@ class Scenario:
         self.plan = Plan(self.seed, colonies, self._links, goal, self._free, queen, actions, bool(queen), self._agents)
         self.plan = dataclasses.replace(self.plan, changes=changing, domain=type(domain))
         self._check_fit()
+        check_objections(self.plan, self.problem, where)
 
     @classmethod
     def load(cls, source: Source, **options: Any) -> "Scenario":
@@ -138,7 +139,7 @@ class Scenario:
         """The problem with the costs of that cycle."""
         if not self.plan.changes:
             return self.problem
-        return self.problem.with_costs(Costs(self.problem.costs(), self.plan.changes, self.seed).at(cycle))
+        return changed_problem(self.problem, self.plan.changes, self.seed, cycle)
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.tables)

@@ -4,6 +4,7 @@ import functools
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ class Change:
 
     With an `edge`, that one gets `cost`, or its original cost times `factor`. Without, a random `share` of all edges
     get their original cost d plus normal noise with the deviation `deviation` · d (Mavrovouniotis and others).
+    Where routes take shortest paths, the edges are the roads of the network, and `edge` holds two of its places.
     """
 
     cycle: int
@@ -47,10 +49,14 @@ class Costs:
 
     def __init__(self, original: Reals2, changes: Sequence[Change], seed: int) -> None:
         self.changes, self._original, self._seed = changes, original, seed
-        self._symmetric = bool((original == original.T).all())
         self._known = 0, original  # the last that were asked for
 
     def at(self, cycle: int) -> Reals2:
+        """Return the cost from each city to each other in that cycle."""
+        return self._edge_costs(cycle)
+
+    def _edge_costs(self, cycle: int) -> Reals2:
+        """Return a copy of `original` with the changes up to that cycle."""
         since, costs = self._known if self._known[0] <= cycle else (0, self._original)
         cycles, costs = [last_change(self.changes, cycle)], costs.copy()
         while cycles[-1] > since:
@@ -59,20 +65,28 @@ class Costs:
             for number, change in enumerate(self.changes):
                 if change.last(due) == due:
                     starts, ends, new = self._edges(change, stream_key(self._seed, "change", number, due))
-                    costs[starts, ends] = new
+                    costs[self._cells(starts, ends)] = new
                     if self._symmetric:
-                        costs[ends, starts] = new
+                        costs[self._cells(ends, starts)] = new
         self._known = cycles[0], costs
         return costs
 
     def _edges(self, change: Change, key: int) -> tuple[Ints, Ints, Reals]:
         if change.edge:
-            cost = self._original[change.edge] * change.factor if change.cost is None else change.cost
+            cost = self._original[self._cells(*change.edge)] * change.factor if change.cost is None else change.cost
             return np.array(change.edge[:1]), np.array(change.edge[1:]), np.array([cost])
         random, (starts, ends) = np.random.RandomState(key % 2**32), self._pairs  # its stream never changes
         chosen = random.permutation(len(starts))[: round(change.share * len(starts))]
         starts, ends, noise = starts[chosen], ends[chosen], change.deviation * random.standard_normal(len(chosen))
-        return starts, ends, self._original[starts, ends] * (1 + np.where(noise > -1, noise, -noise))
+        return starts, ends, self._original[self._cells(starts, ends)] * (1 + np.where(noise > -1, noise, -noise))
+
+    def _cells(self, starts: Any, ends: Any) -> Any:
+        """Return the index of these edges in `original`."""
+        return starts, ends
+
+    @functools.cached_property
+    def _symmetric(self) -> bool:
+        return bool((self._original == self._original.T).all())
 
     @functools.cached_property
     def _pairs(self) -> tuple[Ints, Ints]:
