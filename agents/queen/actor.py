@@ -9,7 +9,8 @@ from agents.colony.plan import Plan
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import as_state, restore_links
 from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport, Decree, Proceed, Saved
-from agents.queen.queen import QUEENS, Standing
+from agents.parts import create
+from agents.queen.queen import QUEENS, Standing, first_attributes
 from agents.saving import restore_part, save_part
 from transport.actor import Actor, Message, State
 
@@ -21,7 +22,7 @@ class QueenActor(Actor):
         super().__init__(QUEEN)
         assert plan.queen is not None
         self.plan, self.settings, self._addresses = plan, plan.queen, tuple(plan.addresses())
-        self.queen = QUEENS[self.settings.kind](plan, terrain)
+        self.queen = create(QUEENS[self.settings.kind], (plan, terrain), **first_attributes(plan, terrain))
         self._auditor = Auditor(self, plan.audit, lambda: self.queen.cycle)
         self._auditor.cover([self.queen])
         self._facts: dict[str, State] = {name: {"restarted": 0, "recent_best": math.inf} for name in plan.colonies}

@@ -1,7 +1,10 @@
 """The interface of a queen: what she sees, and what she can decree."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import BaseModel
 
 from agents.arrays import Tour
 from agents.colony.actions import Action
@@ -9,7 +12,9 @@ from agents.colony.plan import Plan
 from agents.domains.overlap import Overlaps
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import DEFAULT_CARRIES, Links
-from agents.parts import Part, Registry
+from agents.messages import QUEEN
+from agents.parts import Part, Registry, check_signatures
+from agents.seeds import stream_key
 
 QUEENS: Registry["Queen"] = Registry("queen")
 
@@ -45,7 +50,7 @@ class Standing:
 class Queen(Part):
     """The base of queens, who watch all colonies and change them during the run. Write `rule`.
 
-    Whatever she keeps from one call to the next must be named in `remembers`.
+    Whatever she keeps from one call to the next must be named in `remembers`. An `__init__` needs no argument.
 
     Attributes:
         cycle: The last cycle that every colony has ended.
@@ -55,23 +60,38 @@ class Queen(Part):
         plan, terrain: The run's settings, and its problem.
     """
 
+    options_model: ClassVar[type[BaseModel] | None] = None
+    """A pydantic model against which `options` are checked before the run."""
+
     hooks = ("rule",)
     given = ("plan", "terrain", "options", "cycle", "colonies", "links", "orders", "overlaps", "_lead", "_numbers")
 
-    def __init__(self, plan: Plan, terrain: BaseTerrain) -> None:
-        assert plan.queen is not None
-        self.plan, self.terrain, self.options = plan, terrain, plan.queen.options
-        self.cycle = 0  # the last that every colony has ended
-        self.colonies: dict[str, Standing] = {}
-        self.links: Links = {link.key: link for link in plan.links}  # by (source, target, carries)
-        self.orders: list[Action] = []
-        self.overlaps = Overlaps(len(plan.colonies), terrain.layout)
-        self._lead = 1 + plan.queen.delay
-        self._numbers = {name: number for number, name in enumerate(plan.colonies)}
+    plan: Plan
+    terrain: BaseTerrain
+    options: dict[str, Any]
+    cycle: int
+    colonies: dict[str, Standing]
+    links: Links
+    orders: list[Action]
+    overlaps: Overlaps
+    _lead: int
+    _numbers: dict[str, int]
+
+    def __init__(self, plan: Plan | None = None, terrain: BaseTerrain | None = None) -> None:
+        if plan and terrain:
+            vars(self).update(first_attributes(plan, terrain))
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        check_signatures(cls, Queen)
 
     def rule(self) -> None:
         """Look at `colonies` and `links`, and give orders."""
         raise NotImplementedError
+
+    def random(self, purpose: str) -> np.random.Generator:
+        """Return a generator that depends only on the seed, the cycle and `purpose`."""
+        return np.random.default_rng(stream_key(self.plan.seed, QUEEN, self.cycle, purpose))
 
     def overlap(self, first: str, second: str) -> float:
         """The share of edges that two colonies' best tours have in common, from 0 to 1."""
@@ -111,3 +131,20 @@ class Queen(Part):
         action.check(self.plan.colonies, self.terrain.layout, self.plan.agents)
         action.rewire(self.links)
         self.orders.append(action)
+
+
+def first_attributes(plan: Plan, terrain: BaseTerrain) -> dict[str, Any]:
+    """Return the attributes that swarm gives a queen, as they are before the first cycle."""
+    assert plan.queen is not None
+    return {
+        "plan": plan,
+        "terrain": terrain,
+        "options": plan.queen.options,
+        "cycle": 0,
+        "colonies": {},
+        "links": {link.key: link for link in plan.links},
+        "orders": [],
+        "overlaps": Overlaps(len(plan.colonies), terrain.layout),
+        "_lead": 1 + plan.queen.delay,
+        "_numbers": {name: number for number, name in enumerate(plan.colonies)},
+    }

@@ -1,4 +1,5 @@
 import pandas as pd
+import pydantic
 import pytest
 
 import swarm
@@ -54,3 +55,45 @@ def test_the_default_queen_strengthens_a_trail_that_is_too_faint_to_sense(tmp_pa
     plan = scenario(cycles=150, extra={"queen": {}}, deposit=5, insensitivity=1, alpha=1.5, beta=1, candidates=0)
     assert decrees(tmp_path, plan).summary[0] == "retune a: deposit = 10.0"
     assert swarm.run(plan).length < 0.8 * swarm.run(scenario(cycles=150, **plan.tables["defaults"])).length
+
+
+class Plain(swarm.Queen):
+    remembers = ("waiting",)
+
+    def __init__(self):
+        self.waiting = list(self.plan.colonies)
+
+    def rule(self):
+        self.waiting = self.random("order").permutation(self.waiting).tolist()
+        self.reset(self.waiting[0], "by lot")
+
+
+class WithArguments(Plain):
+    def __init__(self, plan, terrain):
+        swarm.Queen.__init__(self, plan, terrain)
+        self.waiting = list(plan.colonies)
+
+
+def test_a_queen_has_random_numbers_and_either_form_of_constructor(tmp_path):
+    swarm.queen("plain")(Plain)
+    swarm.queen("with-arguments")(WithArguments)
+    plan = linked(cycles=20).changed(set={"queen.kind": "plain", "queen.every": 2})
+    assert set(decrees(tmp_path, plan).colony) == {"c-1", "c-2", "c-3"}
+    assert swarm.check(plan, cycles=20).digest == swarm.run(plan, set={"queen.kind": "with-arguments"}).digest
+
+
+def test_the_options_and_the_rule_of_a_queen_are_checked_before_the_run():
+    class Limits(pydantic.BaseModel):
+        patience: int
+
+    swarm.queen("mine")(type("Mine", (Plain,), {"options_model": Limits}))
+    with pytest.raises(swarm.InputError, match="queen: options.*patience"):
+        scenario(extra={"queen": {"kind": "mine", "options": {"patience": "long"}}})
+    with pytest.raises(TypeError, match=r"must be written as rule\(self\)"):
+        type("Mine", (swarm.Queen,), {"rule": lambda self, colonies: None})
+
+
+def test_a_retune_does_not_find_the_best_tour_anew():
+    plan = scenario("uniform:6", 20)
+    retuned = swarm.run(plan, set={"decree": [{"cycle": 18, "do": "retune", "to": "a", "set": {"beta": 3}}]})
+    assert retuned.found_at == swarm.run(plan).found_at < 18
