@@ -7,7 +7,8 @@ from itertools import zip_longest
 from typing import Any
 
 from agents.colony.algorithm import parts_of
-from agents.colony.auditing import checksum
+from agents.colony.auditing import KEPT_OUTSIDE, UNKNOWN_PART, checksum
+from agents.colony.foreign_state import WAY_OUT
 from agents.messages import QUEEN, Snapshot, Traced
 from agents.parts import label_of
 from swarm.io.errors import RunFailed
@@ -58,6 +59,7 @@ def check(
     cycles = max(2, _cycles_for(given) if cycles is None else given.changed(cycles=cycles).stop.cycles or 0)
     whole, half = given.changed(cycles=cycles, set={"sync": "step"}), cycles // 2
     first = _TracedRun(whole, {}, notify, threads=1)
+    _refuse_foreign_state(first)
     _remark_on_silence(first, notify or logging.getLogger("swarm").warning)
     early = _TracedRun(whole.changed(cycles=half), {}, threads=1)
     _compare(first, early, range(half), "in a second run", _HIDDEN)
@@ -98,6 +100,16 @@ def _cycles_for(scenario: Scenario) -> int:
     needs = [3 * link.every + link.lag + 1 for link in plan.links] + [action.cycle + 5 for action in plan.actions]
     needs += [3 * plan.queen.every + plan.queen.delay + 1] if plan.queen else []
     return min(max([_FEWEST, *needs]), _MOST)
+
+
+def _refuse_foreign_state(run: _TracedRun) -> None:
+    """Raise CheckFailed if a part keeps state on an object of swarm's, even if a short run does not depend on it."""
+    kept = [trace for traces in run.traces.values() for trace in traces if trace.hook == KEPT_OUTSIDE]
+    if kept:
+        first = min(kept, key=lambda trace: (trace.part == UNKNOWN_PART, trace.cycle))
+        cause = f"{first.part} keeps the attribute {next(iter(first.checksums))}"
+        effect = "which is not saved, so a resumed run would go differently"
+        raise CheckFailed(f'In cycle {first.cycle} at "{first.actor}", {cause}, {effect}. {WAY_OUT}')
 
 
 def _remark_on_silence(run: _TracedRun, notify: Notify) -> None:

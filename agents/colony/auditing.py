@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from agents.colony import foreign_state
 from agents.custom_messages import fields_of
 from agents.messages import RUNNER, LinkMessage, Remark, Traced
 from agents.parts import Part, label_of
@@ -18,6 +19,11 @@ from agents.saving import require_plain
 from transport.actor import Actor
 
 Audit = Literal["off", "warn", "trace"]
+
+KEPT_OUTSIDE = "kept outside"
+"""The `hook` of a trace that says which attributes a part keeps on the nest, the trail or the terrain."""
+UNKNOWN_PART = "a part"
+"""The `part` of such a trace, if the attribute changed outside the hooks, as in a local search."""
 
 _DEEPEST = 8  # levels of containers and objects that a checksum looks into
 
@@ -31,6 +37,7 @@ class Auditor:
         self._first: dict[int, tuple[Part, dict[str, int]]] = {}  # by id: each part, and how it began
         self.watching = False
         self._told: set[tuple[type, str]] = set()
+        self._foreign: dict[str, int] = {}  # checksums of what parts keep on swarm's objects, as it began
 
     def cover(self, parts: Iterable[Part]) -> None:
         """From now on these are the parts. New ones must not have run yet."""
@@ -39,6 +46,7 @@ class Auditor:
         watched = {"off": [], "warn": self._own, "trace": parts}[self._level]
         self._first = {id(part): known.get(id(part)) or self._begin(part) for part in watched}
         self.watching = bool(watched)
+        self._foreign = _foreign_checksums(watched)
 
     def look(self, cycle: int, saving: bool) -> None:
         """Between two cycles. Unless a snapshot is due it looks ever more rarely, since checksums take time."""
@@ -48,6 +56,18 @@ class Auditor:
             for part, first in self._first.values():
                 if not part.built_in and type(part).save is Part.save:  # else it saves in its own way
                     self._compare(part, first)
+            self._report_foreign([part for part, _ in self._first.values()], self._foreign, UNKNOWN_PART)
+
+    def _report_foreign(self, parts: list[Part], before: dict[str, int], author: str) -> None:
+        """Tell the runner of each attribute on the nest, the trail or the terrain that differs from `before`."""
+        for what, mark in _foreign_checksums(parts).items():
+            if before.get(what) == mark:
+                continue
+            if self._level == "trace":
+                self._actor.send(RUNNER, Traced(self._actor.address, self._cycle(), author, KEPT_OUTSIDE, {what: mark}))
+            else:
+                cause = f"A part keeps {what}, which is not saved, so a resumed run would go differently"
+                self._actor.send(RUNNER, Remark(f"{cause}. {foreign_state.WAY_OUT}"))
 
     def _compare(self, part: Part, first: dict[str, int]) -> None:
         for name, mark in _attributes(part, remembered=False).items():
@@ -63,7 +83,9 @@ class Auditor:
         return part, _attributes(part, remembered=False)
 
     def _trace(self, part: Part, hook: str, method: Callable[..., Any], *arguments: Any) -> Any:
+        before = _foreign_checksums([part])
         result = method(*arguments)
+        self._report_foreign([part], before, f"the {label_of(type(part))}")
         sums = {} if part.built_in else {f'"{name}"': mark for name, mark in _attributes(part, True).items()}
         sums["its result"] = checksum(result)
         if harvests := [each for each in arguments if isinstance(each, Harvest)]:
@@ -74,6 +96,10 @@ class Auditor:
             sums["the orders"] = checksum(repr(orders))
         self._actor.send(RUNNER, Traced(self._actor.address, self._cycle(), label_of(type(part)), hook, sums))
         return result
+
+
+def _foreign_checksums(parts: list[Part]) -> dict[str, int]:
+    return {what: checksum(value) for what, value in foreign_state.foreign_attributes(parts).items()}
 
 
 def _attributes(part: Part, remembered: bool) -> dict[str, int]:

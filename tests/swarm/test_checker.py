@@ -8,7 +8,7 @@ import pytest
 
 import swarm
 from swarm.runner import children
-from tests.agents.test_boundary import Anything, with_caste, with_exchange
+from tests.agents.test_boundary import Anything, remarks, with_caste, with_exchange, with_queen
 from tests.making import ROOT, scenario
 
 EXAMPLES = ROOT / "examples"
@@ -112,3 +112,35 @@ def test_a_study_runs_again_what_came_from_other_code(tmp_path, caplog):
     study = swarm.Study(design, tmp_path / "out.csv")
     assert (study.rows, len(study.run().rows)) == ([], 1)
     assert "has other code in your parts" in caplog.text
+
+
+@pytest.mark.parametrize("holder", ["nest", "trail", "terrain"])
+def test_the_check_finds_state_that_a_part_keeps_on_what_it_is_handed(holder):
+    def accept(self, message):
+        kept_on = getattr(self.nest, holder, self.nest)
+        kept_on.heard = getattr(kept_on, "heard", 0) + 1
+
+    plan = with_exchange(accept=accept)
+    with pytest.raises(
+        swarm.CheckFailed, match=f'"b", the exchange "mine" keeps the attribute "heard" on the {holder}'
+    ):
+        swarm.check(plan)
+    assert [text for text in remarks(plan) if f'keeps "heard" on the {holder}' in text]
+
+
+def test_the_check_finds_state_that_a_queen_or_a_search_keeps_on_the_terrain():
+    with pytest.raises(swarm.CheckFailed, match='queen "mine" keeps the attribute "seen" on the terrain'):
+        swarm.check(with_queen(lambda self: setattr(self.terrain, "seen", self.cycle)))
+    note = {"improve": lambda self, tour, key: setattr(self.terrain, "last", tour.copy())}
+    swarm.local_search("mine")(type("Mine", (swarm.LocalSearch,), note))
+    with pytest.raises(swarm.CheckFailed, match='a part keeps the attribute "last" on the terrain'):
+        swarm.check(scenario(local_search="mine"))
+
+
+def test_a_constant_on_the_nest_passes_and_a_list_that_grows_there_does_not():
+    def begin(self):
+        self.nest.notes = [0]
+
+    assert swarm.check(with_exchange(__init__=begin), cycles=4).cycles == 4
+    with pytest.raises(swarm.CheckFailed, match='"notes" on the nest'):
+        swarm.check(with_exchange(__init__=begin, accept=lambda self, message: self.nest.notes.append(1)))
