@@ -6,7 +6,9 @@ import numpy as np
 
 import swarm
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+PLUGINS = Path(__file__).with_name("plugins")
+"""Copies of the released examples, and parts like them. Stored files hold their fingerprints, so they never change."""
+
 PRESETS = [
     *("ant-system", "elitist", "rank-based", "best-worst", "mmas", "acs", "ant-q"),
     *("ant-reinfor", "ant-tabu", "ant-tsl", "scaco", "cas", "focused"),
@@ -43,7 +45,7 @@ def tables(problem="uniform:40", cycles=20, count=3, link=LAGGING, top=None, **s
 def running(scenario, plugin=None, **options):
     def run(**more):
         if plugin:
-            swarm.load_plugin(EXAMPLES / plugin)
+            swarm.load_plugin(PLUGINS / plugin)
         return swarm.run(scenario, **options | more)
 
     return run
@@ -102,7 +104,7 @@ def cases():
         "initial tour": running(tables({"source": "uniform:40", "initial": list(range(1, 41))})),
         "stagnation": running(tables() | {"stop": {"stagnation": 15}}),
         "target": running("doughnut", target=209.6),
-        "example parts": running(EXAMPLES / "parts.toml", "parts.py"),
+        "example parts": running(PLUGINS / "parts.toml", "parts.py"),
         "example queen": running("ring-and-hub", "queen.py", cycles=200, set={"queen.kind": "matchmaker"}),
     }
 

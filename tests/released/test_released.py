@@ -8,6 +8,7 @@ import pytest
 
 import swarm
 from tests.released.cases import RECORDED, RESUMED_CYCLES, cases
+from tests.released.pages import check_page
 from tests.released.store import STORED
 from tests.released.surface import surface
 
@@ -36,7 +37,7 @@ def test_a_released_recording_opens_whole_and_is_left_unchanged(name, tmp_path):
     assert recording.problem.length(recording.tour()) == pytest.approx(recording.result["length"])
     assert len(recording.cycles["cycle"]) == recording.last_cycle * len(recording.colonies)
     assert swarm.measure(recording, "links")["messages"].sum() > 0
-    assert "drawMaps" in swarm.view(recording).html
+    check_page(swarm.view(recording).html, recording)
     assert recording.path.read_bytes() == (STORED / f"{name}.db").read_bytes()
 
 

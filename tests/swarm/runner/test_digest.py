@@ -71,5 +71,6 @@ def test_a_run_that_stops_early_equals_a_run_of_that_many_cycles(stop):
     plan = linked("uniform:30").changed(set={"stop": {"cycles": 5000} | stop})
     early = swarm.run(plan, threads=2)
     assert early.stopped_by == next(iter(stop))
-    assert "seconds" in stop or swarm.run(plan, grain="ant").cycles == early.cycles
-    assert "seconds" in stop or swarm.run(plan, cycles=early.cycles).digest == early.digest
+    assert swarm.run(linked("uniform:30", early.cycles), grain="ant").digest == early.digest
+    if "seconds" not in stop:  # the clock alone may end each run in another cycle
+        assert swarm.run(plan, grain="ant").cycles == early.cycles
