@@ -70,7 +70,7 @@ def blocks_of(study: Study) -> Iterator[Block]:
 def _method(analysis: Analysis) -> str:
     test = "signed-rank test on trials that share their seeds" if analysis.paired else "rank-sum test"
     return (
-        f"Lower is better. Each p comes from Wilcoxon's {test}, two-sided and exact up to 200 values. "
+        f"Lower is better. Each p comes from Wilcoxon's {test}, two-sided and allowing for ties. "
         f"A finding needs a p of at most 0.05 after Holm's correction for all {analysis.family} tests. "
         "A is the chance that a trial beats one of the other variant, so 0.5 means no effect. "
         "The intervals are those of the difference of means, by Student's t, and are not corrected. "

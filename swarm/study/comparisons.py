@@ -76,7 +76,9 @@ class Analysis:
         return pairs + [(later, earlier) for earlier, later in itertools.combinations(others, 2) if all_pairs]
 
     def _compare(self, place: tuple[str, str], variant: str, against: str) -> Comparison | None:
-        both = [{row["trial"]: outcome(row) for row in self.samples[place][name]} for name in (variant, against)]
+        samples = [self.samples[place][name] for name in (variant, against)]
+        ties = inference.rounding_ties(outcome(row) for rows in samples for row in rows)
+        both = [{row["trial"]: ties[outcome(row)] for row in rows} for rows in samples]
         ours, theirs = ([each[k] for k in sorted(both[0].keys() & both[1] if self.paired else each)] for each in both)
         if not ours:
             return None
@@ -90,7 +92,14 @@ class Analysis:
         whole = [variants for variants in self.runs.values() if len(variants) == len(names)]
         if len(whole) < 2 or len(names) < 3:
             return None
-        ranks, p = inference.friedman(np.array([[statistics.fmean(map(outcome, v[n])) for n in names] for v in whole]))
+        ranks, p = inference.friedman(np.array([_means([variants[name] for name in names]) for variants in whole]))
         return Ranking(
             dict(sorted(zip(names, ranks.tolist(), strict=True), key=lambda pair: pair[1])), len(whole), p, p
         )
+
+
+def _means(samples: list[list[Row]]) -> list[float]:
+    """Return each sample's mean outcome. Means that differ only by rounding come out equal."""
+    means = [statistics.fmean(map(outcome, rows)) for rows in samples]
+    ties = inference.rounding_ties(means)
+    return [ties[mean] for mean in means]

@@ -57,7 +57,7 @@ def _evidence(each: Comparison) -> str:
 
 def _too_small(analysis: Analysis) -> list[str]:
     least = [analysis.family * least_p(*each.trials, analysis.paired) for each in analysis.comparisons]
-    if not least or min(least) <= LEVEL:
+    if not least or min(least) <= LEVEL or any(each.differs for each in analysis.comparisons):
         return []
     needed = next(k for k in itertools.count(2) if analysis.family * least_p(k, k, analysis.paired) <= LEVEL)
     cause = f"even trials that never overlap would give a corrected p of {min(1, *least):.2g}"

@@ -1,12 +1,13 @@
 """Tests, effect sizes and intervals. Every test is two-sided, and lower values are better.
 
 scipy's exact tests do not allow for ties, which tour lengths are full of. With ties, the same null distributions are
-counted out here from scipy's midranks.
+worked out in `rank_tails` from scipy's midranks.
 """
 
 import math
+import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from agents.arrays import Reals, Reals2
 
 LEVEL = 0.05
-_MOST_COUNTED = 200  # values in one test; beyond that the normal approximation, corrected for ties, is as good
+_LEAST_P = sys.float_info.min  # stands for any p that is too small for a float
 
 
 def _stats() -> Any:
@@ -23,46 +24,65 @@ def _stats() -> Any:
     return stats
 
 
-def _tail(chances: Reals, observed: float, centre: float) -> float:
-    """The chance of a sum that lies at least as far from the centre."""
-    return min(1.0, float(chances[np.abs(np.arange(len(chances)) - centre) >= abs(observed - centre) - 1e-9].sum()))
-
-
 def rank_sum_p(ours: Sequence[float], theirs: Sequence[float]) -> float:
     """Wilcoxon's rank-sum test, which is Mann and Whitney's, for independent trials."""
-    (ours, theirs), total = sorted([ours, theirs], key=len), len(ours) + len(theirs)
-    if (distinct := len({*ours, *theirs})) == 1:
+    from swarm.study.rank_tails import sample_tail  # imports scipy
+
+    ours, theirs = sorted([ours, theirs], key=len)
+    ranks = (2 * _stats().rankdata([*ours, *theirs])).astype(np.int64)
+    count = len(ours)
+    centre = count * (len(ranks) + 1)
+    distance = abs(int(ranks[:count].sum()) - centre)
+    if not distance:
         return 1.0
-    if distinct == total or total > _MOST_COUNTED:
-        return float(
-            _stats().mannwhitneyu(ours, theirs, method="asymptotic" if total > _MOST_COUNTED else "exact").pvalue
-        )
-    ranks, count = (2 * _stats().rankdata([*ours, *theirs])).astype(int), len(ours)
-    ways = np.zeros((count + 1, 2 * total * count + 1))  # to take so many ranks, by twice their sum
-    ways[0, 0] = 1
-    for rank in ranks:
-        ways[1:, rank:] += ways[:-1, :-rank].copy()
-    return _tail(ways[-1] / ways[-1].sum(), ranks[:count].sum(), count * (total + 1))
+    # Ties can make the two tails unequal.
+    return _as_p(sample_tail(ranks, count, centre - distance) + sample_tail(-ranks, count, -centre - distance))
 
 
 def signed_rank_p(ours: Sequence[float], theirs: Sequence[float]) -> float:
     """Wilcoxon's signed-rank test, for trials that share their seeds. Pairs that are equal are left out."""
+    from swarm.study.rank_tails import subset_tail  # imports scipy
+
     differences = np.array([float(f"{a - b:.10g}") for a, b in zip(ours, theirs, strict=True) if a != b])
-    if not (count := len(differences)):
+    if not len(differences):
         return 1.0
-    if count > _MOST_COUNTED or len(set(np.abs(differences))) == count:
-        return float(_stats().wilcoxon(differences, method="approx" if count > _MOST_COUNTED else "exact").pvalue)
-    ranks = (2 * _stats().rankdata(np.abs(differences))).astype(int)
-    ways = np.zeros(ranks.sum() + 1)
-    ways[0] = 1
-    for rank in ranks:
-        ways[rank:] += ways[:-rank].copy()
-    return _tail(ways / ways.sum(), ranks[differences > 0].sum(), ranks.sum() / 2)
+    ranks = (2 * _stats().rankdata(np.abs(differences))).astype(np.int64)
+    smaller = min(ranks[differences > 0].sum(), ranks[differences < 0].sum())
+    return _as_p(2 * subset_tail(ranks, int(smaller)))
 
 
 def least_p(ours: int, theirs: int, paired: bool) -> float:
-    """The smallest p that so many trials can give."""
-    return min(1.0, 2 / (2**ours if paired else math.comb(ours + theirs, ours)))
+    """The smallest p that so many trials can give without ties."""
+    return _as_p(2 / (2**ours if paired else math.comb(ours + theirs, ours)))
+
+
+def _as_p(chance: float) -> float:
+    return min(max(chance, _LEAST_P), 1.0)
+
+
+def rounding_ties(values: Iterable[float]) -> dict[float, float]:
+    """Map each value to one that stands for all that differ from it only by rounding, so that they rank as ties.
+
+    The same tour's length depends on the order of its sum, and a spreadsheet saves as few as nine of its digits.
+    """
+    ties: dict[float, float] = {}
+    first = math.nan
+    for value in sorted(set(values)):
+        if not _differ_by_rounding(first, value):
+            first = value
+        ties[value] = first
+    return ties
+
+
+def _differ_by_rounding(low: float, high: float) -> bool:
+    if not math.isclose(low, high, rel_tol=1e-8) or (low % 1 == 0 and high % 1 == 0):
+        return False
+    if math.isclose(low, high, rel_tol=1e-14):
+        return True
+    pairs = (low, high), (high, low)
+    return any(
+        short % 1 != 0 and short == float(f"{long:.{digits}g}") for short, long in pairs for digits in range(9, 16)
+    )
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

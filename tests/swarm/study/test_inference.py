@@ -1,10 +1,12 @@
 import itertools
 import math
+import sys
+from collections import Counter
 
 import numpy as np
 import pytest
 
-from swarm.study import anytime, inference
+from swarm.study import anytime, inference, rank_tails
 from swarm.study.comparisons import Analysis
 from swarm.study.design import Design
 
@@ -37,11 +39,96 @@ def test_the_paired_test_agrees_with_enumeration(seed):
     assert inference.signed_rank_p(ours, theirs) == pytest.approx(np.mean(sums >= abs(np.sign(differences) @ ranks)))
 
 
-def test_large_samples_agree_with_the_exact_test_at_its_limit(monkeypatch):
-    ours, theirs = np.random.default_rng(0).integers(0, 30, (2, 60)) + np.array([[0], [3]])
+def exact_rank_sum(ours, theirs):
+    """Count in whole numbers, by how many of each tie are drawn."""
+    ranks = (2 * midranks(ours + theirs)).astype(int).tolist()
+    ways = Counter({(0, 0): 1})
+    for rank, size in Counter(ranks).items():
+        before, ways = ways, Counter()
+        choices = [math.comb(size, more) for more in range(size + 1)]
+        for (drawn, total), count in before.items():
+            for more in range(min(size, len(ours) - drawn) + 1):
+                ways[drawn + more, total + more * rank] += count * choices[more]
+    centre = len(ours) * (len(ranks) + 1)
+    distance = abs(sum(ranks[: len(ours)]) - centre)
+    far = sum(n for (drawn, total), n in ways.items() if drawn == len(ours) and abs(total - centre) >= distance)
+    return far / math.comb(len(ranks), len(ours))
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ([0] * 101, [1] * 4 + [0] * 97),
+        ([0] * 600, [1] * 4 + [0] * 596),
+        ([0] * 500 + [1] * 3, [0] * 480 + [1] * 9 + [2, 3, 4, -1]),
+        ([0] * 3 + [1] * 2, [0] * 900 + [1] * 20 + [2] * 5),
+        ([0] * 90 + [1] * 30 + [2] * 10, [0] * 10 + [1] * 30 + [2] * 80),
+    ],
+)
+def test_the_rank_sum_test_is_exact_for_large_samples_with_many_ties(ours, theirs):
+    assert inference.rank_sum_p(ours, theirs) == pytest.approx(exact_rank_sum(ours, theirs), rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_counting_by_ties_agrees_with_whole_numbers(seed, monkeypatch):
+    monkeypatch.setattr(rank_tails, "_MOST_ADDITIONS", 0)
+    random = np.random.default_rng(seed)
+    ours, theirs = (random.geometric(0.4, random.integers(2, 25)).tolist() for _ in range(2))
+    assert inference.rank_sum_p(ours, theirs) == pytest.approx(exact_rank_sum(ours, theirs))
+
+
+@pytest.mark.parametrize("count", [60, 150, 201, 500])
+def test_samples_that_never_overlap_give_the_least_p(count):
+    ours = np.arange(count)
+    theirs = 2 * ours + count
+    assert inference.signed_rank_p(ours, theirs) == pytest.approx(2 / 2**count, abs=0, rel=1e-9)
+    assert inference.rank_sum_p(ours, theirs) == pytest.approx(2 / math.comb(2 * count, count), abs=0, rel=1e-9)
+
+
+def test_a_p_is_never_zero():
+    ours = np.arange(1100)
+    for theirs in (ours + 1100, 2 * ours + 1100):
+        assert inference.signed_rank_p(ours, theirs) == inference.rank_sum_p(ours, theirs) == sys.float_info.min
+
+
+def test_equal_differences_give_the_sign_test():
+    exact = 2 * sum(math.comb(3000, k) for k in range(1447)) / 2**3000
+    assert inference.signed_rank_p([1] * 1446 + [-1] * 1554, [0] * 3000) == pytest.approx(exact)
+
+
+@pytest.mark.parametrize(("shift", "low"), [(0.1, -9), (0.6, -9), (0.1, -2.4), (0.3, -2.4)])
+def test_the_approximation_follows_the_steps_of_one_dominant_tie(shift, low, monkeypatch):
+    values = np.random.default_rng(0).normal([[0], [shift]], 1, (2, 400))
+    ours, theirs = np.where((low < values) & (values < 2.2), 0, values)
+    exact = inference.rank_sum_p(ours, theirs)
+    monkeypatch.setattr(rank_tails, "_MOST_ADDITIONS", 0)
+    monkeypatch.setattr(rank_tails, "_MOST_STATES", 0)
+    assert exact != inference.rank_sum_p(ours, theirs) == pytest.approx(exact, rel=0.02, abs=0)
+
+
+@pytest.mark.parametrize("shift", [0, 1, 4, 10])
+def test_the_approximation_for_larger_samples_is_within_two_percent(shift, monkeypatch):
+    ours, theirs = np.random.default_rng(shift).integers(0, 30, (2, 120)) + np.array([[0], [shift]])
     exact = inference.rank_sum_p(ours, theirs), inference.signed_rank_p(ours, theirs)
-    monkeypatch.setattr(inference, "_MOST_COUNTED", 10)
-    assert (inference.rank_sum_p(ours, theirs), inference.signed_rank_p(ours, theirs)) == pytest.approx(exact, abs=0.01)
+    monkeypatch.setattr(rank_tails, "_MOST_ADDITIONS", 0)
+    monkeypatch.setattr(rank_tails, "_MOST_STATES", 0)
+    approximate = inference.rank_sum_p(ours, theirs), inference.signed_rank_p(ours, theirs)
+    assert approximate != exact
+    assert approximate == pytest.approx(exact, rel=0.02, abs=0)
+
+
+@pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.parametrize(
+    ("other", "differs"), [(410.44643710615416, False), (410.4464371, False), (410.4464372, True), (410.45, True)]
+)
+def test_lengths_that_differ_only_by_rounding_are_ties(paired, other, differs):
+    design = Design({"problems": ["uniform:9"], "grid": {"beta": [1, 2]}, "paired": paired})
+    lengths = {"beta=1": 410.4464371061541, "beta=2": other}
+    rows = [
+        {"problem": "p", "colony": "", "variant": trial.key[1], "trial": trial.number, "length": lengths[trial.key[1]]}
+        for trial in design.trials()
+    ]
+    assert Analysis(design, rows).comparisons[0].differs == differs
 
 
 def test_holms_correction_by_hand():
