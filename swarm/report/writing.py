@@ -6,7 +6,8 @@ from pathlib import Path
 
 from swarm.io.errors import InputError
 from swarm.io.files import REPORT_ENDINGS, check_ending, write_text
-from swarm.io.tables import as_html, as_latex, as_markdown, latex_text, markdown_text
+from swarm.io.latex import as_latex, latex_code, latex_text, with_fallback
+from swarm.io.tables import as_html, as_markdown, markdown_text
 from swarm.plot.style import render
 from swarm.report.blocks import Block, blocks_of
 from swarm.scenario.scenario import Source
@@ -38,6 +39,8 @@ def write_report(path: Source, study: Study) -> None:
         head = f'<meta charset="utf-8"><link rel="icon" href="data:,"><title>{html.escape(blocks[0].text)}</title>'
         head += f"<style>{_STYLE}</style>"
         text = f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{text}\n</body></html>\n'
+    if ending == ".tex":
+        text = with_fallback(f"\\begingroup\\raggedright\n{text}\\par\\endgroup\n")
     write_text(Path(path), text)
 
 
@@ -62,8 +65,8 @@ def _markdown(block: Block) -> str:
 
 def _latex(block: Block) -> str:
     if block.table:
-        return as_latex(block.table, _TEXT)
+        return f"\\medskip\n{as_latex(block.table, _TEXT)}\\par\\medskip\n"
     text, items = latex_text(block.text), "".join(f"\\item {latex_text(item)}\n" for item in block.items)
     forms = {"title": f"\\section*{{{text}}}\n", "heading": f"\\subsection*{{{text}}}\n", "text": f"{text}\n"}
     forms |= {"list": f"\\begin{{itemize}}\n{items}\\end{{itemize}}\n"}
-    return (forms | {"code": f"\\begin{{verbatim}}\n{block.text}\\end{{verbatim}}\n"}).get(block.kind, "")
+    return (forms | {"code": latex_code(block.text)}).get(block.kind, "")

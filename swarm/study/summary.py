@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from swarm.io.tables import as_latex, as_markdown
+from swarm.io.latex import as_latex, with_fallback
+from swarm.io.tables import as_markdown
 from swarm.study.comparisons import Analysis, Comparison
 from swarm.study.design import Cell, Design
 from swarm.study.sheet import Row, outcome
@@ -156,4 +157,4 @@ def markdown(table: list[list[str]]) -> str:
 
 
 def latex(table: list[list[str]]) -> str:
-    return as_latex(table, NAMING)
+    return with_fallback(as_latex(table, NAMING))

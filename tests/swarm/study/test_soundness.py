@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -108,7 +109,8 @@ def test_the_three_forms_of_the_report_have_the_same_numbers(tmp_path):
     assert (page.count('src="data:image/png'), "http" in page.partition("<img")[0], "<i>" in page) == (3, False, False)
     text = html.unescape(re.sub(r"<figure>.*?</figure>|<head>.*</head>|<[^>]*>", " ", page, flags=re.DOTALL))
     numbers = [re.findall(r"\d+(?:\.\d+)?", each) for each in (text, markdown, latex)]
-    assert numbers[0] == numbers[1] == numbers[2]
+    assert numbers[0] == numbers[1]
+    assert not Counter(numbers[0]) - Counter(numbers[2])  # LaTeX splits a wide table, and repeats its names
     assert len(numbers[0]) > 200
 
 

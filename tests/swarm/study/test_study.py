@@ -44,7 +44,7 @@ def test_a_study_gives_a_tidy_csv_and_summaries(command, file, tmp_path):
     done = command("study", file, "--markdown", "s.md", "--latex", "s.tex")
     assert "=cmd|50% & co, beta=4" in done.stdout
     assert r"=cmd\|50% & co" in (tmp_path / "s.md").read_text()
-    assert r"=cmd|50\% \& co" in (tmp_path / "s.tex").read_text()
+    assert r"=cmd\textbar{}50\% \& co" in (tmp_path / "s.tex").read_text()
     assert all(variant.startswith("'=cmd") for _, variant, *_ in digests(tmp_path / "s.csv"))
     study = swarm.Study(file, tmp_path / "s.csv")
     assert len({row["seed"] for row in study.rows}) == 16
