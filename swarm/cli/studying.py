@@ -68,7 +68,7 @@ def study(
     for target, render in ((markdown, summary.markdown), (latex, summary.latex)):
         if target:
             write_text(target, render(table))
-    left = len(work.pending()) - len(work.failures)
+    left = sum(trial.key not in work.failures for trial in work.pending())
     if work.rows and (report or not left):
         _report(work, report or [work.output.with_name(f"{work.output.stem}-report.html")])
     remark(f"Rows are in {work.output}." + (f" {left} trials are left: run the same command to go on." if left else ""))
@@ -124,7 +124,7 @@ def _watch(work: "Study", workers: int | None, ranks: "Ranks | None") -> RunFail
 
         def advance(trial: "Trial", seconds: float) -> None:
             """Time left: each cell's mean so far, and for cells not yet seen the mean of those."""
-            left.remove(trial.key)
+            left.discard(trial.key)
             taken[trial.key[:2]].append(seconds)
             means = {cell: statistics.fmean(times) for cell, times in taken.items()}
             usual = statistics.fmean(means.values())

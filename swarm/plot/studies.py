@@ -12,7 +12,8 @@ from swarm.io.errors import InputError, suggest
 from swarm.plot.style import COLOURS, axis, focus, legend, line, logarithmic, typed
 from swarm.recording.reader import Recording, load
 from swarm.scenario.scenario import Source
-from swarm.study.sheet import COLUMNS, HISTORY, IMPROVEMENTS, OFFLINE, Row, outcome, read_rows
+from swarm.study.rows import COLUMNS, HISTORY, IMPROVEMENTS, OFFLINE, Row, outcome
+from swarm.study.sheet import read_rows
 from swarm.study.study import Study
 
 LABEL_WIDTH = 30  # characters

@@ -5,7 +5,7 @@ import statistics
 from dataclasses import dataclass
 
 from swarm.study.comparisons import Analysis
-from swarm.study.sheet import HISTORY, IMPROVEMENTS, OFFLINE, Row
+from swarm.study.rows import HISTORY, IMPROVEMENTS, OFFLINE, Row
 
 UNITS = ("tours", "seconds")
 

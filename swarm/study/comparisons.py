@@ -10,7 +10,7 @@ import numpy as np
 
 from swarm.study import inference
 from swarm.study.design import Design
-from swarm.study.sheet import Row, outcome
+from swarm.study.rows import Row, outcome
 
 
 @dataclass(frozen=True, slots=True)

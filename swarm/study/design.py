@@ -128,6 +128,8 @@ class Design:
         if self.baseline not in names:
             raise InputError(f'{where}: baseline: no variant "{self.baseline}"; {suggest(self.baseline, names)}')
         problems = [subject.name or subject.source for subject in subjects]
+        self.problem_names = set(problems)  # with those that `only` leaves out
+        self.variant_names = set(names)
         for variant, _ in variants:
             for key in [*variant.published, *variant.published_best, *variant.published_shared]:
                 if key not in problems and key.rpartition("/")[0] not in problems:
@@ -148,13 +150,14 @@ class Design:
         """Every cell's first trial, then every second one: a study cut short is still balanced."""
         numbers = range(1, max((cell.trials for cell in self.cells), default=0) + 1)
         return [
-            Trial(cell, number, self._seed(cell, number))
+            Trial(cell, number, self.seed_of(cell, number))
             for number in numbers
             for cell in self.cells
             if number <= cell.trials
         ]
 
-    def _seed(self, cell: Cell, number: int) -> int:
+    def seed_of(self, cell: Cell, number: int) -> int:
+        """Return the seed of the cell's trial with that number."""
         return stream_key(self.file.seed, cell.problem, "" if self.file.paired else cell.variant.name, number) % 10**15
 
     def _variants(self) -> list[tuple[Variant, dict[str, Any]]]:

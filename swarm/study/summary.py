@@ -9,7 +9,7 @@ from swarm.io.latex import as_latex, with_fallback
 from swarm.io.tables import as_markdown
 from swarm.study.comparisons import Analysis, Comparison
 from swarm.study.design import Cell, Design
-from swarm.study.sheet import Row, outcome
+from swarm.study.rows import Row, outcome
 
 
 @dataclass(frozen=True, slots=True)

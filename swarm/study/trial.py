@@ -13,7 +13,7 @@ from swarm.runner.children import leave_with_parent
 from swarm.runner.result import gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
-from swarm.study.sheet import IMPROVEMENTS, OFFLINE
+from swarm.study.rows import IMPROVEMENTS, OFFLINE
 from transport.actor import State
 from transport.errors import describe
 from transport.wires.packing import pack, unpack
