@@ -11,6 +11,7 @@ import numpy as np
 from agents.arrays import Reals2, read_only
 from agents.domains import steps
 from agents.domains.hooks import Hook
+from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
 from agents.domains.terrain import BaseTerrain
 from agents.kernels.steps.hooks import evaluate
@@ -74,7 +75,8 @@ class Domain(Part):
         self._require(
             max(self.layout.rows * size, steps) <= MOST_CELLS, f"its trail would have over {MOST_CELLS:,} cells"
         )
-        self.data: Any = _data_class(tuple(data))(*(self._plain(name, value) for name, value in data.items()))
+        *values, heuristic = in_one_order([*data.values(), heuristic])
+        self.data: Any = _data_class(tuple(data))(*map(self._plain, data, values))
         self.heuristic = None if heuristic is None else self._as_heuristic(heuristic)
 
     @staticmethod

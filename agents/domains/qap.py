@@ -8,6 +8,7 @@ import numpy as np
 from agents.arrays import Cities, Reals, Reals2
 from agents.domains import steps
 from agents.domains.domain import ASSIGNMENTS, DOMAINS, PERMUTATIONS, Domain
+from agents.domains.labels import square_by_label
 from agents.domains.terrain import BaseTerrain, padded
 from agents.kernels.qap import swaps
 from agents.kernels.qap.int_vectors import LANES
@@ -25,13 +26,22 @@ class Qap(Domain):
     nouns = ("facility", "location")
 
     def __init__(self, flows: Any, distances: Any) -> None:
-        flows, distances = (
-            np.asarray(self._plain(*each), np.float64) for each in [("flows", flows), ("distances", distances)]
-        )
+        flows = self._matrix("flows", flows)
+        distances = self._matrix("distances", distances)
         shapes = f"flows and distances must be square and of one size, not {flows.shape} and {distances.shape}"
         self._require(flows.ndim == 2 and flows.size and flows.shape == flows.T.shape == distances.shape, shapes)
         self._require(np.abs([flows, distances]).max() <= 1e30, "flows and distances must be finite, and within ±1e30")
         super().__init__(len(flows), flows=flows, distances=distances)
+
+    def _matrix(self, name: str, given: Any) -> Reals2:
+        """Return it as floats. A frame's rows give the order, and its columns are matched to them by label."""
+        try:
+            table = np.asarray(square_by_label(given))
+            if table.dtype == np.object_:  # nullable columns, Decimals or Fractions
+                table = table.astype(np.float64)
+        except (TypeError, ValueError, OverflowError) as error:
+            self._require(False, f"{name} must be a square of numbers: {error}")
+        return np.asarray(self._plain(name, table), np.float64)
 
     @staticmethod
     def cost(data: Any, solution: Any) -> float:
