@@ -18,7 +18,7 @@ from swarm.io.limits import MOST_BYTES
 
 _PIECE, _SMALL = 2**20, 2**22  # bytes
 _LINE_ENDS = bytes(10 if byte in b"\r\n" else ord("x") for byte in range(256))
-_NOT_TEXT = "not a text file, or one that is cut short; save a spreadsheet as .xlsx or CSV"
+_NOT_TEXT = "not a text file, or a damaged one; save a spreadsheet as .xlsx or CSV"
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 REPORT_ENDINGS = (".html", ".md", ".tex")
 GUESSED = "Windows-1252, a guess (--encoding sets another)"

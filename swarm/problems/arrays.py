@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Reals, Reals2
+from agents.domains.labels import in_one_order, label_key, square_by_label
 from swarm.io.errors import InputError
 from swarm.io.limits import LARGEST, MOST_CITIES, MOST_IN_MATRIX, check_cities
 from swarm.problems import graphs
 from swarm.problems.costs import Found, finished
 from swarm.problems.problem import CityId, Problem
+from swarm.problems.quantities import is_duration, is_missing, seconds_of
 from swarm.problems.reading import Reading
 from swarm.problems.tables import records
-from swarm.problems.tables.grid import Grid
-from swarm.problems.tables.headings import are_default, ends_of, folded
+from swarm.problems.tables.grid import Grid, cell_of
+from swarm.problems.tables.headings import ends_of
 from swarm.problems.tables.layout import read_table
 
+_UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "D": "days", "W": "weeks"}
 _AS_GIVEN = Reading.model_validate({})
 
 
@@ -29,7 +32,7 @@ def from_points(points: Any, reading: Reading = _AS_GIVEN) -> Problem:
 
 
 def from_matrix(matrix: Any, reading: Reading = _AS_GIVEN) -> Problem:
-    """An infinite cost, None or a masked entry is a missing road."""
+    """An infinite cost, None, pandas' NA or a masked entry is a missing road."""
     return finished(_matrix(matrix, "matrix", reading), reading)
 
 
@@ -80,7 +83,7 @@ def _points(points: Any, reading: Reading) -> Found:
         reading.columns or not all(isinstance(t, int | np.integer) for t in points.columns)
     ):
         values = points.to_numpy(dtype=object).tolist() if hasattr(points, "loc") else points.rows()
-        rows = (["nan" if cell is None or cell == "" else cell for cell in map(_plain_cell, row)] for row in values)
+        rows = (["nan" if cell is None else cell_of(cell) or "nan" for cell in row] for row in values)
         return _by_headings(records.grid_of(points.columns, rows, "the data frame"), points, reading)
     rows = _listed(points, "points", MOST_CITIES)
     if grid := _keyed(rows, "points"):
@@ -104,10 +107,6 @@ def _points(points: Any, reading: Reading) -> Found:
     return found
 
 
-def _plain_cell(cell: Any) -> Any:
-    return cell if isinstance(cell, str | int | float | np.number) or cell is None else str(cell)
-
-
 def _is_float(text: str) -> bool:
     try:
         float(text)
@@ -118,6 +117,7 @@ def _is_float(text: str) -> bool:
 
 def _by_headings(grid: Grid, frame: Any, reading: Reading) -> Found:
     """The index of a `frame` holds the names, unless a column does."""
+    grid.is_file = False
     edges = ends_of(grid.rows[0].cells) or {"from", "cost"} & reading.wanted_columns.keys()
     layout = reading.layout or ("points" if frame is not None and not edges else None)
     found = read_table(grid, "points", reading.model_copy(update={"layout": layout, "comments": "keep"}))
@@ -129,15 +129,23 @@ def _by_headings(grid: Grid, frame: Any, reading: Reading) -> Found:
 def _is_labelled_square(frame: Any, reading: Reading) -> bool:
     if not hasattr(frame, "loc") or not hasattr(frame, "columns") or reading.layout or reading.columns:
         return False
-    return len(frame) > 3 and set(map(_key, frame.columns)) == set(map(_key, frame.index[: len(frame.columns) + 1]))
+    return len(frame) > 3 and set(map(label_key, frame.columns)) == set(
+        map(label_key, frame.index[: len(frame.columns) + 1])
+    )
 
 
 def _matrix(matrix: Any, place: str, reading: Reading) -> Found:
     if graphs.is_graph(matrix):
         return graphs.read_graph(matrix, reading)
-    if hasattr(matrix, "loc") and hasattr(matrix, "columns"):
-        matrix = _aligned(matrix)
+    try:
+        matrix = square_by_label(matrix)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
     rows = _listed(matrix, place, MOST_IN_MATRIX)
+    if isinstance(rows, list) and rows and all(hasattr(row, "loc") for row in rows):
+        by_name = {row.name: row for row in rows}
+        if len(by_name) == len(rows) and set(by_name) == set(rows[0].index):
+            rows = by_name
     if isinstance(rows, list) and rows and all(isinstance(row, Mapping) for row in rows):
         keys = list(dict.fromkeys(key for row in rows for key in row))
         if len(keys) == len(rows) and not ends_of(list(map(str, keys))):  # row k is the city of key k
@@ -148,14 +156,47 @@ def _matrix(matrix: Any, place: str, reading: Reading) -> Found:
             grid, "matrix", reading.model_copy(update={"layout": "edges" if ends_of(first) else "matrix"})
         )
     condensed = isinstance(rows, list | np.ndarray) and len(rows) > 0 and not records.is_list(rows[0])
-    table = (
-        _squared(_table([rows], place, True, reading)[0], place) if condensed else _table(rows, place, True, reading)
-    )
+    costs, unit = _plain_costs([rows] if condensed else rows, place)
+    table = _table(costs, place, True, reading)
+    if condensed:
+        table = _squared(table[0], place)
     if table.shape[0] != table.shape[1]:
         raise InputError(f"{place}: must be square, not {table.shape[0]} by {table.shape[1]}")
     problem = Problem("matrix", "EXPLICIT", _labels(None if condensed else matrix, len(table), place), matrix=table)
     how = "the condensed distances, as from pdist," if condensed else "a matrix, from row to column,"
-    return Found("the array", "matrix", problem, [f"{how} of {len(table):,} cities"])
+    return Found("the array", "matrix", problem, [f"{how} of {len(table):,} cities{unit}"])
+
+
+def _plain_costs(rows: Any, place: str) -> tuple[Any, str]:
+    """Return the rows with infinity for what is missing and numbers for durations, and any words on their unit."""
+    if hasattr(rows, "loc") and any(not isinstance(kind, np.dtype) or kind.kind in "mO" for kind in rows.dtypes):
+        rows = rows.to_numpy(dtype=object)
+    if isinstance(rows, np.ndarray) and rows.dtype.kind == "m":
+        unit = np.datetime_data(rows.dtype)[0]
+        unit = unit if unit in ("m", "h", "D", "W") else "s"
+        return np.where(np.isnat(rows), np.inf, rows / np.array(1, f"m8[{unit}]")), f", in {_UNITS[unit]}"
+    is_mixed = isinstance(rows, list) or getattr(rows, "dtype", None) == np.object_
+    if not is_mixed or not all(map(records.is_list, rows)):
+        return rows, ""
+    check_cities(len(rows), True, place)
+    if np.ma.isMaskedArray(rows):
+        rows = rows.tolist()
+    plain = []
+    has_durations = has_numbers = False
+    for row in rows:
+        if isinstance(getattr(row, "dtype", None), np.dtype) and row.dtype.kind not in "mO":
+            has_numbers = True
+        elif set(map(type, row)) <= {int, float}:
+            has_numbers |= any(row)
+        else:
+            given = [cost for cost in row if not is_missing(cost)]
+            has_durations |= any(map(is_duration, given))
+            has_numbers |= any(not is_duration(cost) and cost not in (0, np.inf) for cost in given if np.isscalar(cost))
+            row = [np.inf if is_missing(cost) else seconds_of(cost) if is_duration(cost) else cost for cost in row]
+        plain.append(row)
+    if has_durations and has_numbers:
+        raise InputError(f"{place}: it holds both durations and plain numbers; give all in one form")
+    return plain, ", in seconds" if has_durations else ""
 
 
 def _squared(vector: Reals, place: str) -> Reals2:
@@ -168,28 +209,6 @@ def _squared(vector: Reals, place: str) -> Reals2:
     matrix = np.zeros((cities, cities))
     matrix[np.triu_indices(cities, 1)] = vector
     return matrix + matrix.T
-
-
-def _key(label: Any) -> str:
-    return folded(str(label)).removesuffix(".0")
-
-
-def _aligned(frame: Any) -> Any:
-    """With its columns in the order of its rows. Labels match as text, so that 7 is "7"."""
-    if frame.columns.is_unique and set(frame.columns) == set(frame.index):
-        return frame.loc[:, frame.index]
-    down, across = list(map(_key, frame.index)), list(map(_key, frame.columns))
-    if len(down) != len(across):
-        return frame
-    if set(down) == set(across) and len(set(across)) == len(across):
-        places = {label: k for k, label in enumerate(across)}
-        return frame.iloc[:, [places[label] for label in down]]
-    unlabelled = list(map(str, range(len(down))))
-    if unlabelled in (down, across) or (are_default(across) and not across[0].isdigit()):
-        return frame
-    if odd := [label for label, key in zip(frame.index, down, strict=True) if key not in across]:
-        raise InputError(f"matrix: {odd[0]!r} labels a row, but no column; mend the labels, or pass frame.to_numpy()")
-    return frame
 
 
 def _labels(table: Any, count: int, place: str) -> list[CityId] | range:
@@ -217,7 +236,7 @@ def _listed(rows: Any, place: str, most: int) -> Any:
         list(itertools.islice(row, MOST_IN_MATRIX + 1))
         if records.is_list(row) and not hasattr(row, "__getitem__")
         else row
-        for row in listed
+        for row in (in_one_order(listed) if listed and hasattr(listed[0], "loc") else listed)
     ]
 
 
@@ -227,13 +246,6 @@ def _table(rows: Any, place: str, roads: bool, reading: Reading) -> Reals2:
         masked = np.ma.getmaskarray(rows) if np.ma.isMaskedArray(rows) else None
         if isinstance(rows, list) and any(map(np.ma.isMaskedArray, rows)):
             masked = np.array([np.ma.getmaskarray(row) for row in rows])
-        if roads and (isinstance(rows, list) or getattr(rows, "dtype", None) == np.object_):
-            rows = [
-                row
-                if getattr(row, "dtype", object) != np.object_ and hasattr(row, "dtype")
-                else [np.inf if cost is None else cost for cost in row]
-                for row in rows
-            ]
         if np.iscomplexobj(rows):
             raise TypeError("they are complex")
         table = np.array(rows, np.float64, order="C")

@@ -3,22 +3,19 @@
 import dataclasses
 import io
 import math
-import re
 import tokenize
 import warnings
-import zipfile
-import zlib
 from pathlib import Path
 
 import numpy as np
 
 from swarm.io.errors import InputError
-from swarm.io.files import decode, read_bytes
-from swarm.io.limits import MOST_MARKUP_BYTES
-from swarm.problems import arrays, maps, qaplib, tsplib
+from swarm.io.files import read_bytes
+from swarm.problems import arrays, maps, qaplib, tsplib, tsplib_xml, xml_files
 from swarm.problems.catalog import identify
 from swarm.problems.costs import Found, finished, with_options
 from swarm.problems.json_files import read_json
+from swarm.problems.kmz import read_kmz
 from swarm.problems.problem import Problem
 from swarm.problems.reading import Reading
 from swarm.problems.sizes import check_size, format_of
@@ -37,22 +34,14 @@ def read_content(content: bytes, where: str, name: str, reading: Reading) -> Pro
     if content.startswith(b"\x93NUMPY"):
         return finished(_npy(content, where, name, reading), reading)
     if content.startswith(b"PK\x03\x04"):
-        if (kml := _kml_in(content, where)) is None:
-            return finished(read_table(from_workbook(content, where, reading.sheet), name, reading), reading)
-        content = kml
-    declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", content[:200])
-    encoding = reading.encoding or (declared[1].decode() if declared and b"16" not in declared[1] else None)
-    text, encoding = decode(content, where, encoding)
+        found = read_kmz(content, where, name, reading.encoding)
+        return finished(found or read_table(from_workbook(content, where, reading.sheet), name, reading), reading)
+    text, encoding = xml_files.decoded(content, where, reading.encoding)
     kind = format_of(text)
     if kind == "tsplib":
-        found = tsplib.read_tsplib(text, where, name)
-        problem = found.content
-        assert isinstance(problem, Problem)
-        if known := identify(problem, content):  # a listed optimum leaves fixed edges out, and our tours have them
-            optimum = known.optimum + sum(problem.length(edge) // 2 for edge in problem.fixed_edges)
-            return with_options(dataclasses.replace(problem, optimum=optimum), reading)
-    elif kind == "xml":
-        found = maps.read_xml(text, where, name, reading.sheet)
+        return _tsplib(text, content, where, name, reading)
+    if kind == "xml":
+        found = _xml(text, where, name, reading)
     elif kind == "json":
         found = read_json(text, where, name, reading)
     elif not reading.layout and not reading.columns and qaplib.is_qaplib(text):
@@ -68,6 +57,33 @@ def read_content(content: bytes, where: str, name: str, reading: Reading) -> Pro
     return finished(found, reading)
 
 
+def _tsplib(text: str, content: bytes, where: str, name: str, reading: Reading) -> Problem:
+    found = tsplib.read_tsplib(text, where, name)
+    problem = found.content
+    assert isinstance(problem, Problem)
+    known = identify(problem, content)
+    if known is None:
+        found.cautions += tsplib.doubts_on_metric(problem)
+        return finished(found, reading)
+    # A listed optimum leaves fixed edges out, and our tours have them.
+    optimum = known.optimum + sum(problem.length(edge) // 2 for edge in problem.fixed_edges)
+    found.content = dataclasses.replace(problem, optimum=optimum)
+    return finished(found, reading) if found.cautions else with_options(found.content, reading)
+
+
+def _xml(text: str, where: str, name: str, reading: Reading) -> Found:
+    root = xml_files.root_of(text, where)
+    if root == "gpx":
+        return maps.read_gpx(text, where, name, reading.sheet)
+    if root == "kml":
+        if reading.sheet not in (None, "placemarks"):
+            raise InputError(f"{where}: all placemarks of a KML file are read; leave out --sheet")
+        return maps.found_in(maps.kml_layer(text, where), where, name, "KML placemarks")
+    if root == tsplib_xml.ROOT:
+        return tsplib_xml.read_tsplib_xml(text, where, name)
+    raise InputError(f"{where}: XML whose root is <{root}>; swarm reads GPX, KML and TSPLIB's XML")
+
+
 def _dat(text: str, content: bytes, where: str, name: str, reading: Reading) -> Problem:
     """A .dat file that is no whole QAP is a table; or, if it is too long for its count of cities, a damaged QAP."""
     try:
@@ -77,23 +93,6 @@ def _dat(text: str, content: bytes, where: str, name: str, reading: Reading) -> 
         if size and len(text.lstrip().partition("\n")[0].split()) == 1 and len(text.split()) > 1 + 4 * size:
             return qaplib.read_qaplib(text, content, where, name)
         raise
-
-
-def _kml_in(content: bytes, where: str) -> bytes | None:
-    """The KML in a .kmz archive. None for any other archive."""
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        for entry in (entry for entry in archive.infolist() if entry.filename.lower().endswith(".kml")):
-            if entry.file_size > MOST_MARKUP_BYTES:
-                raise InputError(
-                    f"{where}: unpacks to {entry.file_size:,} bytes, and the limit is {MOST_MARKUP_BYTES:,}"
-                )
-            return archive.read(entry)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"{where}: not a readable .xlsx workbook or .kmz archive ({error})") from None
-    return None
 
 
 def _npy(content: bytes, where: str, name: str, reading: Reading) -> Found:

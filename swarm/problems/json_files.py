@@ -1,4 +1,4 @@
-"""Reads JSON: GeoJSON, records, rows, named points, and what pandas writes."""
+"""Reads JSON: GeoJSON, replies of distance services, records, rows, named points, and what pandas writes."""
 
 import collections
 import json
@@ -7,11 +7,12 @@ from typing import Any
 
 from swarm.io.errors import InputError, suggest
 from swarm.io.limits import check_cities, check_depth
-from swarm.problems import arrays, maps
+from swarm.problems import arrays, geojson, service_replies
 from swarm.problems.costs import Found
 from swarm.problems.reading import Reading
 from swarm.problems.tables import records
 from swarm.problems.tables.layout import read_table
+from swarm.problems.ways_out import Unclear, either, read_or_offer
 
 _CONTENT = re.compile(r"\S")
 
@@ -19,8 +20,10 @@ _CONTENT = re.compile(r"\S")
 def read_json(text: str, where: str, name: str, reading: Reading) -> Found:
     check_cities((text.count("{") + text.count("[")) // 5, False, where)
     content = _parsed(text, where)
-    if maps.is_geojson(content):
-        return maps.read_geojson(content, where, name, reading.wanted_columns.get("name"))
+    if geojson.is_geojson(content):
+        return geojson.read_geojson(content, where, name, reading.wanted_columns.get("name"))
+    if service_replies.is_reply(content):
+        return service_replies.read_reply(content, where, name, reading)
     if isinstance(content, dict) and {"columns", "data"} <= content.keys():  # as pandas writes it, split
         rows, columns = content["data"], content["columns"]
         index: Any = content.get("index", range(len(rows)) if isinstance(rows, list) else None)
@@ -33,6 +36,10 @@ def read_json(text: str, where: str, name: str, reading: Reading) -> Found:
             return read_table(records.grid_of(["", *columns], labelled, where), name, reading)
     if not isinstance(content, dict):
         return arrays.read_saved(content, where, name, reading)
+    return read_or_offer(lambda options: _read_object(content, where, name, options), reading)
+
+
+def _read_object(content: dict[str, Any], where: str, name: str, reading: Reading) -> Found:
     key = _inner_key(content, where, reading.sheet)
     found = arrays.read_saved(content if key is None else content[key], where, name, reading)
     if key is not None:
@@ -58,9 +65,9 @@ def _parsed(text: str, where: str) -> Any:
     except InputError:
         raise
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{where}: line {error.lineno}: not valid JSON ({error.msg}); is the file cut short?"
-        ) from None
+        ends_early = error.msg.startswith("Unterminated") or not re.search(r"[,\]}]", text[error.pos :])
+        advice = "is the file cut short?" if ends_early else f"mend it at column {error.colno}"
+        raise InputError(f"{where}: line {error.lineno}: not valid JSON ({error.msg}); {advice}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{where}: the JSON is nested too deeply, or holds a number that is too long") from None
     check_depth(values, where)
@@ -77,5 +84,5 @@ def _inner_key(content: dict[str, Any], where: str, wanted: str | None) -> str |
         key for key, value in content.items() if isinstance(value, list) and value and isinstance(value[0], list | dict)
     ]
     if len(tables) > 1:
-        raise InputError(f"{where}: several keys hold tables; say --sheet, and choose from {', '.join(tables[:20])}")
+        raise Unclear(f"{where}: several keys hold tables", either("sheet", *tables))
     return tables[0] if tables else None

@@ -1,11 +1,8 @@
-"""Reads the places in GPX, KML and GeoJSON files."""
+"""Reads the places in GPX and KML files, and makes a problem of the places on any map."""
 
 import collections
-import functools
-import io
 import math
-import re
-from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +11,10 @@ from swarm.io.errors import InputError, suggest
 from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.costs import Found
 from swarm.problems.problem import Problem
-from swarm.problems.tables.grid import cell_of
-from swarm.problems.tables.headings import roles_of, tidied
+from swarm.problems.quantities import number_of
+from swarm.problems.tables.headings import tidied
 from swarm.problems.tables.names import as_ids
+from swarm.problems.xml_files import child_text, events, tag_of
 
 _GPX_PARTS = {"wpt": "waypoints", "rtept": "routes", "trkpt": "tracks"}
 
@@ -29,98 +27,72 @@ class Place(NamedTuple):
     north: Any
 
 
-def read_xml(text: str, where: str, name: str, part: str | None) -> Found:
-    parts, shapes, root = collections.defaultdict[str, list[Place]](list), 0, ""
-    for root, element in _elements(text, where):
-        if root == "gpx" and (tag := _tag(element)) in _GPX_PARTS:
-            parts[_GPX_PARTS[tag]].append(Place(_child(element, "name"), element.get("lon"), element.get("lat")))
-            check_cities(len(parts[_GPX_PARTS[tag]]), False, where)
-            element.clear()
-        elif root == "kml" and _tag(element) == "Placemark":
-            points = [inner for inner in element.iter() if _tag(inner) == "Point"]
-            for point in points:
-                east, north, *_ = [*_child(point, "coordinates").split(","), None]
-                parts["placemarks"].append(Place(_child(element, "name"), east, north))
-            shapes += not points
+@dataclass
+class Layer:
+    """The points of a map, and what else it holds.
+
+    Attributes:
+        shapes: How many lines and areas it has.
+        placeless: The names of entries that have no geometry.
+        links: The addresses of further layers, which were not read.
+    """
+
+    places: list[Place] = field(default_factory=list)
+    shapes: int = 0
+    placeless: list[str] = field(default_factory=list)
+    links: list[str] = field(default_factory=list)
+
+
+def read_gpx(text: str, where: str, name: str, part: str | None) -> Found:
+    parts = collections.defaultdict[str, list[Place]](list)
+    for element in events(text, where, "end"):
+        if kind := _GPX_PARTS.get(tag_of(element)):
+            parts[kind].append(Place(child_text(element, "name"), element.get("lon"), element.get("lat")))
+            check_cities(len(parts[kind]), False, where)
             element.clear()
     if part is not None and part not in parts and parts:
         raise InputError(f'{where}: it has no "{part}"; {suggest(part, parts)}')
-    part = part or next((kind for kind in [*_GPX_PARTS.values(), "placemarks"] if kind in parts), "")
+    part = part or next((kind for kind in _GPX_PARTS.values() if kind in parts), "")
     places = parts.pop(part, [])
     if part in ("routes", "tracks") and len(places) > 1 and places[0] == places[-1]:
         places.pop()  # it returns to its start
-    found = _found(places, where, name, f"{root.upper()} {part}", shapes)
+    found = found_in(Layer(places), where, name, f"GPX {part}")
     found.notes += [f"left out its {other} (--sheet {other} reads them)" for other in parts]
     return found
 
 
-def _elements(text: str, where: str) -> Iterator[tuple[str, Any]]:
-    """The root's tag with each element, once that is complete."""
-    from defusedxml import ElementTree
-
-    root = None
-    try:
-        for event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), ("start", "end")):
-            if (root := root or _tag(element)) not in ("gpx", "kml"):
-                raise InputError(f"{where}: XML whose root is <{root}>; swarm reads GPX and KML")
-            if event == "end":
-                yield root, element
-    except InputError:
-        raise
-    except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise InputError(f"{where}: not valid XML ({error}); is the file cut short?") from None
-
-
-def _tag(element: Any) -> str:
-    return str(element.tag.rpartition("}")[2])
+def kml_layer(text: str, where: str) -> Layer:
+    layer = Layer()
+    for element in events(text, where, "end"):
+        if tag_of(element) == "NetworkLink":
+            layer.links += [(inner.text or "").strip() for inner in element.iter() if tag_of(inner) == "href"]
+        elif tag_of(element) == "Placemark":
+            name = child_text(element, "name")
+            points = [inner for inner in element.iter() if tag_of(inner) == "Point"]
+            for point in points:
+                east, north, *_ = [*child_text(point, "coordinates").split(","), None]
+                layer.places.append(Place(name, east, north))
+            if not any(tag_of(inner) in ("Point", "coordinates", "coord") for inner in element.iter()):
+                layer.placeless.append(name or "a placemark")
+            elif not points:
+                layer.shapes += 1
+            element.clear()
+    return layer
 
 
-def _child(element: Any, tag: str) -> str:
-    return next((child.text or "" for child in element if _tag(child) == tag), "")
+def on_the_globe(place: Place) -> bool:
+    """Return whether its coordinates can be degrees."""
+    return abs(_number(place.north)) <= 90 and abs(_number(place.east)) <= 360
 
 
-def is_geojson(content: Any) -> bool:
-    kinds = ("FeatureCollection", "Feature", "GeometryCollection", "MultiPoint", "Point", "LineString", "Polygon")
-    return isinstance(content, dict) and content.get("type") in kinds
-
-
-def read_geojson(content: dict[str, Any], where: str, name: str, naming: str | None) -> Found:
-    """`naming` is the property that holds the names, if the user has chosen one."""
-    features = content.get("features", content.get("geometries", [content]))
-    if not isinstance(features, list):
-        raise InputError(f"{where}: its features are no list")
-    places, shapes = [], 0
-    for number, feature in enumerate(features, 1):
-        try:
-            geometry = feature.get("geometry", feature)
-            kind, properties = geometry["type"], feature.get("properties") or {}
-            points = (
-                [geometry["coordinates"]]
-                if kind == "Point"
-                else geometry["coordinates"]
-                if kind == "MultiPoint"
-                else []
-            )
-            if naming and points and naming not in properties:
-                raise InputError(f'{where}: feature {number}: no property "{naming}"; {suggest(naming, properties)}')
-            label = cell_of(properties.get(naming or _naming_property(tuple(properties)), feature.get("id")))
-            places += [Place(label, *([] + point)[:2]) for point in points]  # noqa: RUF005 (text is no point)
-            shapes += not points
-        except (AttributeError, LookupError, TypeError):
-            raise InputError(f"{where}: feature {number}: it has no geometry with a type and coordinates") from None
-    projected = "crs" in content and not re.search(r"CRS84|4326|4269|4258|None", str(content["crs"]))
-    return _found(places, where, name, "GeoJSON", shapes, projected)
-
-
-@functools.lru_cache(64)
-def _naming_property(keys: tuple[str, ...]) -> str:
-    roles = roles_of(list(keys))
-    return next((keys[roles[role]] for role in ("name", "id") if role in roles), "title")
-
-
-def _found(places: list[Place], where: str, name: str, kind: str, shapes: int, projected: bool = False) -> Found:
+def found_in(layer: Layer, where: str, name: str, kind: str, projected: bool = False) -> Found:
+    """Return the problem of a layer's points. `kind` names the format."""
+    places = layer.places
+    links = ", ".join(link[:200] for link in layer.links[:3])
+    if not places and links:
+        raise InputError(f"{where}: it holds no points, only a link to {links}; give that file instead")
     if not places:
-        raise InputError(f"{where}: it holds no points" + ", only lines or areas" * bool(shapes))
+        raise InputError(f"{where}: it holds no points" + (", only lines or areas" if layer.shapes else ""))
     check_cities(len(places), False, where)
     points = np.array([[_number(place.north), _number(place.east)] for place in places])
     for at in np.flatnonzero(~(np.abs(points) <= (LARGEST if projected else [90, 360])).all(1))[:1].tolist():
@@ -131,15 +103,22 @@ def _found(places: list[Place], where: str, name: str, kind: str, shapes: int, p
     names = [tidied(place.name) for place in places]
     named = len(set(names) - {""}) == len(names)
     notes = [f"{len(places):,} points, {'unrounded distances' if projected else 'great-circle km'}", kind]
-    notes += ["numbered from 1, since names are missing or repeated"] * (not named and any(names))
-    cautions = [f"{shapes:,} of its shapes are lines or areas, and are left out."] * bool(shapes)
+    if not named and any(names):
+        notes.append("numbered from 1, since names are missing or repeated")
+    cautions = []
+    if layer.shapes:
+        cautions.append(f"{layer.shapes:,} of its shapes are lines or areas, and are left out.")
+    if layer.placeless:
+        examples = ", ".join(label[:60] for label in layer.placeless[:5])
+        cautions.append(f"Entries with no position are left out, {len(layer.placeless):,} in all: {examples}.")
+    if links:
+        cautions.append(f"It links to {links}, which is not in the file and is left out.")
     ids = as_ids(names) if named else range(1, len(places) + 1)
-    metric, points = ("euclidean", points[:, ::-1].copy()) if projected else ("great-circle", points)
-    return Found(where, name, Problem(name, metric, ids, points), notes, cautions)
+    if projected:
+        return Found(where, name, Problem(name, "euclidean", ids, points[:, ::-1].copy()), notes, cautions)
+    return Found(where, name, Problem(name, "great-circle", ids, points), notes, cautions)
 
 
 def _number(value: Any) -> float:
-    try:
-        return math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
+    number = None if isinstance(value, bool) else number_of(value)
+    return math.nan if number is None else number

@@ -227,6 +227,7 @@ class Problem:
         if metric != "euclidean" and self.points.shape[1] != (3 if metric.endswith("3D") else 2):
             raise InputError(f"{self.name} has {self.points.shape[1]} coordinates, which {metric} does not fit")
         said, *cautions = self.remark.split("\n")
+        cautions = [line for line in cautions if f"--metric {metric}" not in line]  # the advice has been taken
         said = re.sub(r", which rounds[^)]*[)]|; if these are degrees[^;.]*", "", said)
         said = said and f"{said.rstrip('.')}; measured as {metric} instead."
         if metric in metrics.ON_THE_GLOBE and self.metric not in metrics.ON_THE_GLOBE:

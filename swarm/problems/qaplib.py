@@ -66,7 +66,8 @@ def read_qaplib(text: str, content: bytes, where: str, name: str) -> Problem:
         raise InputError(f'{where}: line {line}: "{words[at][:40]}" is not a number')
     if not is_qaplib(text):
         cause = f"a QAP of size {size:,} has {2 * size * size:,} numbers after that, and this has {len(words) - 1:,}"
-        raise InputError(f"{where}: {cause}; is the file cut short?")
+        advice = "is the file cut short?" if len(words) <= 2 * size * size else "is its size right?"
+        raise InputError(f"{where}: {cause}; {advice}")
     try:
         qap = Qap(*np.array(words[-2 * size * size :], np.float64).reshape(2, size, size))
     except ValueError as error:

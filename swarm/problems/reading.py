@@ -1,12 +1,31 @@
 """The options that settle what an input leaves open."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from swarm.io.errors import InputError
 
 _COLUMNS = [{"x", "y"}, {"x", "y", "z"}, {"lat", "lon"}, {"from", "to"}, set()]
+
+
+def id_of(node: Any) -> int | str:
+    """Return the id of a graph's node: a whole number as it is, and anything else as text, such as "(0, 1)"."""
+    return int(node) if isinstance(node, int | np.integer) else str(_as_tuples(node))
+
+
+def _as_tuples(node: Any) -> Any:
+    """Undo what a scenario's tables do to a node, which is to turn its tuples into lists."""
+    if type(node) in (list, tuple):
+        return tuple(map(_as_tuples, node))
+    return node.item() if isinstance(node, np.integer | np.float64 | np.str_) else node
+
+
+def id_of_tuple(city: Any) -> Any:
+    """Return the id of a node that is a tuple, and anything else as it is."""
+    return id_of(city) if isinstance(city, list | tuple) else city
 
 
 class Reading(BaseModel):
@@ -31,6 +50,13 @@ class Reading(BaseModel):
     stops: str | list[int | str] | None = Field(
         None, description="The only places to visit, as a list or as `A,B,C`. On roads, it implies `shortest_paths`."
     )
+
+    @field_validator("stops", mode="before")
+    @classmethod
+    def _stops_as_ids(cls, stops: Any) -> Any:
+        if isinstance(stops, str | bytes | dict) or not isinstance(stops, Iterable):
+            return stops
+        return [id_of_tuple(_as_tuples(stop)) for stop in stops]
 
     @property
     def wanted_columns(self) -> dict[str, str]:

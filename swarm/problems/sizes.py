@@ -16,7 +16,7 @@ from swarm.problems.tables.text import from_text
 def format_of(text: str) -> str:
     """ "xml", "json", "tsplib" or "table", by how the text begins."""
     start = text[:20_000].lstrip()
-    if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?(gpx|kml)\b)", start):
+    if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?(gpx|kml|travelling\w+)\b)", start):
         return "xml"
     if re.match(r'\{\s*["}]|\[\s*[\[{]|\[[-+\d\s.,eE]*(\]\s*$|\]\s*\[|$)', start):
         return "json"

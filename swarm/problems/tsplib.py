@@ -17,6 +17,7 @@ from swarm.problems.problem import Problem
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z_]+)\b\s*[:=]?\s*(.*)")
 _OTHERS = {"SOP": "sequential ordering", "CVRP": "vehicle routing", "HCP": "Hamiltonian cycle"}
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "FIXED_EDGES_SECTION")
+_HARMLESS = re.compile(r"NAME|COMMENT|DIMENSION|.*(OPT|BEST|BOUND|SEED|DATE|YEAR|VERSION|LENGTH_OF_TOUR).*")
 _NOT_KEYWORDS = {"NAN", "INF", "INFINITY"}
 
 # Reading a triangle by columns is reading the other one by rows.
@@ -42,18 +43,21 @@ class Entry:
 
 
 class Sheet:
-    """A TSPLIB file cut into its keywords."""
+    """A TSPLIB file cut into its keywords. `after_end` holds the lines below EOF, and is None without an EOF."""
 
     def __init__(self, text: str, where: str) -> None:
         self.where = where
         self.entries: dict[str, Entry] = {}
+        self.after_end: list[str] | None = None
         section = None
-        for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        lines = re.split(r"\r\n|\r|\n", text)
+        for number, line in enumerate(lines, 1):
             if line.lstrip().startswith(("#", "//")):
                 continue
             match = _KEYWORD.match(line)
             if match and (key := match[1].upper()) not in _NOT_KEYWORDS:
                 if key == "EOF":
+                    self.after_end = lines[number:]
                     break
                 if section and not key.endswith("_SECTION") and ":" not in line:
                     self.refuse(number, f'"{match[1]}" is not a number')
@@ -109,7 +113,10 @@ class Sheet:
             at = int(fine.argmin())
             self.refuse(self.line_of(key, at), f'"{words[at][:40]}" is not a finite number within ±{LARGEST:g}')
         if count is not None and len(numbers) != count:
-            cause = "is the file cut short?" if len(numbers) < count else "is DIMENSION right?"
+            cause = "is DIMENSION right?"
+            if len(numbers) < count:
+                ends_here = self.after_end is None and key == list(self.entries)[-1]
+                cause = "is the file cut short?" if ends_here else "add those that are missing, or mend DIMENSION"
             line = self.line_of(key, min(count, len(numbers) - 1))
             self.refuse(line, f"{key} has {len(numbers):,} numbers where {count:,} are needed; {cause}")
         return numbers
@@ -170,9 +177,44 @@ def read_tsplib(text: str, where: str, name: str) -> Found:
     rounding = ", which rounds to whole numbers (--metric euclidean does not)" * (metric in metrics.TSPLIB)
     notes = [f"TSPLIB: {cities:,} cities, {'unrounded distances' if metric == 'euclidean' else metric}{rounding}"]
     notes += ["it has no EDGE_WEIGHT_TYPE (--metric EUC_2D would round)"] * ("EDGE_WEIGHT_TYPE" not in sheet.entries)
-    unused = [key for key in sheet.entries if key.endswith("_SECTION") and key not in _SECTIONS]
     problem = Problem(name, metric, ids, points, matrix, _fixed_edges(sheet, ids))
-    return Found(where, name, problem, notes, [f"Its {key} is left out." for key in unused])
+    return Found(where, name, problem, notes, _left_out(sheet))
+
+
+def _left_out(sheet: Sheet) -> list[str]:
+    """Return a caution for each part of the file that asks for more than one tour through one set of costs."""
+    cautions = []
+    for key, entry in sheet.entries.items():
+        one_route = key in ("SALESMEN", "VEHICLES") and entry.value == "1"
+        if key.endswith("_SECTION"):
+            if key not in _SECTIONS:
+                cautions.append(f"Its {key} is left out.")
+        elif np.isfinite(_number(entry.value)) and not _HARMLESS.fullmatch(key) and not one_route:
+            cautions.append(f'Its "{key}: {entry.value}" is left out: swarm finds one route through all cities.')
+    if is_tsplib("\n".join(sheet.after_end or [])):
+        cautions.append("A second instance follows EOF, and is left out. To solve it, give it a file of its own.")
+    return cautions
+
+
+def doubts_on_metric(problem: Problem) -> list[str]:
+    """Return a caution if the coordinates do not suit the metric that their file states."""
+    if problem.metric not in metrics.TSPLIB:
+        return []
+    points = problem.data
+    on_globe = problem.metric in metrics.ON_THE_GLOBE
+    if on_globe and (np.abs(points) > [90, 360]).any():
+        cause = f"It says {problem.metric}, but has a latitude beyond ±90 or a longitude beyond ±360"
+        return [f"{cause}. If the coordinates lie in a plane, say --metric euclidean."]
+    if (points == np.rint(points)).all():
+        return []
+    nearest = []
+    for point in points[:: len(points) // 15 + 1]:
+        others = points[(points != point).any(1)]
+        nearest.append(metrics.distances(problem.metric, point[None], others).min(initial=2))
+    if np.median(nearest) > 1:
+        return []
+    way_out = "If they are decimal degrees, say --metric great-circle" if on_globe else "Say --metric euclidean"
+    return [f"{problem.metric} rounds the distances between most neighbours to 0 or 1. {way_out} for unrounded ones."]
 
 
 def _nodes(sheet: Sheet, key: str, cities: int, axes: int) -> tuple[list[int], Reals2]:

@@ -2,10 +2,10 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from agents.exchanges.link import DEFAULT_CARRIES
-from swarm.problems.reading import Reading
+from swarm.problems.reading import Reading, id_of_tuple
 
 MOST_COLONIES = 10_000
 
@@ -30,6 +30,21 @@ class ProblemTable(Reading):
     open: bool = Field(False, description="The route does not return to its start.")
     fixed_edges: list[list[int | str]] = Field([], description="Pairs of cities that the route must join.")
     initial: str | list[int | str] | None = Field(None, description="A tour, or its file. The result is no longer.")
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _city_as_id(cls, city: Any) -> Any:
+        return id_of_tuple(city)
+
+    @field_validator("initial", mode="before")
+    @classmethod
+    def _cities_as_ids(cls, cities: Any) -> Any:
+        return list(map(id_of_tuple, cities)) if isinstance(cities, list) else cities
+
+    @field_validator("fixed_edges", mode="before")
+    @classmethod
+    def _edges_as_ids(cls, edges: Any) -> Any:
+        return list(map(cls._cities_as_ids, edges)) if isinstance(edges, list) else edges
 
 
 class Stop(Table):

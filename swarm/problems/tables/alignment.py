@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from swarm.problems.tables.axes import column_ways, named_ends
 from swarm.problems.tables.grid import Row
 from swarm.problems.tables.headings import is_identifier, pairs_of, roles_of
 from swarm.problems.tables.numbers import counts_up, is_absent, is_number
@@ -21,6 +22,8 @@ def join_words(table: Table) -> None:
     body = table.body
     roles = roles_of(table.headings)
     axes = [roles[axis] for pair in pairs_of(roles)[:1] for axis in pair]
+    if not axes and named_ends(table):
+        return
     for at in np.flatnonzero(body.widths > (max(axes) + 1 if axes else 3)).tolist():
         cells = body[at].cells
         stop = first = int(cells[0][-1:].isdigit() and is_number(cells[0]))  # an id may come before the name
@@ -68,8 +71,12 @@ def check_alignment(table: Table, used: list[int]) -> None:
             extra = row.cells[len(heading.cells) :]
             if delimiter == "," or any(is_number(cell) or cell in tuple("NSEW") for cell in extra):
                 quote = {",": "a comma", " ": "a space"}.get(delimiter, "the delimiter")
-                way_out = f"quote any cell that holds {quote}, add the missing headings, or give --columns by number"
-                table.refuse(row, f"it has more cells than there are headings; {way_out}")
+                cause = "it has more cells than there are headings"
+                way_out = f"quote any cell that holds {quote}, or add the missing headings"
+                if body.widths.min() == body.width == len(heading.cells) + 1:  # as under unheaded row names
+                    ways = column_ways(dataclasses.replace(table, heading=None))
+                    table.ask(row, cause, ways, way_out)
+                table.refuse(row, f"{cause}; {way_out}")
         if delimiter == " " and min(used) > 1:
             for at in np.flatnonzero(body.widths < len(heading.cells))[:1].tolist():
                 table.refuse(

@@ -8,6 +8,7 @@ from swarm.problems.tables.degrees import pair_of
 from swarm.problems.tables.grid import Grid, Row, Rows
 from swarm.problems.tables.headings import is_total
 from swarm.problems.tables.numbers import is_absent, is_number
+from swarm.problems.ways_out import either
 
 _MARKERS = ("#", "//", "```", "%")
 
@@ -49,9 +50,7 @@ def _is_comment(row: Row, data: list[Row], grid: Grid, reading: Reading) -> bool
         return False  # every name has the marker
     if re.match(r"[#/%]+\s", first) or all(is_number(other.cells[0]) for other in data):
         return True
-    grid.refuse(
-        row, f'"{first[:40]}" may be a name or a row that is commented out; say --comments keep or --comments skip'
-    )
+    grid.ask(row, f'"{first[:40]}" may be a name or a row that is commented out', either("comments", "keep", "skip"))
 
 
 def _without_ending(rows: Rows, grid: Grid) -> Rows:

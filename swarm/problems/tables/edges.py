@@ -9,11 +9,12 @@ from swarm.io.limits import LARGEST
 from swarm.problems.roads import Roads
 from swarm.problems.tables import headings as words
 from swarm.problems.tables.alignment import check_alignment
-from swarm.problems.tables.axes import index_column, numeric_columns
+from swarm.problems.tables.axes import column_ways, index_column, named_ends, numeric_columns
 from swarm.problems.tables.headings import Columns
 from swarm.problems.tables.names import as_ids
-from swarm.problems.tables.numbers import fault_of, is_absent, is_number, values_of, whole_numbers
+from swarm.problems.tables.numbers import is_absent, is_number, values_of, whole_numbers
 from swarm.problems.tables.table import Table
+from swarm.problems.ways_out import Way, either
 
 
 def _three_columns(table: Table) -> list[int]:
@@ -23,7 +24,9 @@ def _three_columns(table: Table) -> list[int]:
 
 
 def may_be_edges(table: Table) -> bool:
-    """Whether, without telling headings, the first two of three columns name the places of one network."""
+    """Whether, without telling headings, two columns name the places of one network."""
+    if named_ends(table) and numeric_columns(table):
+        return True
     if table.body.width > 5 or len(columns := _three_columns(table)) != 3 or columns[2] not in numeric_columns(table):
         return False
     first = table.body.head()[-1]
@@ -89,29 +92,39 @@ def _leave_out_default_heading(table: Table) -> None:
     if not any(is_number(row.cell(0)) for row in others):
         table.heading, table.body = first, table.body.between(1)
     elif all("." in row.cell(2) for row in others) or any(row.cells[:2] == ["0", "1"] for row in others):
-        table.refuse(
-            first, '"0, 1, 2" may be an edge, or the headings that pandas writes; say --header no or --header yes'
-        )
+        table.ask(first, '"0, 1, 2" may be an edge, or the headings that pandas writes', either("header", "no", "yes"))
 
 
 def _columns(table: Table) -> Columns:
     given = table.given_columns()
     columns = {key: given[key] for key in ("from", "to") if key in given} or words.ends_of(table.headings)
+    columns = columns or named_ends(table)
     if not columns:
         if len(three := _three_columns(table)) != 3:
-            table.refuse(table.body[0], "an edge list has three columns; name them, as in --columns from=1,to=2,cost=3")
+            ways = [way for way in column_ways(table) if way.value.startswith("from=")]
+            table.ask(table.body[0], "it is unclear which columns hold the edges", ways, "head them from, to and cost")
         columns = {"from": three[0], "to": three[1]}
     if "cost" in given:
         return columns | {"cost": given["cost"]}
     numeric = [k for k in range(table.body.width) if k not in columns.values() and any(map(is_number, table.sample(k)))]
     numeric = [k for k in numeric if k != index_column(table, numeric_columns(table))]
     costs = [k for k in numeric if words.is_cost(table.headings[k])] or numeric
-    if len(costs) != 1:
-        flags = " or ".join(f"--columns cost={table.headings[k] or k + 1}" for k in costs[:4])
-        table.refuse(
-            table.heading,
-            f"several columns may be the cost; say {flags}" if costs else "the edges have no column of costs",
-        )
+    if not costs:
+        for k in set(range(table.body.width)) - set(columns.values()):
+            if words.is_cost(table.headings[k]):
+                table.refuse_cell(table.body[0], table.body[0].cell(k), k, ".")
+        table.refuse(table.heading, "the edges have no column of costs")
+    if len(costs) > 1:
+        said = f"{table.reading.columns}," if table.reading.columns else ""
+        names = [table.headings[k] if table.headings[k].isidentifier() else k + 1 for k in costs]
+        ways = [Way("columns", f"{said}cost={name}") for name in names]
+        if (
+            not said
+            and not words.ends_of(table.headings)
+            and len(set(table.body.column(columns["from"]))) == len(table.body)
+        ):
+            ways.append(Way("layout", "points", "if each row is a city"))
+        table.ask(table.heading, "several columns may be the cost", ways)
     return columns | {"cost": costs[0]}
 
 
@@ -122,8 +135,9 @@ def _costs(table: Table, column: int) -> Reals:
     for at in np.flatnonzero(~(costs >= -LARGEST)).tolist():
         cut_short = body.written[at] <= column and table.grid.delimiter
         if cut_short or not (is_absent(cells[at]) or cells[at].lower() == str(table.reading.no_road).lower()):
-            table.refuse(body[at], fault_of(cells[at], column, mark, LARGEST))
+            table.refuse_cell(body[at], cells[at], column, mark)
         costs[at] = np.inf
+    table.note_durations((row, [row.cell(column)]) for row in body)
     return costs
 
 
@@ -140,8 +154,8 @@ def _direction(table: Table, roads: Roads) -> str:
             )
         return "two-way"
     if not unequal:
-        ways = "say --direction one-way or --direction two-way"
-        table.refuse(None, f"some roads are listed in both directions and others in one; {ways}")
+        ways = either("direction", "one-way", "two-way")
+        table.ask(None, "some roads are listed in both directions and others in one", ways)
     table.grid.cautions.append(
         "A road that is listed in one direction only is taken to be one-way; --direction two-way adds the way back."
     )

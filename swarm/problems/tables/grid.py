@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple, NoReturn, cast
 
@@ -10,6 +11,8 @@ import numpy as np
 
 from agents.arrays import Ints
 from swarm.io.errors import InputError
+from swarm.problems.quantities import is_duration, is_missing, seconds_of
+from swarm.problems.ways_out import Unclear, Way
 
 JOINT = "\0"  # between the cells of a packed row; no text that we read has it
 Packed = str | list[str]
@@ -20,11 +23,21 @@ class Exact(str):
     """A cell that was a number already, as in a workbook: its point is a decimal point."""
 
 
+class Duration(Exact):
+    """A cell that was a duration or a time of day, in seconds."""
+
+
 class Uncomputed(str):
     """A workbook's formula whose value was not stored."""
 
 
 def cell_of(value: Any) -> str:
+    if value is not None and is_missing(value):
+        return "NA"
+    if is_duration(value):
+        return Duration(cell_of(seconds_of(value)))
+    if isinstance(value, Decimal) and value.is_finite():
+        return Exact(format(value, "f"))
     if isinstance(value, Real) and not isinstance(value, bool):
         if isinstance(value, int) and abs(value) > 2**1023:
             return "1e999" if value > 0 else "-1e999"
@@ -99,7 +112,7 @@ class Rows:
 
     def between(self, start: int, stop: int | None = None) -> "Rows":
         kept = slice(start, stop)
-        return Rows(self.packed[kept], self.lines[kept], self.written[kept], self.widths[kept])
+        return Rows(self.packed[kept], self.lines[kept], self.written[kept].copy(), self.widths[kept].copy())
 
     def without(self, places: list[int]) -> "Rows":
         if not places:
@@ -127,6 +140,9 @@ class Grid:
         quotes_first: The first cell of a row is quoted and the last is not, as R writes row names.
         notes: Facts for the line that says how the input was read.
         cautions: Whole sentences on assumptions that the user should check.
+        open_line: The number of the last line, if the text stops there without a line end.
+        own_headings: The headings are ours, and not the input's.
+        is_file: It does not come from a Python object.
     """
 
     where: str
@@ -136,14 +152,27 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     unit: str = "line"
+    open_line: int | None = None
+    own_headings: bool = False
+    is_file: bool = True
 
     def __post_init__(self) -> None:
         if not self.rows:
             self.refuse(None, "it is empty")
 
+    def _place(self, row: Row | None) -> str:
+        return f"{self.where}: {self.unit} {row.line}" if row and row.line else self.where
+
     def refuse(self, row: Row | None, cause: str) -> NoReturn:
-        place = f"{self.where}: {self.unit} {row.line}" if row and row.line else self.where
-        raise InputError(f"{place}: {cause}")
+        raise InputError(f"{self._place(row)}: {cause}")
+
+    def ask(self, row: Row | None, cause: str, ways: Iterable[Way], otherwise: str = "") -> NoReturn:
+        """Refuse, and offer those `ways` that turn out to work. `otherwise` is the advice if none does."""
+        raise Unclear(f"{self._place(row)}: {cause}", ways, otherwise)
+
+    def if_cut_short(self, row: Row) -> str:
+        """Return the end of a message on an incomplete row, if the text breaks off there."""
+        return "; is the file cut short?" if row.line == self.open_line else ""
 
     def leave_out(self, what: str, lines: list[int]) -> None:
         if lines:

@@ -1,5 +1,6 @@
 """What the headings of a table say about its columns."""
 
+import difflib
 import functools
 import re
 import unicodedata
@@ -102,6 +103,20 @@ def is_quantity(heading: str) -> bool:
 
 def is_identifier(heading: str) -> bool:
     return _has(heading, f"{_ROLES['name']} {_ROLES['id']} code key") or bool(re.search(r"(?i)\wid$", heading))
+
+
+def is_fact(heading: str) -> bool:
+    """Return whether it is one word such as "code" or "population", which no city is called."""
+    return len(words_of(heading)) == 1 and _has(heading, f"{_QUANTITIES} {_ROLES['id']} code key")
+
+
+def resembled(heading: str) -> str:
+    """Return which of "latitude", "longitude", "north" and "east" it is nearly, if any. It only serves for advice."""
+    for word in words_of(heading):
+        for close in difflib.get_close_matches(word, ["latitude", "longitude", "north", "east"], 1, 0.66):
+            if close[0] == word[0]:
+                return close
+    return ""
 
 
 def is_hemisphere(heading: str) -> bool:

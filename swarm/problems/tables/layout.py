@@ -1,5 +1,6 @@
 """Decides whether a table holds points, a matrix or edges, and has it read."""
 
+import dataclasses
 from typing import NoReturn
 
 from swarm.problems.costs import Found
@@ -7,6 +8,7 @@ from swarm.problems.problem import Problem
 from swarm.problems.reading import Reading
 from swarm.problems.roads import Roads
 from swarm.problems.tables.alignment import join_words, with_row_names
+from swarm.problems.tables.axes import column_ways
 from swarm.problems.tables.edges import may_be_edges, read_edges
 from swarm.problems.tables.grid import Grid
 from swarm.problems.tables.headings import ends_of, pairs_of, roles_of
@@ -14,18 +16,27 @@ from swarm.problems.tables.matrices import read_matrix
 from swarm.problems.tables.numbers import is_absent, is_number, whole_numbers
 from swarm.problems.tables.outline import outline
 from swarm.problems.tables.points import read_points
-from swarm.problems.tables.squares import Square, find_square, has_diagonal, may_be_points
+from swarm.problems.tables.squares import Square, find_square, has_diagonal, may_be_points, refuse_unfinished
 from swarm.problems.tables.table import Table
+from swarm.problems.ways_out import Way, either, read_or_offer
 
 
 def read_table(grid: Grid, name: str, reading: Reading) -> Found:
+    return read_or_offer(lambda options: _read(grid, name, options), reading)
+
+
+def _read(grid: Grid, name: str, reading: Reading) -> Found:
+    grid = dataclasses.replace(grid, notes=list(grid.notes), cautions=list(grid.cautions))  # it may be read again
     table = outline(grid, reading)
     join_words(table)
     layout, square = layout_of(table)
     content: Problem | Roads
     if layout == "matrix":
         if square is None:
-            table.refuse(table.body[-1], "the matrix is not square, or its labels differ; is the file cut short?")
+            refuse_unfinished(table)
+            table.refuse(
+                table.body[-1], "the matrix is not square, or its labels differ; give each city a row and a column"
+            )
         content = read_matrix(table, square, name)
     else:
         table = with_row_names(table)
@@ -47,6 +58,7 @@ def layout_of(table: Table) -> tuple[str, Square | None]:
     if headed:
         return headed, None
     if not may_be_edges(table := with_row_names(table)):
+        refuse_unfinished(table)
         return "points", None
     firsts = table.body.column(0)
     if table.body.width == 3 and whole_numbers(firsts) and len(set(firsts)) == len(firsts) and not table.counts:
@@ -80,11 +92,8 @@ def _is_matrix(square: Square, table: Table) -> bool:
     if not all(is_number(cell) or is_absent(cell) for cell in square.cells(1)[:3]):
         return False
     if may_be_points(square, table):
-        ways = "say --columns name=1,x=2,y=3 or the like for points, or --layout matrix"
-        table.refuse(
-            table.body[0],
-            f"this may be {count} points with further columns, or a matrix whose diagonal is not zero; {ways}",
-        )
+        cause = f"this may be {count} points with further columns, or a matrix whose diagonal is not zero"
+        table.ask(table.body[0], cause, [*column_ways(table), Way("layout", "matrix")])
     if count <= 12:
         table.grid.cautions.append(
             "The diagonal is not zero, and is ignored. If the rows are points, name their --columns."
@@ -93,7 +102,7 @@ def _is_matrix(square: Square, table: Table) -> bool:
 
 
 def _refuse_both(table: Table, one: str, other: str, *layouts: str) -> NoReturn:
-    table.refuse(table.body[0], f"this may be {one} or {other}; say --layout {layouts[0]} or --layout {layouts[1]}")
+    table.ask(table.body[0], f"this may be {one} or {other}", either("layout", *layouts))
 
 
 def _check_counts(table: Table, content: Problem | Roads) -> None:
@@ -103,5 +112,7 @@ def _check_counts(table: Table, content: Problem | Roads) -> None:
     claimed, cities, rows = whole_numbers(table.counts.cells), len(content.ids), len(table.body)
     if claimed not in ([[cities], [rows], [cities, rows]] if isinstance(content, Roads) else [[cities]]):
         held = f"{cities:,} places and {rows:,} edges" if isinstance(content, Roads) else f"{cities:,} cities"
-        way_out = "is the file cut short? If that is no count, remove the line"
+        way_out = "mend the count, or remove the line"
+        if claimed and claimed[-1] > rows:
+            way_out = "add the rows that are missing, or " + way_out
         table.refuse(table.counts, f"it announces {' and '.join(table.counts.cells)}, but {held} follow; {way_out}")

@@ -9,9 +9,10 @@ from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.costs import zero_half
 from swarm.problems.problem import Problem
 from swarm.problems.tables.names import ids_of
-from swarm.problems.tables.numbers import fault_of, is_absent, values_of
+from swarm.problems.tables.numbers import fault_of, is_absent, is_number, values_of
 from swarm.problems.tables.squares import Square, has_diagonal
 from swarm.problems.tables.table import Table
+from swarm.problems.ways_out import Way
 
 
 def read_matrix(table: Table, square: Square, name: str) -> Problem:
@@ -29,10 +30,16 @@ def read_matrix(table: Table, square: Square, name: str) -> Problem:
         matrix = np.minimum(matrix, matrix.T)
     elif table.grid.delimiter and not half:
         for at in np.flatnonzero(square.rows.written <= max(square.columns))[:1].tolist():
-            table.refuse(square.rows[at], "the row is too short; is the file cut short? Write inf for a missing road")
+            advice = table.grid.if_cut_short(square.rows[at]) or "; fill it up, with inf for a missing road"
+            table.refuse(square.rows[at], f"the row is too short{advice}")
     if (side := zero_half(matrix)) and not table.reading.direction:
-        ways = "say --direction two-way to mirror the other half, or --direction one-way if those costs are zero"
-        table.refuse(None, f"the {side} half of the matrix is all zeros; {ways}")
+        mirror = Way("direction", "two-way", "to mirror the other half,")
+        keep = Way("direction", "one-way", "if those costs are zero")
+        table.ask(None, f"the {side} half of the matrix is all zeros", [mirror, keep])
+    table.note_durations((square.rows[at], square.cells(at)) for at in range(len(square.rows)))
+    if square.matched:
+        facts = {k for k, cell in enumerate(square.rows[0].cells) if is_number(cell) and cell != labels[0][0]}
+        table.note_unused(set(range(table.body.width)) - (facts - set(square.columns)))
     mirrored = ", one half mirrored" * bool(half and table.reading.direction != "one-way")
     table.grid.notes.insert(0, f"a matrix of {cities:,} cities, from row to column{mirrored}")
     return Problem(name, "EXPLICIT", ids, matrix=matrix)
@@ -52,8 +59,9 @@ def _costs(table: Table, square: Square) -> tuple[Reals2, np.ndarray[Any, Any]]:
         absent = np.isnan(values)
         for k in np.flatnonzero(~(values >= -LARGEST)).tolist():
             if not is_absent(cells[k]) and cells[k].lower() != no_road:
-                hint = f"; if it means that there is no road, say --no-road={cells[k]}" * (0 < len(cells[k]) < 9)
-                table.refuse(rows[at], fault_of(cells[k], square.columns[k], mark, LARGEST) + hint)
+                ways = [Way("no_road", cells[k], "if it means that there is no road")] if len(cells[k]) < 20 else []
+                fault = fault_of(cells[k], square.columns[k], mark, LARGEST)
+                table.ask(rows[at], fault, ways, "each cost must be a number, or inf for a missing road")
             values[k] = np.inf
         matrix[at + down, across : across + count], blank[at + down, across : across + count] = values, absent
     np.fill_diagonal(matrix, 0)

@@ -22,7 +22,10 @@ def naming_column(table: Table, used: Iterable[int]) -> int | None:
         return len(set(sample) - {""}) == len(sample) and len(set(body.column(k)) - {""}) == len(body)
 
     if headed := [roles[key] for key in ("name", "id") if roles.get(key) in free and any(table.sample(roles[key]))]:
-        return headed[0] if len(headed) == 1 else next(filter(distinct, headed), headed[0])
+        # Where a town is repeated, a column before it, or another that is headed as names, may tell the stops apart.
+        others = [k for k in free if k < headed[0] or is_identifier(headings[k])]
+        others = [k for k in others if not is_number(body[0].cell(k))]
+        return next(filter(distinct, headed + others), headed[0])
     texts = [k for k in free if not is_number(body[0].cell(k)) and not isinstance(body[0].cell(k), Uncomputed)]
     first = next(k for k in range(body.width) if any(table.sample(k)))
     numbered = [
@@ -68,6 +71,7 @@ def ids_of(table: Table, cells: list[str], row_of: Callable[[int], Row]) -> Sequ
             if not name:
                 table.refuse(row_of(at), "the city has no name")
             if seen.setdefault(name, at) != at:
-                table.refuse(row_of(at), f'"{name}" is also on {table.grid.unit} {row_of(seen[name]).line}')
+                cause = f'"{name}" is also on {table.grid.unit} {row_of(seen[name]).line}'
+                table.refuse(row_of(at), f"{cause}; remove the city there or here, or give it another name")
     del distinct
     return as_ids(names)

@@ -23,6 +23,7 @@ _NUMBERS = {
 _PLAIN = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
 _WORDS = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "∞": math.inf, "-inf": -math.inf, "nan": math.nan}
 _ABSENT = {"", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none"}
+CLOCK = re.compile(r"(\d+ days?,? )?\d+:\d\d(:\d\d(\.\d+)?)?")
 _DASHES = {"-", "--", "–", "—"}
 
 
@@ -92,7 +93,7 @@ def decimal_mark(groups: Iterable[list[str]], semicolons: bool, refuse: Callable
     mark = "." if "." in cell else ","
     if (mark == "." and not semicolons) or (semicolons and not plain):
         return mark
-    refuse(group, at, f'"{cell}" may be a fraction or thousands; say --decimal point or --decimal comma')
+    refuse(group, at, f'"{cell}" may be a fraction or thousands')
 
 
 def fault_of(cell: str, column: int, mark: str, largest: float) -> str:
@@ -100,8 +101,10 @@ def fault_of(cell: str, column: int, mark: str, largest: float) -> str:
     if isinstance(cell, Uncomputed):
         return f"the formula {cell[:40]} has no stored value; open the workbook in a spreadsheet program and save it"
     if not cell:
-        return f"column {column + 1} is empty; is the file cut short?"
+        return f"column {column + 1} is empty"
     if value_of(cell, mark) is not None:
         return f'"{cell[:40]}" is not a finite number within ±{largest:g}'
+    if CLOCK.fullmatch(cell):
+        return f'"{cell}" is a time in text; write durations as numbers, such as minutes'
     other_mark = f' with the decimal mark "{mark}"' * (rough_value(cell) is not None)
     return f'"{cell[:40]}" is not a number{other_mark}'

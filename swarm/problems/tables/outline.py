@@ -3,14 +3,16 @@
 import re
 
 from swarm.problems.reading import Reading
+from swarm.problems.tables.axes import column_ways
 from swarm.problems.tables.comments import unmarked_row, without_comments
 from swarm.problems.tables.degrees import pair_of
 from swarm.problems.tables.grid import Grid, Row, Rows, Uncomputed
 from swarm.problems.tables.headings import ends_of, folded, is_identifier, pairs_of, roles_of
-from swarm.problems.tables.numbers import counts_up, is_absent, is_number, whole_numbers
+from swarm.problems.tables.numbers import CLOCK, counts_up, fault_of, is_absent, is_number, whole_numbers
 from swarm.problems.tables.table import Table
+from swarm.problems.ways_out import either
 
-_UNIT = re.compile(r"[\[(].*[\])]|°|[kmc]?m|mi|ft|deg(rees)?", re.IGNORECASE)
+_UNIT = re.compile(r"[\[(].*[\])]|°|[kmc]?m|mi|min|ft|deg(rees)?", re.IGNORECASE)
 _COUNT = re.compile(
     r"(?:(?:n|count|cities|points|nodes) ?[:=] ?)?([0-9]{1,9})(?: (?:cities|points|nodes))?", re.IGNORECASE
 )
@@ -20,7 +22,7 @@ def outline(grid: Grid, reading: Reading) -> Table:
     rows, comments = without_comments(grid, reading)
     top = rows.head(60)
     if not top:
-        grid.refuse(None, "it holds nothing but comments; if they are cities, say --comments keep")
+        grid.ask(None, "it holds nothing but comments", either("comments", "keep"), "add a row for each city")
     heading_at, start = _locate(top, grid, reading)
     table = Table(grid, reading, None if heading_at is None else top[heading_at], rows.between(start))
     if table.heading:
@@ -45,6 +47,9 @@ def _locate(top: list[Row], grid: Grid, reading: Reading) -> tuple[int | None, i
         return known, known + 1
     start = next((at for at in range(len(top)) if _begins_body(top[at:], grid)), None)
     if start is None:
+        for row in top[1:]:
+            if clock := CLOCK.search(" ".join(row.cells)[:2000]):
+                grid.refuse(row, fault_of(clock[0], 0, ".", 0))
         grid.refuse(None, "found neither TSPLIB's keywords nor a table: no line has two numbers")
     if reading.header == "no":
         return None, start
@@ -147,7 +152,8 @@ def _holds_units(row: Row) -> bool:
 
 def _leave_out_units_and_repeats(table: Table, heading: Row) -> None:
     body = table.body
-    dashes = body and pairs_of(roles_of(heading.cells)) and set(body[0].cells) <= {"", "-"}
+    named_rows = len(body) > 1 and not is_number(body[1].cells[0]) and not is_absent(body[1].cells[0])
+    dashes = body and (named_rows or pairs_of(roles_of(heading.cells))) and set(body[0].cells) <= {"", "-"}
     if body and (dashes or _holds_units(body[0])):
         table.grid.leave_out("the units", [body[0].line])
         body = body.between(1)
@@ -171,7 +177,7 @@ def _commented_heading(comments: list[Row], table: Table) -> Row | None:
                 return Row(row.line, cells)
         if pairs_of(roles_of(words))[:1] == [("lat", "lon")] and not table.reading.columns:
             cause = "this comment speaks of latitude and longitude, but does not fit the columns"
-            table.refuse(row, f"{cause}; name them, as in --columns lat=1,lon=2 or --columns x=1,y=2")
+            table.ask(row, cause, column_ways(table), "remove it, or give the table headings")
     return None
 
 

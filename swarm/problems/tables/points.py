@@ -9,12 +9,14 @@ from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.problem import Problem
 from swarm.problems.tables import headings as words
 from swarm.problems.tables.alignment import check_alignment
-from swarm.problems.tables.axes import find_axes
+from swarm.problems.tables.axes import degree_orders, find_axes
 from swarm.problems.tables.degrees import angle_of, compass_of, pair_of
+from swarm.problems.tables.grid import Duration
 from swarm.problems.tables.headings import Columns
 from swarm.problems.tables.names import ids_of, naming_column
-from swarm.problems.tables.numbers import counts_up, fault_of, values_of
+from swarm.problems.tables.numbers import counts_up, values_of
 from swarm.problems.tables.table import Table
+from swarm.problems.ways_out import Way, either
 
 _HEMISPHERES = {"lat": ("ns", "N", "S"), "lon": ("ew", "E", "W")}  # the key of --columns, positive, negative
 _COMPASS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
@@ -38,12 +40,23 @@ def read_points(table: Table, name: str) -> Problem:
     sources = ", ".join(f"{key} from {table.title(k)}" for key, k in used.items())
     grid.notes.insert(0, f"{len(body):,} points, {'great-circle km' if on_globe else 'unrounded distances'}; {sources}")
     table.note_unused(used.values())
-    if "z" in axes and not table.heading and not table.reading.columns and axes["x"] and np.all(points[:, 2] % 1 == 0):
-        flag = f"--columns x={axes['x'] + 1},y={axes['y'] + 1}"
-        grid.cautions.append(f"Column {axes['z'] + 1} is taken for z. If it is a demand or the like, say {flag}.")
+    if "z" in axes and (not table.heading or grid.own_headings) and not table.reading.columns:
+        _question_height(table, axes, points[:, 2])
     if not on_globe and not table.reading.columns:
         _remark_on_possible_degrees(table, axes, points)
     return Problem(name, "great-circle" if on_globe else "euclidean", ids, points)
+
+
+def _question_height(table: Table, axes: Columns, heights: Reals) -> None:
+    """Warn of a third number that may be an amount. Refuse a file in which it is like demands with a depot's 0."""
+    if (heights % 1 != 0).any() or not heights.any():
+        return
+    flat = Way("columns", f"x={axes['x'] + 1},y={axes['y'] + 1}")
+    if table.grid.is_file and heights.min() == 0:
+        solid = Way("columns", f"{flat.value},z={axes['z'] + 1}", "for a height")
+        cause = "the third number of each point may be a demand or a height"
+        table.ask(table.body[0], cause, [flat._replace(purpose="to leave it out,"), solid])
+    table.grid.cautions.append(f"Column {axes['z'] + 1} is taken for z. If it is a demand or the like, say {flat}.")
 
 
 def _refuse_doubtful_heading(table: Table) -> None:
@@ -53,7 +66,7 @@ def _refuse_doubtful_heading(table: Table) -> None:
     numbered_rows = len(first.cells) > 2 and len(table.body) > 2 and counts_up(table.sample(0))
     if first.cells == list(map(str, range(len(first.cells)))) and not numbered_rows:
         cause = f'"{", ".join(first.cells)}" may be a city, or the headings that pandas writes'
-        table.refuse(first, f"{cause}; say --header no or --header yes")
+        table.ask(first, cause, either("header", "no", "yes"))
 
 
 def _cells(table: Table, axes: Columns, axis: str) -> list[str]:
@@ -73,7 +86,7 @@ def _plane(table: Table, axes: Columns) -> Reals2:
     mark = table.decimal_mark(groups, lambda _, at: table.body[at])
     points = np.stack([values_of(_cells(table, axes, axis), mark) for axis in order], 1)
     for at, k in np.argwhere(~(np.abs(points) <= LARGEST))[:1].tolist():
-        table.refuse(table.body[at], fault_of(_cells(table, axes, order[k])[at], axes[order[k]], mark, LARGEST))
+        table.refuse_cell(table.body[at], _cells(table, axes, order[k])[at], axes[order[k]], mark)
     return points
 
 
@@ -104,11 +117,14 @@ def _degrees(table: Table, axes: Columns, used: Columns) -> Reals2:
 
 def _angles(table: Table, cells: list[str], axis: str, column: int) -> Reals:
     values = values_of([cell.replace(",", ".") for cell in cells] if "," in "".join(cells) else cells, ".")
+    if not table.grid.delimiter:  # a spreadsheet takes 62:45:10 for a duration
+        values[[isinstance(cell, Duration) for cell in cells]] /= 3600
     for at in np.flatnonzero(~np.isfinite(values)).tolist():
         cell = cells[at]
         if (angle := angle_of(cell)) is None:
-            cause = f'"{cell}" is no clear angle; write it as in 62°45′10″N or -62.75'
-            table.refuse(table.body[at], cause if compass_of(cell) or "°" in cell else fault_of(cell, column, ".", 360))
+            if not compass_of(cell) and "°" not in cell:
+                table.refuse_cell(table.body[at], cell, column, ".", 360)
+            table.refuse(table.body[at], f'"{cell}" is no clear angle; write it as in 62°45′10″N or -62.75')
         if compass_of(cell) not in ("", *_HEMISPHERES.get(axis, ())[1:]):
             table.refuse(table.body[at], f'"{cell}" stands where {axis or "a number"} should; are the columns swapped?')
         values[at] = angle
@@ -130,9 +146,12 @@ def _hemisphere_column(table: Table, axis: str, axes: Columns, used: Columns) ->
         if words.is_hemisphere(table.headings[k]):
             return k
         if not table.reading.columns and negative in map(_letter, table.body.column(k)):
-            flag = f"--columns lat={axes['lat'] + 1},lon={axes['lon'] + 1}"
-            ways = f"say {flag},{key}={k + 1} to use it, or {flag} to leave it out"
-            table.refuse(table.heading, f"{table.title(k)} may hold hemispheres; {ways}")
+            without = f"lat={axes['lat'] + 1},lon={axes['lon'] + 1}"
+            ways = [
+                Way("columns", f"{without},{key}={k + 1}", "to use it,"),
+                Way("columns", without, "to leave it out"),
+            ]
+            table.ask(table.heading, f"{table.title(k)} may hold hemispheres", ways)
     return None
 
 
@@ -151,14 +170,30 @@ def _signed(table: Table, angles: Reals, axis: str, column: int) -> Reals:
 
 def _remark_on_possible_degrees(table: Table, axes: Columns, points: Reals2) -> None:
     sizes = np.abs(points).max(0)
-    if len(axes) > 2 or sizes.min() > 90 or sizes.max() > 180 or words.pairs_of(words.roles_of(table.headings)):
+    if len(axes) > 2 or sizes.min() > 90 or sizes.max() > 180:
         return
-    lat, lon = (axes[axis] + 1 for axis in ("xy" if sizes[0] <= 90 else "yx"))
-    flag, headings = f"--columns lat={lat},lon={lon}", [table.headings[k] for k in axes.values()]
-    if all(headings) and not words.are_default(headings):
+    x = axes["x"]
+    y = axes["y"]
+    as_x_and_y = bool(words.pairs_of(words.roles_of(table.headings)))
+    if table.grid.own_headings or (as_x_and_y and x == y):
+        return
+    orders = [(y, x), (x, y)] if as_x_and_y else degree_orders(table, x, y)  # maps have the longitude as x
+    orders = [(lat, lon) for lat, lon in orders if sizes[int(lat != x)] <= 90]
+    if not orders:
+        return
+    flag = f"--columns lat={orders[0][0] + 1},lon={orders[0][1] + 1}"
+    headings = [table.headings[x], table.headings[y]]
+    is_fractional = (points != np.rint(points)).any()
+    if as_x_and_y:
+        # Plane coordinates mostly begin near 0, while a region of the globe lies far from it or spans both signs.
+        is_remote = (np.abs(points).min(0) > np.ptp(points, axis=0)).any() or points[:, 0].min() < -20
+        is_likely = is_remote and (is_fractional or "." in table.body[0].cell(x) or headings == ["X", "Y"])
+    else:
+        is_likely = all(headings) and not words.are_default(headings)
+    if is_likely:
         titles = " and ".join(map(table.title, axes.values()))
         table.grid.cautions.append(
             f"{titles} are measured as a plane. If they hold degrees of latitude and longitude, say {flag}."
         )
-    elif (points != np.rint(points)).any():
+    elif is_fractional:
         table.grid.notes.insert(1, f"if these are degrees, say {flag}")

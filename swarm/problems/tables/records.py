@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from agents.domains.labels import in_one_order
 from swarm.io.errors import InputError
 from swarm.io.limits import check_width
 from swarm.problems.tables.grid import Grid, Rows, cell_of
@@ -52,8 +53,10 @@ def _flattened(record: Any, where: str, number: int) -> dict[str, Any]:
 
 
 def from_mapping(mapping: Mapping[Any, Any], where: str) -> Grid:
-    """Columns by heading, points by name, costs by two names, or costs by a pair of names."""
+    """Columns by heading, points or rows of costs by name, costs by two names, or costs by a pair of names."""
     keys, values = list(mapping), list(mapping.values())
+    if len(keys) > 1 and all(hasattr(value, "loc") and set(value.index) == set(keys) for value in values):
+        return _costs_by_name(mapping, keys, where)
     if values and all(isinstance(key, tuple) and len(key) == 2 and not is_list(mapping[key]) for key in keys):
         return grid_of(["from", "to", "cost"], ([*key, cost] for key, cost in mapping.items()), where)
     if values and all(isinstance(value, Mapping) for value in values):
@@ -66,20 +69,23 @@ def from_mapping(mapping: Mapping[Any, Any], where: str) -> Grid:
         return _costs_by_name(mapping, inner, where)
     if not values or not all(map(is_list, values)):
         raise InputError(f"{where}: expected a point for each name, or a list for each column")
-    lists = [list(value) for value in values]
+    lists = [list(value) for value in in_one_order(values)]
     if names_columns(keys) and (
         len(keys) < 4 or len(lists[0]) > 3 or any(isinstance(item, str) for own in lists for item in own)
     ):
         if len(set(map(len, lists))) > 1:
             raise InputError(f"{where}: the columns {', '.join(map(str, keys))} differ in length")
         return grid_of(keys, zip(*lists, strict=True), where)
-    for key in (
-        key for key, point in zip(keys, lists, strict=True) if len(point) not in (2, 3) or len(point) != len(lists[0])
-    ):
-        raise InputError(f'{where}: "{key}": each point needs 2 or 3 coordinates, and all as many')
-    return grid_of(
-        ["name", *"xyz"[: len(lists[0])]], ([key, *point] for key, point in zip(keys, lists, strict=True)), where
-    )
+    width = len(lists[0])
+    rows = ([key, *("NA" if cell is None else cell for cell in own)] for key, own in zip(keys, lists, strict=True))
+    for key, own in zip(keys, lists, strict=True):
+        if len(own) != width or not 2 <= width <= max(3, len(keys)):
+            raise InputError(f'{where}: "{key}": each name needs 2 or 3 coordinates or a row of costs, and all as many')
+    if width > 3:
+        return grid_of(None, rows, where)
+    grid = grid_of(["name", *"xyz"[:width]], rows, where)
+    grid.own_headings = True
+    return grid
 
 
 def _costs_by_name(mapping: Mapping[Any, Any], inner: list[Any], where: str) -> Grid:

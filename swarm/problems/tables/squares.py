@@ -1,5 +1,6 @@
 """Finds the shape of a matrix in a table: its labels, on two sides, one or none, and whether it is a triangle."""
 
+import itertools
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -7,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from swarm.problems.tables.grid import Row, Rows
-from swarm.problems.tables.headings import are_default, folded, is_blank, is_total, roles_of
+from swarm.problems.tables.headings import are_default, folded, is_blank, is_fact, is_total, roles_of
 from swarm.problems.tables.numbers import counts_up, is_absent, is_number, rough_value, whole_numbers
 from swarm.problems.tables.table import Table
 
@@ -87,10 +88,14 @@ def _labelled_twice(top: Row, rows: Rows) -> Square | None:
                 continue
             labels = rows.column(side)
             columns = [places.get(key(label), side) for label in labels]
+            if list(map(key, labels)) == list(map(key, top.cells[side + 1 :])):
+                columns = list(range(side + 1, len(top.cells)))  # so that a repeated label is refused as one
             others = set(range(max(rows.width, len(top.cells)))) - {side, *columns}
+            numbers = sum(map(is_number, labels))
+            if not numbers and len(rows) > 2:  # codes may come before the names, and facts after them
+                others = {k for k in others if k > min(side, *columns) and not is_fact(top.cell(k))}
             if side in columns or any(is_number(first.cell(k)) and not is_total(top.cell(k)) for k in others):
                 continue
-            numbers = sum(map(is_number, labels))
             if 0 < numbers < len(rows) and all(is_number(label) or is_absent(label) for label in labels):
                 continue
             if numbers == len(rows) and (len(rows) < 2 or any(first.cells[:side])):
@@ -157,6 +162,10 @@ def _bare(rows: Rows, left: int, table: Table) -> Square | None:
     named = named or (
         count > 2 and counts_up(firsts) and (rows.widths - left == np.arange(1, count + 1)).all() and firsts[0] == "1"
     )
+    corner = firsts[0]
+    worded = not is_number(corner) and not is_absent(corner) and corner != table.reading.no_road
+    if worded and not named and count > 3 and is_number(rows[1].cell(left + 1)):
+        return None  # a word in the corner begins a row of labels
     left += named
     written = int(rows.written.max()) - left
     triangle = (rows.widths - left == np.arange(count)).all()
@@ -202,6 +211,32 @@ def has_diagonal(square: Square) -> bool:
     costs = [value for value in others if value is not None and value != diagonal[0]]
     constant = len(diagonal) > 2 and (len(set(diagonal)) == 1 or np.isnan(diagonal).all())
     return bool(constant and costs and not min(costs) < diagonal[0] < max(costs) and not 0 < diagonal[0] < max(costs))
+
+
+def refuse_unfinished(table: Table) -> None:
+    """Refuse a table that has a matrix's diagonal of zeros, but is not square, or has labels that do not fit."""
+    if len(table.body) > 2 * table.body.width:
+        return  # a long list may have such zeros by chance
+    cut_short = table.grid.if_cut_short(table.body[-1])
+    for top, left in itertools.product(range(3), range(3)):  # numbers may serve as labels
+        body = table.body.between(top, top + 50)
+        rows = len(table.body) - top
+        columns = body.width - left
+        count = min(rows - bool(cut_short), columns, 50)
+        if count < (3 if rows < columns and not top else 4) or not _has_zeros(body, left, count):
+            continue
+        if rows == columns:
+            advice = "give its rows and its columns the same labels, and remove any other column"
+            table.refuse(table.heading or table.body[0], f"it holds a matrix whose labels do not fit; {advice}")
+        advice = cut_short or "; give each city a row and a column, and remove the others"
+        table.refuse(table.body[-1], f"the matrix has {rows:,} rows, but {columns:,} columns of costs{advice}")
+
+
+def _has_zeros(rows: Rows, left: int, count: int) -> bool:
+    """Return whether the first rows have zeros on the diagonal, and none next to it."""
+    on = [rough_value(rows[at].cell(left + at)) for at in range(count)]
+    beside = [rough_value(rows[at].cell(left + (at + 1) % count)) for at in range(count)]
+    return set(on) == {0} and 0 not in beside
 
 
 def may_be_points(square: Square, table: Table) -> bool:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from swarm.io.errors import suggest
+from swarm.io.limits import LARGEST
 from swarm.problems.reading import Reading
-from swarm.problems.tables.grid import Grid, Row, Rows
+from swarm.problems.tables.grid import Duration, Grid, Row, Rows
 from swarm.problems.tables.headings import Columns, folded
-from swarm.problems.tables.numbers import decimal_mark
+from swarm.problems.tables.numbers import decimal_mark, fault_of, rough_value
+from swarm.problems.ways_out import Way, either
 
 
 @dataclass
@@ -23,6 +25,31 @@ class Table:
 
     def refuse(self, row: Row | None, cause: str) -> NoReturn:
         self.grid.refuse(row, cause)
+
+    def ask(self, row: Row | None, cause: str, ways: Iterable[Way], otherwise: str = "") -> NoReturn:
+        self.grid.ask(row, cause, ways, otherwise)
+
+    def refuse_cell(self, row: Row, cell: str, column: int, mark: str, largest: float = LARGEST) -> NoReturn:
+        """Refuse a cell that gave no usable number."""
+        advice = "" if cell else self.grid.if_cut_short(row) or "; fill it in, or remove the row"
+        self.refuse(row, fault_of(cell, column, mark, largest) + advice)
+
+    def note_durations(self, costs: Iterable[tuple[Row, list[str]]]) -> None:
+        """Note that costs are in seconds if they were durations, and refuse a plain number among those."""
+        if self.grid.delimiter:
+            return
+        has_durations = False
+        plain = None
+        for row, cells in costs:
+            has_durations |= Duration in map(type, cells)
+            if plain is None and any(
+                type(cell) is not Duration and 0 < (rough_value(cell) or 0) <= LARGEST for cell in cells
+            ):
+                plain = row
+        if has_durations and plain:
+            self.refuse(plain, "it has a plain number, while other costs are durations; give all in one form")
+        if has_durations:
+            self.grid.notes.append("durations in seconds")
 
     @property
     def headings(self) -> list[str]:
@@ -53,8 +80,9 @@ class Table:
 
     def decimal_mark(self, groups: Iterable[list[str]], row_of: Callable[[int, int], Row]) -> str:
         """Of these groups of cells. `row_of` finds a cell's row from the number of its group and its place in it."""
+        ways = either("decimal", "point", "comma")
         mark = {"point": ".", "comma": ","}.get(self.reading.decimal or "") or decimal_mark(
-            groups, self.grid.delimiter == ";", lambda group, at, cause: self.refuse(row_of(group, at), cause)
+            groups, self.grid.delimiter == ";", lambda group, at, cause: self.ask(row_of(group, at), cause, ways)
         )
         self.grid.notes += ["decimal commas"] * (mark == ",")
         return mark

@@ -38,7 +38,8 @@ def from_text(text: str, where: str) -> Grid:
         lines = (_SPACE_IN_ANGLE.sub("", line) if "°" in line else line for line in lines)
     quotes_first = bool(sample and re.fullmatch(r'".*[^"\s]\s*', sample[-1]))
     notes = [_DELIMITERS.get(delimiter, repr(delimiter))]
-    return Grid(where, _rows(lines, delimiter, where), delimiter, quotes_first, notes)
+    open_line = None if text.endswith("\n") else text.count("\n") + 1
+    return Grid(where, _rows(lines, delimiter, where), delimiter, quotes_first, notes, open_line=open_line)
 
 
 def choose_delimiter(sample: list[str]) -> str:

@@ -1,5 +1,6 @@
 """Cuts a sheet of an .xlsx workbook into a grid of cells."""
 
+import datetime
 import io
 import re
 import warnings
@@ -88,4 +89,6 @@ def _cell(shown: Any, written: Any, stale: bool) -> str:
     lacks_value = (shown.value is None and shown.data_type not in ("s", "str")) or (stale and shown.value == 0)
     if written.data_type == "f" and lacks_value:
         return Uncomputed(getattr(written.value, "text", written.value))
+    if isinstance(shown.value, datetime.datetime) and shown.value < datetime.datetime(1900, 2, 28):
+        return cell_of(shown.value - datetime.datetime(1899, 12, 31))  # a day or more, in the format of a clock
     return cell_of(shown.value)

@@ -168,7 +168,7 @@ def test_costs(saved, content, ids, matrix):
         ("1 2 5\n2 3 4\n3 4 7\n4 1 6\n", "--layout points or --layout edges", {"layout": "points"}, [2, 5]),
         ("0,4,5,0\n1,2,8,10\n2,9,1,20\n3,6,6,15\n", "--columns.*--layout matrix", {"columns": "x=2,y=3"}, [4, 5]),
         ("60°,5°\n61°,6°\n", "lat=1,lon=2 or --columns lon=1,lat=2", {"columns": "lon=1,lat=2"}, [5, 60]),
-        ('n,p\na,"6.5, 7"\nb,"8, 9.5"\n', "lat=2,lon=2 or lon=2,lat=2", {"columns": "lon=2,lat=2"}, [7, 6.5]),
+        ('n,p\na,"6.5, 7"\nb,"8, 9.5"\n', "lat=2,lon=2 or --columns lon=2", {"columns": "lon=2,lat=2"}, [7, 6.5]),
         ("lat,lon,zone\n6,7,S\n8,9,N\n", '"zone" may hold hemispheres', {"columns": "lat=1,lon=2,ns=3"}, [-6, 7]),
         ("from,to,km,time\na,b,1,2\nb,c,3,4\n", "cost=km or --columns cost=time", {"columns": "cost=4"}, [0, 2, INF]),
         ("a,b,1\nb,a,1\nb,c,2\nc,a,3\n", "--direction one-way or", {"direction": "one-way"}, [0, 1, INF]),

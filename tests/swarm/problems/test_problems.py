@@ -98,7 +98,7 @@ def test_gzipped_files_and_tour_files(tmp_path):
     [
         (points_file("EUC_2D", ["0 0", "1 x"]), 'line 5: "x" is not a finite number'),
         (points_file("EUC_2D", ["0 0", "1 nan"]), "line 5"),
-        (points_file("EUC_2D", ["0 0", "1"]), "cut short"),
+        (points_file("EUC_2D", ["0 0", "1"]), "5 numbers where 6 are needed; add those"),
         (points_file("EUC2D", ["0 0"]), 'did you mean "EUC_2D"'),
         (points_file("EUC_2D", ["0 0", "1 1"]).replace("2 1 1", "1 1 1"), "line 5: node 1 is also on line 4"),
     ],
