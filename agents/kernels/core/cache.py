@@ -5,56 +5,37 @@ import functools
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
 
 _ROOT = Path(__file__).parents[3]  # the folder that holds the package
-_IMPORT = re.compile(r"^(?:from|import) (agents[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_IMPORT = re.compile(r"^ *(?:from|import) (agents[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 _LONGEST_WAIT = 120.0  # seconds for another process's compiler, which may have been stopped
 
 
-class NotCached(Exception):
-    """A kernel that was only to be loaded has to be compiled."""
+def folder_of(function: Callable[..., Any]) -> Path:
+    """Return the folder for a kernel. numba's cache misses edits to a callee's file, so it is named after them all."""
+    return cache_folder() / f"numba-{numba.__version__}" / _stamp(Path(function.__code__.co_filename))
 
 
-class KernelCache(FunctionCache):  # type: ignore[misc]
-    """numba's cache, but what cannot be read is compiled again, and what cannot be written is not kept."""
-
-    only_loading = False
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba would first import all of its compiler, which takes longer than a short run."""
-        try:
-            loaded = self._load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise anything
-            loaded = None
-            with contextlib.suppress(OSError):
-                self.flush()
-        if loaded is None and self.only_loading:
-            raise NotCached
-        return loaded
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(Exception):
-            super().save_overload(signature, compiled)
-
-
-def cache_for(function: Any) -> KernelCache | None:
-    """None if there is nowhere to write."""
-    before = numba.config.CACHE_DIR
+def is_writable(folder: Path) -> bool:
+    """Tell whether files can be made in the folder, which is made if it is missing."""
     try:
-        # numba's cache misses edits to a callee's file, so the folder is named after them all.
-        numba.config.CACHE_DIR = str(cache_folder() / _stamp(Path(function.__code__.co_filename)))
-        return KernelCache(function)
-    except (OSError, RuntimeError):
-        return None
-    finally:
-        numba.config.CACHE_DIR = before
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def turn_with(function: Callable[..., Any], wait: bool) -> contextlib.AbstractContextManager[bool]:
+    """Return `turn_at` for the compilation of a kernel."""
+    return turn_at(f"{function.__module__}.{function.__name__}", wait)
 
 
 @contextlib.contextmanager

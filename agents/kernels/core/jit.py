@@ -5,22 +5,27 @@ every processor rounds alike.
 """
 
 import functools
-import gc
 import typing
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
 
-from agents.kernels.core.cache import KernelCache, NotCached, cache_for, turn_at
-from agents.kernels.core.pipeline import KernelCompiler, PieceCompiler
+from agents.kernels.core.cache import turn_with
+from agents.kernels.core.private_names import first_missing
+from transport.errors import Explained
+
+MISSING_NAME = first_missing()
+"""A private name that the installed numba lacks. If there is one, kernels are compiled with plain `njit`."""
+
+if MISSING_NAME:
+    from agents.kernels.core import plain as _compiler
+else:
+    from agents.kernels.core import tuned as _compiler  # type: ignore[no-redef]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_OF_PIECES = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": PieceCompiler}
 KERNELS: list[Any] = []  # all that have been defined
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 
@@ -33,25 +38,36 @@ as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 
 def inline(function: F) -> F:
     """A piece of a kernel, compiled into each of its callers."""
-    return typing.cast(F, numba.njit(forceinline=True, **_OF_PIECES)(function))
+    return typing.cast(F, numba.njit(forceinline=True, **_compiler.PIECE_OPTIONS)(function))
 
 
 def paste(function: F) -> F:
     """A large piece with one caller, pasted in before typing so that it is compiled only once."""
-    return typing.cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    return typing.cast(F, numba.njit(inline="always", **_compiler.OPTIONS)(function))
 
 
 def routine(function: F) -> F:
     """A piece of a kernel that is too large or too rare to copy into its callers."""
-    return typing.cast(F, numba.njit(**_OF_PIECES)(function))
+    return typing.cast(F, numba.njit(**_compiler.PIECE_OPTIONS)(function))
 
 
 def kernel(function: F) -> F:
     """A function that Python calls. Its annotations are its signature."""
-    compiled = numba.njit(pipeline_class=KernelCompiler, **_OPTIONS)(function)
-    compiled._cache = cache_for(function) or compiled._cache  # what `enable_caching` does, with our class
+    compiled = _refusing(function) if numba.config.DISABLE_JIT else _compiler.define(function)
     KERNELS.append(compiled)
     return typing.cast(F, compiled)
+
+
+def require_jit() -> None:
+    """Raise `Explained` if numba has been told not to compile."""
+    if numba.config.DISABLE_JIT:
+        way_out = "unset it, and debug a hook or an objective by calling it as a plain function"
+        raise Explained(f"NUMBA_DISABLE_JIT is set, but swarm's kernels run only when compiled; {way_out}")
+
+
+def _refusing(function: Callable[..., Any]) -> Any:
+    """Return a stand-in that raises when it is called. Kernels use LLVM instructions, which Python cannot run."""
+    return functools.wraps(function)(lambda *_, **__: require_jit())
 
 
 def load(kernels: Iterable[Any]) -> list[Any]:
@@ -80,8 +96,7 @@ def prepare(
 
 def compile_in_turn(entry: Any, wait: bool) -> bool:
     """False if another process is at it, and this one is not to `wait`."""
-    function = as_tuple(entry)[0].py_func
-    with turn_at(f"{function.__module__}.{function.__name__}", wait) as ours:
+    with turn_with(as_tuple(entry)[0].py_func, wait) as ours:
         return ours and _get(entry, only_loading=False)
 
 
@@ -90,26 +105,9 @@ def as_tuple(entry: Any) -> tuple[Any, ...]:
 
 
 def _get(entry: Any, only_loading: bool) -> bool:
+    require_jit()
     compiled, *absent = as_tuple(entry)
-    signature, collecting = _signature(compiled, tuple(absent)), gc.isenabled()
-    if signature in compiled.signatures and not compiled._can_compile:
-        return True
-    if only_loading and not isinstance(compiled._cache, KernelCache):
-        return False
-    with global_compiler_lock:
-        try:
-            gc.disable()  # the compiler makes very many objects, and collecting them takes an eighth of its time
-            compiled._cache.only_loading = only_loading
-            compiled.disable_compile(False)
-            compiled.compile(signature)
-        except NotCached:
-            return False
-        finally:
-            compiled._cache.only_loading = False
-            if collecting:
-                gc.enable()
-        compiled.disable_compile()  # from here on, an int given for a float is converted
-    return True
+    return _compiler.get(compiled, _signature(compiled, tuple(absent)), only_loading)
 
 
 @functools.cache
