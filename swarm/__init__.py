@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from swarm.compat.modules import install
 from swarm.runner.cluster import launcher as _launcher
+from swarm.shadowing import refuse_shadowing as _refuse_shadowing
 from swarm.version import VERSION
 
 __version__ = VERSION
+_refuse_shadowing()
 install()
 if _launcher.launched():
     _launcher.end_all_on_exception()
