@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel
+.PHONY: demo quick test lint wheel
 
 demo: .venv/.demo
 	$(BIN)/swarm run doughnut
+
+quick: .venv/.test
+	$(BIN)/python -m pytest -n auto -m "not processes and not slow" $(PYTEST)
 
 test: .venv/.test
 	$(BIN)/python -m pytest -n auto $(PYTEST)

@@ -1,4 +1,7 @@
+import functools
+import inspect
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +14,15 @@ settings.register_profile(
     "quick", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+
+SLOW_FOLDERS = {"crossing"}
+PROCESS_PATHS = {"cluster", "test_docs.py", "test_tutorial.py", "test_notebook.py"}
+PROCESS_FIXTURES = {"command", "mpiexec", "browser", "served"}
+PROCESS_WORDS = re.compile(
+    r"""subprocess|multiprocessing|sys\.executable|[^.\w]start\(|workers(=|["']:)|swarm\.check\(|Study\("""
+)
+
+source_of = functools.cache(inspect.getsource)
 
 
 def folder_with(file):
@@ -44,3 +56,14 @@ def command(tmp_path):
 def mpiexec():
     pytest.importorskip("mpi4py")
     return shutil.which("mpiexec", path=Path(sys.executable).parent) or pytest.skip("needs the mpich wheel's mpiexec")
+
+
+def pytest_itemcollected(item):
+    """Mark what `make quick` leaves out, as far as a test's path, fixtures, parameters or own code show it."""
+    if item.path.parent.name in SLOW_FOLDERS:
+        item.add_marker("slow")
+    parameters = item.callspec.params if hasattr(item, "callspec") else {}
+    by_path = PROCESS_PATHS.intersection(item.path.parts[-2:])
+    by_fixture = PROCESS_FIXTURES.intersection(item.fixturenames)
+    if by_path or by_fixture or PROCESS_WORDS.search(source_of(item.function) + repr(parameters)):
+        item.add_marker("processes")

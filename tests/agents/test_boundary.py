@@ -218,6 +218,7 @@ def test_an_error_as_a_part_is_built_gives_its_file_and_line(command, tmp_path):
 
 
 @pytest.mark.parametrize("settings", [{"candidates": 0}, {"candidates": 4, "beyond": "rule"}, {"candidates": 4}])
+@pytest.mark.slow
 def test_a_choice_rule_gets_the_open_cities_weights(settings):
     swarm.load_plugin(ROOT / "tests/plugins/ideas.py")
     bench = Bench(scenario("uniform:12", ants=6000, choice="my-roulette", beta=1, **settings))
@@ -225,6 +226,7 @@ def test_a_choice_rule_gets_the_open_cities_weights(settings):
     assert_chosen_by(bench.advance(1).sent(ToursBuilt)[0].tours, chances, [1, 5, 9])
 
 
+@pytest.mark.slow
 def test_a_greedy_choice_rule_equals_our_greed_with_guides_and_local_updates_at_any_grain():
     swarm.choice_rule("mine")(lambda weights, draw, parameters: weights.argmax())
     for settings in [{"algorithm": "acs"}, {"castes": {"worker": 0.5, "cunning": 0.5}, "candidates": 0}]:

@@ -72,5 +72,6 @@ def test_a_released_study_goes_on_and_its_rows_repeat(tmp_path):
     assert [(row["seed"], row["digest"]) for row in new.rows] == [(row["seed"], row["digest"]) for row in kept]
 
 
+@pytest.mark.processes
 def test_every_released_name_argument_key_and_flag_is_still_there():
     assert sorted(set((STORED / "surface.txt").read_text().splitlines()) - surface()) == []

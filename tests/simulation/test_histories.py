@@ -10,6 +10,7 @@ from tests.simulation.histories import history
 
 
 @pytest.mark.parametrize("first", range(0, 30, 10))
+@pytest.mark.slow
 def test_a_history_ends_with_the_undisturbed_digest(first):
     told = {seed: history(seed) for seed in range(first, first + 10)}
     assert {seed: each.fault for seed, each in told.items() if each.fault} == {}
@@ -37,6 +38,7 @@ def overlook_stalls(monkeypatch):
 
 
 @pytest.mark.parametrize("breakage", [forget_lagging_messages, forget_the_digest, overlook_stalls])
+@pytest.mark.slow
 def test_a_broken_recovery_is_found(breakage, monkeypatch):
     breakage(monkeypatch)
     assert any(history(seed).fault for seed in range(40))

@@ -28,6 +28,7 @@ def qap_file(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_knapsack_reaches_the_optimum_of_brute_force(examples):
     problem = swarm.load_problem("knapsack:14")
     data, packed = problem.domain.data, np.array(list(itertools.product([0, 1], repeat=14)))
@@ -37,6 +38,7 @@ def test_a_knapsack_reaches_the_optimum_of_brute_force(examples):
     assert (data.weights[:, result.solution].sum(1) <= data.capacities).all()
 
 
+@pytest.mark.slow
 def test_routing_reaches_the_optimum_of_brute_force(examples):
     problem = swarm.load_problem("routing:7")
     data = problem.domain.data
@@ -56,6 +58,7 @@ def test_routing_reaches_the_optimum_of_brute_force(examples):
 
 
 @pytest.mark.parametrize("pheromone", ["positions", "successors"])
+@pytest.mark.slow
 def test_scheduling_reaches_the_optimum_of_brute_force_plain_or_jitted(pheromone):
     durations, weights, deadlines = np.random.default_rng(2).integers(1, [[20], [9], [40]], (3, 7))
 

@@ -114,5 +114,6 @@ def test_every_released_class_is_found_where_a_pickle_looks_for_it():
         assert isinstance(pkgutil.resolve_name(f"{module}:{name}"), type)
 
 
+@pytest.mark.processes
 def test_every_released_name_member_route_key_and_flag_is_still_there():
     assert sorted(set((STORED / "surface.txt").read_text().splitlines()) - surface()) == []

@@ -41,6 +41,7 @@ def test_a_link_that_reads_the_harvest_can_be_added_right_after_a_snapshot(tmp_p
 
 
 @pytest.mark.parametrize("candidates", [0, 6])
+@pytest.mark.slow
 def test_why_measures_a_choice_rule_of_the_users(candidates):
     choice = swarm.Debugger(scenario_of("epsilon"), set={"candidates": candidates}).why("c-1", 2, 3)
     likeliest, *others = (option.probability for option in choice.options)

@@ -18,6 +18,7 @@ MIXES = [{"castes": {caste: 1.0}} for caste in ("worker", "tabu", "scout", "cunn
 
 
 @pytest.mark.parametrize("mix", MIXES, ids=lambda mix: str(mix)[:50])
+@pytest.mark.slow
 def test_why_gives_the_probabilities_that_the_kernel_uses(mix):
     swarm.load_plugin(ROOT / "examples/parts.py")
     debugger, spins = swarm.Debugger(linked(**{"problem": "uniform:20"} | mix)), 0

@@ -52,6 +52,7 @@ def test_a_curve_on_an_axis_of_ones_own_holds_the_recorded_numbers(doughnut):
     assert len(swarm.plot.tour(doughnut).collections[0].get_segments()) == 40
 
 
+@pytest.mark.slow
 def test_every_kind_is_drawn_without_coordinates_too(tmp_path):
     swarm.run(linked(one_way(12), algorithm="acs"), record=tmp_path / "run.db")
     for kind in OF_RUNS:

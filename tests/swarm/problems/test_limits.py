@@ -60,6 +60,7 @@ def samples():
 @pytest.mark.parametrize(
     "parser", ["table", "tsplib", "json", "xml", "npy", "workbook", "tour", "toml", "qaplib", "sln"]
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused(parser, samples, tmp_path):
     read = [fuzzing.attempt(parser, samples[parser], seed, tmp_path / "file") for seed in range(150)]
     assert 0 < sum(read) < len(read)

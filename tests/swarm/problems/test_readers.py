@@ -185,6 +185,7 @@ SCRAPS = [
         st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 3, 9, 9999]), st.sampled_from(SCRAPS)), min_size=1, max_size=4
     )
 )
+@pytest.mark.slow
 def test_a_damaged_file_gives_a_result_or_our_own_error(saved, sample, harms):
     content = sample.encode() if isinstance(sample, str) else sample
     for place, size, scrap in harms:

@@ -65,6 +65,7 @@ def attempt(problem, options, **more):
 
 @settings(max_examples=200)
 @given(tasks())
+@pytest.mark.slow
 def test_solve_equals_brute_force(task):
     problem, options = task
     best = min(length_of(problem, options, order) for order in itertools.permutations(range(problem.cities)))

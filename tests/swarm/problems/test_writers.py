@@ -175,6 +175,7 @@ def check(writer, seed, saved):
 
 
 @pytest.mark.parametrize("writer", WRITERS, ids=lambda writer: writer.__name__)
+@pytest.mark.slow
 def test_what_a_writer_saves_is_read_back_exactly_or_refused(writer, saved):
     assert sum(check(writer, seed, saved) for seed in range(150)) > 120
 
