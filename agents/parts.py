@@ -3,11 +3,12 @@
 import copy
 import functools
 import inspect
+import weakref
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
 from agents.settings import Settings
-from transport.actor import State
+from transport.actor import RunFailed, State
 from transport.errors import Explained
 
 P = TypeVar("P")
@@ -81,7 +82,7 @@ class Part:
             setattr(self, name, copy.deepcopy(state[name]))
 
 
-class PartError(Explained):
+class PartError(Explained, RunFailed):
     """A part has broken the rules of its interface. The text names it, with the file and line of its `hook`."""
 
     def __init__(self, part: Part, hook: str, cause: object) -> None:
@@ -90,7 +91,7 @@ class PartError(Explained):
         super().__init__(f"{label_of(type(part))}, in {code.co_name if code else hook}{place}: {cause}")
 
 
-REGISTRIES: list["Registry[Any]"] = []
+REGISTRIES: list[Any] = []
 
 
 class Registry(dict[str, type[P]]):
@@ -120,6 +121,15 @@ class Registry(dict[str, type[P]]):
             return part
 
         return register
+
+
+class WeakRegistry(weakref.WeakValueDictionary[str, type[P]]):
+    """Parts of one `kind` that swarm makes itself, and that are known only as long as something uses them."""
+
+    def __init__(self, kind: str) -> None:
+        super().__init__()
+        self.kind = kind
+        REGISTRIES.append(self)
 
 
 def registered() -> dict[str, type[Part]]:

@@ -18,7 +18,6 @@ from swarm.problems.costs import with_options
 from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
 from swarm.runner.exact import ExactHost
-from swarm.runner.host import hook_errors
 from swarm.runner.placement import place
 from swarm.runner.result import Result
 from swarm.runner.resuming import Resumption
@@ -26,7 +25,6 @@ from swarm.runner.simulation import Simulation
 from swarm.scenario.checking import check
 from swarm.scenario.scenario import Scenario, Source, plain
 from swarm.scenario.solver import is_tiny, solving_tables
-from transport.errors import Explained
 
 
 def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:
@@ -76,10 +74,10 @@ def _stated(problem: Any, matrix: Any, options: dict[str, Any]) -> Problem:
     for key in ("flows", "distances") if qap else ("objective", "size") if own else ():
         if key not in qap | own:
             raise InputError(f"solve needs {key}=… as well")
-    try:
-        problem = Qap(**qap) if qap else Objective(own.pop("objective"), **own) if own else problem
-    except Explained as error:
-        raise InputError(str(error)) from None
+    if qap:
+        problem = Qap(**qap)
+    elif own:
+        problem = Objective(own.pop("objective"), **own)
     if isinstance(problem, Domain):
         return DomainProblem.of(problem, "objective" if isinstance(problem, Objective) else None)
     reading = check(Reading, plain({key: options.get(key) for key in Reading.model_fields}), "options")
@@ -102,10 +100,8 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
     )
     if seconds and algorithm is None and is_tiny(problem):
         options["seconds"] = None  # the optimum needs no more
-    with hook_errors():
-        tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores()) | {
-            "problem": {"source": source or problem.name}
-        }
+    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores())
+    tables["problem"] = {"source": source or problem.name}
     simulation = Simulation(tables, problem=problem, where="solve", **options)
     if algorithm is None and is_tiny(problem) and not options.get("set") and simulation.scenario.stop.cycles == 1:
         simulation.local_host = ExactHost

@@ -68,7 +68,19 @@ class Actor:
 
 
 class RunFailed(Exception):
-    """The run cannot go on. The text says where and why."""
+    """The run cannot go on. The text says where and why.
+
+    Attributes:
+        best: The run's `Result` as far as it had come, if it had a solution that passed the check.
+        solution: The whole solution on which a hook or the check failed, as indices from 0, if one did.
+    """
+
+    best: Any = None
+    solution: list[int] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A subclass's constructor takes other arguments than the text."""
+        return type(self).__new__, (type(self), *self.args), vars(self)
 
 
 class ActorFailed(RunFailed):
@@ -78,6 +90,7 @@ class ActorFailed(RunFailed):
         kind = type(envelope.message).__name__
         super().__init__(f"{envelope.to} failed on {kind}: {describe(cause)}")
         self.address = envelope.to
+        self.solution = getattr(cause, "solution", None)
         self.__cause__ = cause
 
 

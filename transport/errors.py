@@ -1,6 +1,7 @@
 """Says in one line what an exception is, and where in the user's own code it arose."""
 
 import dataclasses
+import functools
 import sysconfig
 import traceback
 from pathlib import Path
@@ -16,11 +17,21 @@ class Explained(ValueError):
     """Its text names the place and the cause already."""
 
 
+class InputError(Explained):
+    """Something given to swarm is wrong. The text names the place, the cause and the way out."""
+
+
+@functools.cache
+def is_library_file(file: str) -> bool:
+    """Return whether this source file belongs to Python, to an installed library or to swarm."""
+    return file.startswith("<frozen") or any(map(Path(file).is_relative_to, _LIBRARIES))
+
+
 def describe(error: BaseException) -> str:
     text = str(error) if isinstance(error, Explained) else f"{type(error).__name__}: {error}"
     text += _hint(error)
     place = users_line(error) or (isinstance(error, Explained) and error.__cause__ and users_line(error.__cause__))
-    return f"{text} (in {place})" if place else text
+    return f"{text} (in {place})" if place and place not in text else text
 
 
 def _hint(error: BaseException) -> str:
@@ -40,7 +51,7 @@ def users_line(error: BaseException) -> str | None:
     """The innermost function of the traceback that is neither swarm's nor a library's, with its file and line."""
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         file, name = frame.f_code.co_filename, frame.f_code.co_qualname
-        generated = file.startswith("<frozen") or name.startswith("__create_fn__") or file.endswith((".pyx", ".pxd"))
-        if not generated and name != "<module>" and not any(map(Path(file).is_relative_to, _LIBRARIES)):
+        generated = name.startswith("__create_fn__") or file.endswith((".pyx", ".pxd"))
+        if not generated and name != "<module>" and not is_library_file(file):
             return f"{name}, {file}, line {line}"
     return None

@@ -11,9 +11,10 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from time import perf_counter
-from typing import Protocol
+from typing import Protocol, cast
 
 from transport.actor import Actor, ActorFailed, Address, Envelope, Message, RunFailed, Stalled, Tap
+from transport.errors import Explained
 from transport.mailbox import Mailbox, Mailboxes
 
 SLICE = 0.01  # seconds between yields to the loop
@@ -253,7 +254,8 @@ class Runtime:
                 self._export_outbox(actor)
         except BaseException as error:
             actor.outbox.clear()
-            self.fail(error if isinstance(error, RunFailed) else ActorFailed(envelope, error))
+            of_the_run = isinstance(error, RunFailed) and not isinstance(error, Explained)
+            self.fail(cast(RunFailed, error) if of_the_run else ActorFailed(envelope, error))
         finally:
             now = perf_counter()
             self._lock.acquire()

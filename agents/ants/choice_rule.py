@@ -1,23 +1,25 @@
 """Choice rules: which of the open cities an ant takes. Ours is the roulette; a user's is a function for numba."""
 
-import functools
 from collections.abc import Callable
-from typing import Any, ClassVar, NoReturn, TypeVar, cast
+from typing import Any, ClassVar, NoReturn, TypeVar
 
 import numba
 import numpy as np
 from numba import types
 
-from agents.domains.hooks import gist
 from agents.kernels.construction.own_choice import FAULT_COUNT, FAULT_DRAW, FAULT_INDEX, SIGNATURE, OwnChoice
 from agents.parts import Part, PartError, Registry
 from agents.settings import DEFAULT_CHOICE
+from agents.user_code.callbacks import compiled_callback, gist
+from agents.user_code.copies import CheckedCopier, PlainCopier
+from agents.user_code.fingerprints import fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 CHOICE_RULES: Registry["ChoiceRule"] = Registry("choice rule")
 
 _RAISED = -(2**63)  # in the place of an index
+_COMPILED: dict[type, list[Any]] = {}  # every version, since a run under way may still call an earlier one
 _ARGUMENTS = types.float64[::1], types.float64, types.Array(types.float64, 1, "C", readonly=True)
 
 
@@ -28,8 +30,19 @@ class ChoiceRule(Part):
 
     @classmethod
     def address(cls) -> int | None:
-        """Of the compiled `choose`. Raises `PartError` if numba cannot compile it."""
-        return _compiled(cast(Any, cls)).address if cls.choose else None
+        """Return the address of the compiled `choose`, as `compile` last made it."""
+        if cls.choose and cls not in _COMPILED:
+            cls.compile()
+        return _COMPILED[cls][-1].address if cls.choose else None
+
+    @classmethod
+    def compile(cls) -> None:
+        """Compile `choose` with the values that its globals have now. Raises `PartError` if numba cannot."""
+        if cls.choose:
+            code = fingerprint(cls.choose)
+            callback = compiled_callback("choose", code, SIGNATURE, _call_rule, lambda: _scope_of(cls, code.mark))
+            if callback not in _COMPILED.setdefault(cls, [])[-1:]:
+                _COMPILED[cls].append(callback)
 
     @classmethod
     def raise_fault(cls, own: OwnChoice) -> NoReturn:
@@ -42,7 +55,7 @@ class ChoiceRule(Part):
             raise PartError(cls(), "choose", f"it returned {index} {call}; return an index from 0 to len(weights) − 1")
         try:
             with np.errstate(divide="raise", invalid="raise"):
-                cls.choose(own.fault_weights[:count].copy(), draw, own.parameters)
+                PlainCopier().of(cls.choose)(own.fault_weights[:count].copy(), draw, own.parameters)
         except Exception as error:
             hint = f"; choice_parameters holds {len(own.parameters)} numbers" * isinstance(error, IndexError)
             raise PartError(cls(), "choose", f"{type(error).__name__} {call}: {error}{hint}") from error
@@ -76,9 +89,8 @@ def choice_rule(name: str) -> Callable[[F], F]:
     return register
 
 
-@functools.cache
-def _compiled(rule: Any) -> Any:
-    choose = numba.njit(rule.choose, boundscheck=True, forceinline=True)
+def _scope_of(rule: type[ChoiceRule], mark: str) -> dict[str, Any]:
+    choose = CheckedCopier(mark).of(numba.njit(rule.choose, forceinline=True))
     try:
         choose.compile(_ARGUMENTS)
     except Exception as error:
@@ -86,11 +98,14 @@ def _compiled(rule: Any) -> Any:
     if not isinstance(result := choose.nopython_signatures[0].return_type, types.Integer):
         raise PartError(rule(), "choose", f"it returns {result}; return a whole number on every path, as int(…) gives")
     choose.disable_compile()
+    return {"_choose": choose}
 
-    def through_pointer(weights: Any, count: int, draw: float, parameters: Any, size: int) -> Any:
-        try:
-            return np.int64(choose(numba.carray(weights, count), draw, numba.carray(parameters, size)))
-        except Exception:
-            return _RAISED
 
-    return numba.cfunc(SIGNATURE)(through_pointer)
+_choose: Any = None  # set for each compilation of `_call_rule`
+
+
+def _call_rule(weights: Any, count: int, draw: float, parameters: Any, size: int) -> Any:
+    try:
+        return np.int64(_choose(numba.carray(weights, count), draw, numba.carray(parameters, size)))
+    except Exception:
+        return _RAISED

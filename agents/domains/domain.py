@@ -10,17 +10,18 @@ import numpy as np
 
 from agents.arrays import Reals2, read_only
 from agents.domains import steps
-from agents.domains.hooks import Hook
+from agents.domains.hooks import Hooks
 from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
 from agents.domains.terrain import BaseTerrain
-from agents.kernels.steps.hooks import evaluate
-from agents.parts import Part, Registry, label_of
+from agents.kernels.steps.hooks import evaluate, retrace
+from agents.parts import Part, Registry, WeakRegistry, label_of
 from agents.settings import Edges, Settings
 from transport.actor import State
-from transport.errors import Explained
+from transport.errors import InputError
 
 DOMAINS: Registry["Domain"] = Registry("domain")
+OBJECTIVES: WeakRegistry["Domain"] = WeakRegistry("domain")
 MOST_CELLS = 25_000_000  # of a trail
 
 # What a part may need of a domain, in words that complete "it works only on …".
@@ -76,7 +77,7 @@ class Domain(Part):
             max(self.layout.rows * size, steps) <= MOST_CELLS, f"its trail would have over {MOST_CELLS:,} cells"
         )
         *values, heuristic = in_one_order([*data.values(), heuristic])
-        self.data: Any = _data_class(tuple(data))(*map(self._plain, data, values))
+        self._set_data(dict(zip(data, values, strict=True)))
         self.heuristic = None if heuristic is None else self._as_heuristic(heuristic)
 
     @staticmethod
@@ -100,7 +101,7 @@ class Domain(Part):
     @classmethod
     def load(cls, argument: str) -> "Domain":
         """The instance that the source "NAME:argument" names, in a scenario or on the command line."""
-        raise Explained(f"{cls.__name__} needs a class method load(argument) to be named as a source")
+        raise InputError(f"{cls.__name__} needs a class method load(argument) to be named as a source")
 
     # What follows is swarm's side of a domain. The TSP and the QAP replace some of it with kernels of their own.
 
@@ -118,10 +119,11 @@ class Domain(Part):
         return settings.model_copy(update={"construction": "steps", "candidates": 0, "order": "sequential"})
 
     def kernels_of(self, measured: bool) -> list[Any]:
-        return [*steps.KERNELS, evaluate]
+        return [*steps.KERNELS, evaluate, *([retrace] if self.has("options") else [])]
 
     def terrain(self, neighbours: int, dense: bool, edges: Edges | None) -> BaseTerrain:
-        """Compiles the hooks."""
+        """Compiles the hooks, with the values that their globals have now."""
+        self.compiled_hooks = self._hooks()
         return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order)
 
     def cost_of(self, solution: Any) -> float:
@@ -131,14 +133,26 @@ class Domain(Part):
             hook.explain(order.astype(np.int64))
         return int(costs[0]) if costs[0].is_integer() else float(costs[0])
 
+    def fault_in(self, solution: Any) -> str | None:
+        """Return why no ant could build this solution, which has the right form and no padding; or None."""
+        return steps.fault_in(self._hooks(), solution) if self.has("options") else None
+
+    def note_run(self, recorded: bool) -> None:
+        """Hear that a run of this instance begins."""
+
     @functools.cached_property
-    def compiled_hooks(self) -> dict[str, Hook]:
-        """Equal instances share them, since compiling takes seconds."""
-        if (key := (type(self), self.content_hash())) not in _COMPILED:
-            if len(_COMPILED) > 50:
-                del _COMPILED[next(iter(_COMPILED))]
-            _COMPILED[key] = self._hooks()
-        return _COMPILED[key]
+    def compiled_hooks(self) -> Hooks:
+        """The hooks of its last run."""
+        return self._hooks()
+
+    def __getstate__(self) -> State:
+        state = {name: value for name, value in vars(self).items() if name != "compiled_hooks"}
+        return state | {"data": self.data._asdict()} if hasattr(state.get("data"), "_asdict") else state
+
+    def __setstate__(self, state: State) -> None:
+        vars(self).update(state)
+        if isinstance(data := state.get("data"), dict):
+            self._set_data(data)
 
     def content_hash(self) -> str:
         arrays = [np.asarray(value) for value in (*self.data, *([] if self.heuristic is None else [self.heuristic]))]
@@ -162,18 +176,23 @@ class Domain(Part):
         Domain.__init__(domain, state["size"], state["steps"], state["heuristic"], **state["data"])
         return domain
 
-    def _hooks(self) -> dict[str, Hook]:
-        kind, sizes = type(self), (self.layout.size, self.layout.steps)
-        names = filter(self.has, ("cost", "options", "complete", "improve"))
-        return {name: Hook(label_of(kind), name, getattr(kind, name), self.data, *sizes) for name in names}
+    def _set_data(self, data: State) -> None:
+        self.data: Any = _data_class(tuple(data))(*(self._plain(name, value) for name, value in data.items()))
+
+    def _hooks(self) -> Hooks:
+        kind, layout = type(self), self.layout
+        functions = {name: getattr(kind, name) for name in ("cost", "options", "complete", "improve") if self.has(name)}
+        return Hooks(label_of(kind), functions, self.data, layout.size, layout.steps, compiled=True)
 
     def _require(self, holds: object, otherwise: str) -> None:
         if not holds:
-            raise Explained(f"{label_of(type(self))}: {otherwise}")
+            raise InputError(f"{label_of(type(self))}: {otherwise}")
 
     def _plain(self, name: str, value: Any) -> Any:
-        if isinstance(value, Real | np.bool_):
-            return value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, np.generic | np.ndarray) and not value.ndim:
+            value = value.item()
+        if isinstance(value, Real):
+            return value if isinstance(value, int) and abs(value) < 2**63 else float(value)
         try:
             array = np.array(value, order="C")
         except ValueError:
@@ -194,7 +213,11 @@ class Domain(Part):
         return np.array(np.broadcast_to(table, (rows, size)), np.float64, order="C")
 
 
-_COMPILED: dict[tuple[type, str], dict[str, Hook]] = {}
+def find_domain(name: str) -> type[Domain] | None:
+    """Return the domain or the objective that is registered under this name, or that a release named so."""
+    objectives: list[Any] = list(OBJECTIVES.values())
+    formerly = (kind for kind in reversed(objectives) if kind.released_name() == name)
+    return DOMAINS.get(name) or OBJECTIVES.get(name) or next(formerly, None)
 
 
 @functools.cache

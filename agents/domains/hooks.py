@@ -1,10 +1,10 @@
-"""Compiles a domain's hooks for the kernels, and explains what went wrong in one."""
+"""Lets kernels call a domain's hooks, and explains what went wrong in one."""
 
 import ctypes
 import functools
 import math
-import re
-from collections.abc import Callable
+import threading
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, NoReturn, cast
 
@@ -13,132 +13,187 @@ import numpy as np
 from numba import types
 
 from agents.arrays import Ints
-from agents.kernels.steps.hooks import SIGNATURE
-from transport.errors import Explained
+from agents.kernels.steps.hooks import SIGNATURE, SIZE, STEPS
+from agents.kernels.steps.records import data_reader, new_record, word_of
+from agents.user_code.callbacks import compiled_callback, gist
+from agents.user_code.copies import CheckedCopier, PlainCopier
+from agents.user_code.fingerprints import fingerprint
+from agents.user_code.references import plain_function
+from transport.actor import RunFailed
+from transport.errors import Explained, users_line
 
-_SOLUTION, _NUMBERS = types.int64[::1], types.float64[::1]
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
+_WHOLE, _POINTER = ctypes.c_int64, ctypes.c_void_p
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, _WHOLE, _POINTER, _WHOLE, _POINTER, _WHOLE)
+_MORE_ARGUMENTS = {"options": (types.float64[::1],), "improve": (types.int64,)}
+_RESULTS = {"cost": "a number", "complete": "True or False", "improve": "the improved solution"}
+_MOST_SHOWN = 1000  # components of a solution in the text of an error
 
 
-class HookError(Explained):
+class HookError(Explained, RunFailed):
     """A domain's hook has raised, or given what it must not."""
 
 
-def gist(error: Exception) -> str:
-    """The cause and the line, from numba's long report."""
-    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    lines = [line.strip(" >") for line in text.splitlines() if line.strip() and "pipeline" not in line]
-    cause = " ".join(lines[:2] if lines and lines[0].endswith(":") else lines[:1]) or type(error).__name__
-    cause = re.sub(r" at 0x[0-9a-f]+", "", cause)
-    place = re.search(r'File ".*", (line \d+)', text)
-    return f"{place[1] + ': ' if place else ''}{cause}; use numpy, math, and functions that are marked @numba.njit"
+class Hooks(dict[str, "Hook"]):
+    """The hooks of one instance by name, with the values that their globals have now.
 
-
-class Hook:
-    """The function `name` of the domain that errors call `owner`. Its first argument is `data`, unless that is None.
-
-    `address` is that of a function with `SIGNATURE`. A hook that is not `compiled` is called back in Python.
+    Args:
+        owner: What errors call the domain.
+        data: The hooks' first argument; None if they take none.
+        compiled: Whether numba compiles them. If not, kernels call them back in Python.
     """
 
     def __init__(
-        self, owner: str, name: str, function: Any, data: Any, size: int, steps: int, compiled: bool = True
+        self, owner: str, functions: Mapping[str, Any], data: Any, size: int, steps: int, compiled: bool
     ) -> None:
-        self._owner, self._name, self._size, self._steps = owner, name, size, steps
-        self._function, self._plain = function, getattr(function, "py_func", function)
-        self._data, self._compiled = () if data is None else (data,), compiled
-        self._raised: Exception | None = None
+        self.owner, self.size, self.steps, self.compiled = owner, size, steps, compiled
+        self.arguments = () if data is None else (data,)
+        if compiled:
+            kinds = data is not None and (data._fields, [_kind_of(value) for value in data])
+            self.code = fingerprint(*functions.values(), list(functions), kinds)
+            self.copier = CheckedCopier(self.code.mark)
+        super().__init__({name: Hook(self, name, function) for name, function in functions.items()})
+
+
+class Hook:
+    """One function of a domain."""
+
+    def __init__(self, hooks: Hooks, name: str, function: Any) -> None:
+        self._hooks, self._name, self._function = hooks, name, function
+        self._raised = threading.local()
 
     @functools.cached_property
     def address(self) -> int:
-        self._kept: Any = self._compile() if self._compiled else _CALLBACK(self._call_back)
-        return int(getattr(self._kept, "address", None) or ctypes.cast(self._kept, ctypes.c_void_p).value or 0)
+        """The address of its record, by which kernels call it. The first use compiles it."""
+        hooks = self._hooks
+        callback: Any = self._compile() if hooks.compiled else _CALLBACK(self._call_back)
+        self._callback = callback  # its code lives only as long as it does
+        function = callback.address if hooks.compiled else ctypes.cast(callback, _POINTER).value
+        data = hooks.arguments[0] if hooks.arguments and hooks.compiled else ()
+        self._record = new_record(function or 0, hooks.size, hooks.steps, data)
+        return int(self._record.ctypes.data)
 
-    def refuse(self, cause: str, solution: Ints | None = None) -> NoReturn:
-        code = getattr(self._plain, "__code__", None)
-        place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
-        shown = "" if solution is None else f", for the solution {np.array2string(solution, 10**6, threshold=30)}"
-        raise HookError(f"{self._owner}, in {code.co_name if code else self._name}{place}: {cause}{shown}")
+    def in_python(self, solution: Ints, *more: Any) -> Any:
+        """Call the user's function with nothing compiled."""
+        function = PlainCopier().of(self._function) if self._hooks.compiled else self._function
+        with np.errstate(all="ignore"):
+            return function(*self._hooks.arguments, solution.astype(np.int64), *more)
+
+    def refuse(self, cause: str, solution: Ints | None = None, raised: BaseException | None = None) -> NoReturn:
+        """Raise a `HookError` that names this hook."""
+        code = getattr(plain_function(self._function), "__code__", None)
+        text = f"{self._hooks.owner}, in {self._name}: {cause}"
+        if code:
+            text = f"{self._hooks.owner}, in {code.co_name} ({code.co_filename}, line {code.co_firstlineno}): {cause}"
+        if solution is not None:
+            text += f", for the solution {np.array2string(solution, 10**6, threshold=_MOST_SHOWN)}"
+        if raised and (place := users_line(raised)):
+            text += f" (in {place})"
+        error = HookError(text)
+        error.solution = None if solution is None else solution.tolist()
+        raise error from raised
 
     def explain(self, solution: Ints, key: int = 0) -> NoReturn:
-        """The hook has raised, or a cost is not finite. Repeat the call in Python, which knows the line."""
-        more = {"options": (np.zeros(self._size),), "improve": (key,)}.get(self._name, ())
-        try:
-            if self._raised:
-                raise self._raised
-            with np.errstate(all="ignore"):
-                result = self._plain(*self._data, solution.astype(np.int64), *more)
-        except Exception as error:
+        """Raise the error for a call that has failed. A compiled hook is called again in Python, which knows why."""
+        outcome = vars(self._raised).pop("outcome", None)
+        if self._hooks.compiled:
+            more = {"options": (np.zeros(self._hooks.size),), "improve": (key,)}.get(self._name, ())
             try:
-                self.refuse(f"{type(error).__name__}: {error}", solution)
-            except HookError as named:
-                raise named from error
-        if self._name == "cost" and math.isnan(_as_cost(result)):
-            self.refuse(
-                f"it returned {result!s:.60}, and a cost must be a finite number, as a large penalty is", solution
-            )
-        if self._name == "improve" and np.size(result) > self._steps:
-            self.refuse(f"it returned {np.size(result)} components, and steps is {self._steps}", solution)
+                outcome = self.in_python(solution, *more)
+            except (Exception, SystemExit) as error:
+                outcome = error
+        if isinstance(outcome, BaseException):
+            self.refuse(f"{type(outcome).__name__}: {outcome}", solution, outcome)
+        if self._name == "cost" and math.isnan(as_cost(outcome)):
+            rule = "a cost must be a finite number, as a large penalty is"
+            self.refuse(f"it returned {outcome!s:.60}, and {rule}", solution)
+        if self._name == "improve" and np.size(outcome) > self._hooks.steps:
+            self.refuse(f"it returned {np.size(outcome)} components, and steps is {self._hooks.steps}", solution)
         self.refuse("it failed in the kernel, but not when it was called again in Python", solution)
 
-    def _call_back(self, solution: int, count: int, _: int, __: int) -> float:
+    def _call_back(self, record: int, solution: int, count: int, numbers: int, key: int) -> float:
+        """ctypes would swallow any exception, even `SystemExit`, and give the kernel an arbitrary number."""
         try:
-            cost = self._function(*self._data, np.frombuffer(ctypes.string_at(solution, 8 * count), np.int64).copy())
-        except Exception as error:
-            self._raised = self._raised or error
-            return math.nan
-        return _as_cost(cost)
+            components = np.frombuffer(ctypes.string_at(solution, 8 * count), np.int64).copy()
+            outcome = self._function(*self._hooks.arguments, components)
+            cost = as_cost(outcome)
+        except BaseException as error:
+            outcome, cost = error, math.nan
+        if math.isnan(cost):
+            self._raised.outcome = outcome
+        return cost
 
     def _compile(self) -> Any:
-        more = {"options": (_NUMBERS,), "improve": (types.int64,)}.get(self._name, ())
+        hooks = self._hooks
+        wrapper = {"options": _call_options, "improve": _call_improve}.get(self._name, _call_for_value)
+
+        def scope() -> dict[str, Any]:
+            copy = hooks.copier.of(self._function)
+            return {"_hook": copy, "_data_of": data_reader(*hooks.arguments) if hooks.arguments else None}
+
         try:
-            jitted = self._function if not self._data else _jitted(self._plain)
-            bound = _bound(self._name, jitted, self._data, self._size, self._steps)
+            return compiled_callback(
+                self._name, hooks.code, SIGNATURE, wrapper if hooks.arguments else _call_without_data, scope
+            )
         except Exception as error:
-            arguments = (*map(numba.typeof, self._data), _SOLUTION, *more)
-            self.refuse(_fault_in(self._plain, arguments, self._name) or f"numba cannot compile it: {gist(error)}")
+            self.refuse(self._own_fault() or f"numba cannot compile it: {gist(error)}")
 
-        def through_pointer(solution: Any, count: int, numbers: Any, key: int) -> float:
-            try:
-                return bound(solution, count, numbers, key)
-            except Exception:
-                return math.nan
+    def _own_fault(self) -> str | None:
+        """Compile the hook by itself, since numba's report on it is then clearer."""
+        arguments = *map(numba.typeof, self._hooks.arguments), types.int64[::1], *_MORE_ARGUMENTS.get(self._name, ())
+        try:
+            alone = CheckedCopier(self._hooks.code.mark).of(self._function)
+            if not alone.signatures:
+                alone.compile(arguments)
+        except Exception as error:
+            return f"numba cannot compile it: {gist(error)}"
+        if wanted := _RESULTS.get(self._name):
+            return f"it returns {alone.nopython_signatures[0].return_type}, and must return {wanted} on every path"
+        return None
 
-        return numba.cfunc(SIGNATURE)(through_pointer)
 
-
-def _as_cost(value: Any) -> float:
-    """NaN for anything but a finite number."""
+def as_cost(value: Any) -> float:
+    """Return a finite number as a float, and NaN for anything else."""
     return float(value) if isinstance(value, Real) and abs(cast(float, value)) < 1e300 else math.nan
 
 
-@functools.cache
-def _jitted(function: Callable[..., Any]) -> Any:
-    return numba.njit(function, boundscheck=True)
+def _kind_of(value: Any) -> tuple[str, int]:
+    return (value.dtype.name, value.ndim) if isinstance(value, np.ndarray) else (type(value).__name__, 0)
 
 
-def _bound(name: str, hook: Any, data: tuple[Any, ...], size: int, steps: int) -> Any:
-    """The hook with its data frozen in, taking what a function with `SIGNATURE` takes."""
-
-    def value(solution: Any, count: int, numbers: Any, key: int) -> Any:
-        return hook(*data, numba.carray(solution, count)) * 1.0
-
-    def options(solution: Any, count: int, numbers: Any, key: int) -> Any:
-        hook(*data, numba.carray(solution, count), numba.carray(numbers, size))
-        return 0.0
-
-    def improve(solution: Any, count: int, numbers: Any, key: int) -> Any:
-        better = hook(*data, numba.carray(solution, count).copy(), key)
-        for step in range(min(len(better), steps)):
-            solution[step] = better[step]
-        return len(better) * 1.0 if len(better) <= steps else math.nan
-
-    return numba.njit(SIGNATURE)({"options": options, "improve": improve}.get(name, value))
+# The functions below have `SIGNATURE`. Each is compiled with these two globals set.
+_hook: Any = None
+_data_of: Any = None
 
 
-def _fault_in(function: Any, arguments: tuple[Any, ...], name: str) -> str | None:
+def _call_without_data(record: int, solution: Any, count: int, numbers: Any, key: int) -> Any:
     try:
-        (alone := numba.njit(function)).compile(arguments)
-    except Exception as error:
-        return f"numba cannot compile it: {gist(error)}"
-    wanted = {"cost": "a number", "complete": "True or False", "improve": "the improved solution"}.get(name)
-    return wanted and f"it returns {alone.nopython_signatures[0].return_type}, and must return {wanted} on every path"
+        return _hook(numba.carray(solution, count)) * 1.0
+    except Exception:
+        return math.nan
+
+
+def _call_for_value(record: int, solution: Any, count: int, numbers: Any, key: int) -> Any:
+    try:
+        return _hook(_data_of(record), numba.carray(solution, count)) * 1.0
+    except Exception:
+        return math.nan
+
+
+def _call_options(record: int, solution: Any, count: int, numbers: Any, key: int) -> Any:
+    try:
+        _hook(_data_of(record), numba.carray(solution, count), numba.carray(numbers, word_of(record, SIZE)))
+    except Exception:
+        return math.nan
+    return 0.0
+
+
+def _call_improve(record: int, solution: Any, count: int, numbers: Any, key: int) -> Any:
+    try:
+        better = _hook(_data_of(record), numba.carray(solution, count).copy(), key)
+    except Exception:
+        return math.nan
+    if len(better) > word_of(record, STEPS):
+        return math.nan
+    for step in range(len(better)):
+        solution[step] = better[step]
+    return len(better) * 1.0

@@ -1,17 +1,20 @@
 """The domain of a cost function over permutations."""
 
-import functools
-import hashlib
-import types
+import collections
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from agents.domains.domain import DOMAINS, Domain
-from agents.domains.hooks import Hook
+from agents.domains.domain import OBJECTIVES, Domain
+from agents.domains.hooks import Hooks
 from agents.domains.layout import Pheromone
-from transport.errors import Explained
+from agents.user_code.fingerprints import fingerprint
+from agents.user_code.references import is_jitted, plain_function
+from agents.user_code.released import released_mark
+from transport.errors import InputError
+
+# The registry holds objectives weakly. These keep the ones that `resume` may still ask for by name.
+_NOT_YET_RUN: collections.deque[type["Objective"]] = collections.deque(maxlen=4)
+_RECORDED: set[type["Objective"]] = set()
 
 
 class Objective(Domain):
@@ -49,65 +52,50 @@ class Objective(Domain):
             heuristic = [[0.0 if skipped and a == b else heuristic(a, b) for b in range(size)] for a in range(size)]
         super().__init__(size, None, heuristic)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Objective.__new__, (Objective, self.function), self.__getstate__()
+
     @property
     def is_jitted(self) -> bool:
-        return hasattr(self.function, "py_func")
+        return is_jitted(self.function)
 
     def has(self, hook: str) -> bool:
         return hook == "cost"
 
-    def _hooks(self) -> dict[str, Hook]:
+    def note_run(self, recorded: bool) -> None:
+        kind = type(self)
+        if recorded:
+            _RECORDED.add(kind)
+        if kind in _NOT_YET_RUN:
+            _NOT_YET_RUN.remove(kind)
+
+    @classmethod
+    def released_name(cls) -> str:
+        """Return the name that recordings of format 2 have for this objective."""
+        return f"{_name_of(cls.function)}-{released_mark(cls.function)}"
+
+    def _hooks(self) -> Hooks:
         size = self.layout.size
-        return {"cost": Hook("the objective", "cost", self.function, None, size, size, self.is_jitted)}
+        return Hooks("the objective", {"cost": self.function}, None, size, size, self.is_jitted)
+
+
+def _name_of(function: Any) -> str:
+    plain = plain_function(function)
+    return str(getattr(plain, "__name__", type(plain).__name__)).strip("<>").lower()
 
 
 def _class_of(function: Any) -> type[Objective]:
-    """A registered class for this function. Its name changes with the code, and with the data that the code reads."""
+    """Return a registered class for this function. Its name changes with the code, and with the data that it reads."""
     if not callable(function):
-        raise Explained(f"the objective must be a function of an order, not {type(function).__name__}")
-    plain = getattr(function, "py_func", function)
-    mark = hashlib.blake2b(repr(essence(function)).encode(), digest_size=6).hexdigest()
-    name = stem = f"{getattr(plain, '__name__', type(plain).__name__).strip('<>').lower()}-{mark}"
-    while name in DOMAINS and getattr(DOMAINS[name], "function", None) is not function:
-        DOMAINS[f"{stem}-{len(DOMAINS)}"] = DOMAINS.pop(name)  # an earlier one keeps working, under another name
-    if name not in DOMAINS:
-        # As a part from a script, it reaches local workers by a fork.
-        DOMAINS[name] = type("Objective", (Objective,), {"function": staticmethod(function), "__module__": "__main__"})
-    return DOMAINS[name]  # type: ignore[return-value]
-
-
-def essence(value: Any, depth: int = 0) -> Any:
-    """What a function computes with, as far as that can be seen: its code, and the numbers and arrays that it reads."""
-    value = getattr(value, "py_func", value)
-    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return value.shape, hashlib.blake2b(value.tobytes()).hexdigest()
-    if isinstance(value, int | float | str | bytes | np.generic) or value is None:
-        return value
-    if depth > 6 or isinstance(value, types.ModuleType | type):
-        return None
-    if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, essence(value.co_consts, depth)
-    if isinstance(value, types.FunctionType):
-        read = [value.__globals__.get(name) for name in _names_in(value.__code__)]
-        held = [cell.cell_contents for cell in value.__closure__ or () if "empty" not in repr(cell)]
-        return essence([value.__code__, value.__defaults__, read, held], depth)
-    if isinstance(value, functools.partial | types.MethodType):
-        parts = (
-            [value.func, value.args, value.keywords]
-            if isinstance(value, functools.partial)
-            else [value.__func__, value.__self__]
-        )
-        return essence(parts, depth)
-    items = (
-        value.items()
-        if isinstance(value, dict)
-        else value
-        if isinstance(value, list | tuple)
-        else getattr(value, "__dict__", {}).items()
-    )
-    return [essence(item, depth + 1) for item in items]
-
-
-def _names_in(code: types.CodeType) -> list[str]:
-    inner = (name for each in code.co_consts if isinstance(each, types.CodeType) for name in _names_in(each))
-    return [*code.co_names, *inner]
+        raise InputError(f"the objective must be a function of an order, not {type(function).__name__}")
+    name = f"{_name_of(function)}-{fingerprint(function).mark[:12]}"
+    kind: Any = OBJECTIVES.get(name)
+    if kind is None or kind.function is not function:
+        if kind is not None:
+            OBJECTIVES[f"{name}-{id(kind):x}"] = kind  # the earlier one keeps working, under another name
+        # Like a part from a script, it is sent to local workers.
+        members = {"function": staticmethod(function), "__module__": "__main__"}
+        kind = OBJECTIVES[name] = type("Objective", (Objective,), members)
+    if kind not in _NOT_YET_RUN:
+        _NOT_YET_RUN.append(kind)
+    return kind

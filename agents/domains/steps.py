@@ -1,33 +1,59 @@
 """The terrain of any domain whose solutions are built one component at a time."""
 
 import functools
+import math
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 
 from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour, read_only
-from agents.domains.hooks import Hook
+from agents.domains.hooks import Hook, Hooks, as_cost
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain, padded
 from agents.kernels.construction import steps as building
 from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, ChoiceParameters, LocalUpdate
 from agents.kernels.construction.own_choice import new_own_choice
-from agents.kernels.core.jit import unchecked
+from agents.kernels.core.jit import prepare, unchecked
 from agents.kernels.core.simd import WIDE
 from agents.kernels.pheromone.choice_info import ChoiceInfo
 from agents.kernels.pheromone.update import fingerprint
 from agents.kernels.steps import cells
+from agents.kernels.steps import hooks as calling
 from agents.kernels.steps.hooks import evaluate
+from transport.errors import describe
 
 KERNELS = (building.construct, cells.deposit, cells.blend_along)
 _ROWS_BY = {"successors": cells.SUCCESSORS, "positions": cells.POSITIONS, "components": cells.COMPONENTS}
 _SAMPLED = 8  # solutions, from which deposits take their scale
+_NOT_A_FUNCTION = (
+    "A cost must depend on the solution alone. The likely cause is a random number, or a global, file or object "
+    "that has changed during the run or differs on a worker."
+)
+_COMPILED_OTHERWISE = (
+    "The likely cause is a global that has changed during the run, a random number, an array from np.empty that is "
+    "read before it is written, or a whole number beyond 64 bits."
+)
 _FAULTS = {
-    building.BAD_HEURISTIC: ("options", "a heuristic is negative or not finite"),
-    building.NOTHING_OPEN: ("options", "it leaves nothing open, though `complete` is false"),
-    building.TOO_LONG: ("complete", "it is still false after all the steps that the domain allows"),
+    calling.BAD_HEURISTIC: ("options", "a heuristic is negative or not finite"),
+    calling.NOTHING_OPEN: ("options", "it leaves nothing open, though `complete` is false"),
+    calling.TOO_LONG: ("complete", "it is still false after all the steps that the domain allows"),
 }
+
+
+def fault_in(hooks: Hooks, solution: Any) -> str | None:
+    """Return why the hooks `options` and `complete` allow no such solution, or None if they do."""
+    components, complete = np.array(solution, np.int64), hooks.get("complete")
+    prepare([calling.retrace])
+    work = np.empty(hooks.steps, np.int64), np.empty(hooks.size)
+    fault, step = calling.retrace(hooks["options"].address, complete.address if complete else 0, components, *work)
+    if fault in (calling.OPTIONS_RAISED, calling.COMPLETE_RAISED):
+        hooks["options" if fault == calling.OPTIONS_RAISED else "complete"].explain(components[:step])
+    if fault == calling.NOT_OPEN:
+        return f"`options` does not leave the component {components[step]} open after the first {step}"
+    if fault == calling.ENDS_EARLY:
+        return f"it is not complete after its {step} components"
+    return f"it is complete after its first {step} components, and goes on" if fault else None
 
 
 class StepTerrain(BaseTerrain):
@@ -37,6 +63,7 @@ class StepTerrain(BaseTerrain):
 
     def __init__(self, layout: Layout, hooks: Mapping[str, Hook], heuristic: Reals2 | None, any_order: bool) -> None:
         self.layout, self.hooks, self._heuristic = layout, hooks, heuristic
+        self.calls_users_code = bool(hooks)
         self.cities, self.rows, self.symmetric = layout.steps, layout.rows, layout.symmetric
         self.columns, self.neighbours = padded(layout.size + layout.symmetric, WIDE), layout.size
         self.near, self.halt = self.ends[:, : layout.size], np.zeros(8, np.int64)
@@ -107,7 +134,7 @@ class StepTerrain(BaseTerrain):
         solution = work.solution[: work.probe[building.STEP]]
         if fault in _FAULTS:
             self.hooks[_FAULTS[fault][0]].refuse(_FAULTS[fault][1], solution)
-        self.hooks["options" if fault == building.OPTIONS_RAISED else "complete"].explain(solution)
+        self.hooks["options" if fault == calling.OPTIONS_RAISED else "complete"].explain(solution)
 
     def costs(self, tours: Cities) -> Reals:
         costs, copy = np.empty(len(tours)), np.empty(self.cities, np.int64)
@@ -122,6 +149,31 @@ class StepTerrain(BaseTerrain):
     def length(self, tour: Tour) -> float:
         self.check(tour := self.as_cities(tour, 1))
         return float(self.costs(tour[None])[0])
+
+    def fault_in(self, tour: Tour) -> str | None:
+        fault = super().fault_in(tour)
+        if fault is None and isinstance(self.hooks, Hooks) and "options" in self.hooks:
+            return fault_in(self.hooks, self.components(tour))
+        return fault
+
+    def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
+        if not isinstance(self.hooks, Hooks):
+            return super().disagreement(tour, claimed, measured)
+        noise = 1e-9 * self._scale[1]
+        if not math.isclose(claimed, measured, rel_tol=1e-9, abs_tol=noise):
+            return f"it costs {measured:.12g} when it is measured again. {_NOT_A_FUNCTION}"
+        if not self.hooks.compiled:
+            return None
+        cost, share = self.hooks["cost"], 1e-4 if self.hooks.code.single_precision else 1e-9
+        try:
+            plain = cost.in_python(self.components(tour))
+        except (TypeError, NotImplementedError, OverflowError):  # it calls what exists only in compiled code
+            return None
+        except (Exception, SystemExit) as error:
+            return f"in plain Python the cost raises {describe(error)}. {_COMPILED_OTHERWISE}"
+        if math.isclose(claimed, as_cost(plain), rel_tol=share, abs_tol=share * self._scale[1]):
+            return None
+        return f"it costs {plain} in plain Python. {_COMPILED_OTHERWISE}"
 
     def deposit(self, table: Floats2, tours: Cities, amounts: Reals, undirected: bool = False) -> bool:
         if fits := tours.shape[1] <= self.cities and not np.isnan(amounts).any():

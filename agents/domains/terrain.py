@@ -34,6 +34,7 @@ class BaseTerrain:
         prohibitive: The search sees costs from here up as lower than they are.
         checks_lengths: Whether a tour that another process sends must have the length that it claims.
         changes: Whether other cycles have other costs.
+        calls_users_code: Whether its costs come from a user's function.
         halt: Long kernels give up once its first number is set.
     """
 
@@ -53,6 +54,7 @@ class BaseTerrain:
     prohibitive: float = math.inf
     checks_lengths: bool = False
     changes: bool = False
+    calls_users_code: bool = False
     halt: Ints
 
     @property
@@ -125,6 +127,21 @@ class BaseTerrain:
 
     def check_all(self, tours: Cities) -> None:
         self.layout.require(tours if tours.dtype == np.uint32 else np.zeros(0))
+
+    def fault_in(self, tour: Tour) -> str | None:
+        """Return why `tour` is no valid solution of this problem, or None if it is one."""
+        try:
+            self.check(tour)
+        except ValueError as error:
+            return str(error)
+        return None
+
+    def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
+        """Return how the length that a colony has `claimed` is wrong, or None. The user's problem gives `measured`."""
+        if math.isclose(claimed - self.surplus, self.length(tour), rel_tol=1e-6, abs_tol=1e-9 * abs(self.surplus)):
+            return None
+        cause = "The likely cause is a part that changes a tour without its length; use terrain.length(tour)."
+        return f"it costs {measured:.12g} when it is measured again. {cause}"
 
     def repair(self, tours: Cities, lengths: Reals) -> None:
         """Give tours that a search has changed whatever every solution must have, such as fixed edges."""

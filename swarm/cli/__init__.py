@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from swarm.cli import checking, cluster, compiling, debugging, listing, running, showing, studying
-from swarm.cli.terminal import complain
+from swarm.cli.terminal import complain, remark
 from swarm.io.errors import InputError, RunFailed
 from swarm.version import VERSION
 from transport.errors import Explained, describe, users_line
@@ -64,6 +64,8 @@ def main() -> None:
         if os.environ.get("SWARM_TRACEBACK"):
             raise
         status = complain(str(error), 1)
+        if best := error.best:
+            remark(f"The best solution until then costs {best.length:.12g}: {' '.join(map(str, best.tour))}")
     except MemoryError:
         status = complain("out of memory; use fewer colonies or ants, or candidate lists", 1)
     except Exception as error:  # a part may raise as it is built, outside any actor

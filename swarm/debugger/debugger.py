@@ -97,7 +97,7 @@ class Debugger:
 
     @property
     def result(self) -> Result | None:
-        return self.replay.runner.result() if self.replay.ended else None
+        return self.replay.runner.result(self.terrain) if self.replay.ended else None
 
     @property
     def moves(self) -> int:

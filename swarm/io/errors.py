@@ -4,12 +4,9 @@ import difflib
 from collections.abc import Iterable
 
 from transport.actor import RunFailed
+from transport.errors import InputError
 
 __all__ = ["InputError", "RunFailed", "suggest"]
-
-
-class InputError(ValueError):
-    """Something given to swarm is wrong. The text names the place, the cause and the way out."""
 
 
 def suggest(wrong: object, choices: Iterable[str]) -> str:

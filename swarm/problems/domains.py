@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Ints, Reals2, Tour
-from agents.domains.domain import ASSIGNMENTS, DOMAINS, Domain
+from agents.domains.domain import ASSIGNMENTS, DOMAINS, OBJECTIVES, Domain, find_domain
 from agents.domains.layout import Layout
 from agents.domains.tsp.route import Route
 from swarm.io.errors import InputError
@@ -44,12 +44,20 @@ class DomainProblem(Problem):
 
     @functools.cached_property
     def domain(self) -> Domain:
-        if self.instance is None and self.metric not in DOMAINS:
-            ways = (
-                "load its file with --plugin FILE, or for an objective make the same swarm.Objective(cost, size) first"
-            )
+        if self.instance is not None:
+            return self.instance
+        if (kind := find_domain(self.metric)) is None:
+            again = "first make swarm.Objective(cost, size) with the same code and the same data"
+            ways = f"load its file with --plugin FILE, or for an objective {again}"
             raise InputError(f'no domain "{self.metric}"; {ways}')
-        return self.instance or DOMAINS[self.metric].restored(self.facts["saved"])
+        return kind.restored(self.facts["saved"])
+
+    def __getstate__(self) -> State:
+        """A pickle holds what a recording does, and so needs none of the user's code."""
+        return self.save()
+
+    def __setstate__(self, state: State) -> None:
+        vars(self).update(vars(restore_problem(state)))
 
     @functools.cached_property
     def layout(self) -> Layout:
@@ -109,6 +117,12 @@ class DomainProblem(Problem):
             how = "each of them once" if self.layout.permutation else f"at most {self.stops:,} of them"
             raise InputError(f"{place}: {self.name} has {self.cities:,} components, and a solution holds {how}")
 
+    def check_valid(self, order: Sequence[int], place: str) -> None:
+        """Raise `InputError` unless an ant could have built this solution."""
+        self.check_solution(order, place)
+        if fault := self.domain.fault_in(order):
+            raise InputError(f"{place}: this is no valid solution of {self.name}: {fault}")
+
     def costs(self) -> Reals2:
         raise InputError(f"only the costs of a TSP can change, and {self.name} is none")
 
@@ -116,7 +130,8 @@ class DomainProblem(Problem):
         return str(self.facts["hash"])
 
     def save(self) -> State:
-        kind = _name_of(type(self.instance)) if self.instance else self.metric
+        known = self.instance or vars(self).get("domain")
+        kind = _name_of(type(known)) if known else self.metric
         own = {"name": self.name, "metric": kind, "ids": list(self.ids), "optimum": self.optimum, "remark": self.remark}
         return own | {"initial": list(self.initial), "facts": self.facts, "proven": self.proven}
 
@@ -138,7 +153,7 @@ def restore_problem(state: State) -> Problem:
 
 def _name_of(kind: type[Domain]) -> str:
     """A class that was never registered, or has been replaced since, is registered now."""
-    name = next((name for name, known in DOMAINS.items() if known is kind), None)
+    name = next((name for name, known in [*DOMAINS.items(), *OBJECTIVES.items()] if known is kind), None)
     if name is None:
         name = kind.__name__.lower()
         DOMAINS[name := f"{name}-{len(DOMAINS)}" if name in DOMAINS else name] = kind

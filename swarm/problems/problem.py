@@ -214,6 +214,9 @@ class Problem:
         legs = self.legs(order)
         return sum(map(int, legs)) if np.isfinite(legs).all() and (legs == np.rint(legs)).all() else math.fsum(legs)
 
+    def check_valid(self, order: Sequence[int], place: str) -> None:
+        """Raise `InputError` if this tour, which has the right form, breaks a rule of the problem."""
+
     def measured(self, metric: str) -> "Problem":
         """The same points under another metric. The optimum is then no longer known."""
         known = {name.lower(): name for name in (*metrics.UNROUNDED, *metrics.TSPLIB)}

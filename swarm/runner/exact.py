@@ -15,6 +15,7 @@ from agents.messages import RUNNER, CycleReport, Proceed, Snapshot
 from agents.search.exact import shortest_tour
 from swarm.runner.host import Host, Notify
 from swarm.runner.placement import Placement
+from swarm.runner.result import Result
 from swarm.runner.runner import Runner
 from swarm.scenario import Scenario
 from transport.actor import Actor, Address, Message, Tap
@@ -51,6 +52,9 @@ class ExactHost(Host):
         costs = geometry.distance_data.matrix
         geometry.shortest = float(costs[costs > 0].min()) if (costs > 0).any() else 1.0
         self.terrain, self.runner = cast(BaseTerrain, geometry), Runner(scenario, 1)  # it has all that warnings read
+
+    def result(self) -> Result:
+        return self.runner.result()
 
     def _build_runtime(self, addresses: list[Address], snapshot: Snapshot, threads: int) -> None:
         self.runtime = Runtime([self.runner, _ExactColony(addresses[0], self._geometry)])

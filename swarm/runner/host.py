@@ -8,7 +8,6 @@ from agents.ants.constructions import construction_of
 from agents.build import build_actors, gains_from_threads, kernels_of
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
-from agents.domains.hooks import HookError
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.changes import World
 from agents.domains.tsp.terrain import of_tours
@@ -22,12 +21,12 @@ from swarm.io.limits import cores
 from swarm.recording.format import opened
 from swarm.runner.compiling import compile_kernels
 from swarm.runner.placement import Placement
-from swarm.runner.result import WorkerResult
+from swarm.runner.result import Result, WorkerResult
 from swarm.runner.runner import Runner
 from swarm.scenario import Scenario
 from swarm.scenario.changes import changing_costs
 from transport.actor import Actor, Address, State, Tap
-from transport.errors import describe
+from transport.errors import Explained, describe, users_line
 from transport.runtime import Runtime
 
 Notify = Callable[[str], None]
@@ -37,27 +36,30 @@ def compile_for(scenario: Scenario, notify: Notify) -> None:
     compile_kernels(kernels_of(scenario.plan, scenario.problem.domain), notify)
     try:
         for name in {settings.choice for settings in scenario.plan.colonies.values()}:
-            CHOICE_RULES[name].address()
+            CHOICE_RULES[name].compile()
     except PartError as error:
         raise InputError(str(error)) from None
 
 
 @contextlib.contextmanager
-def hook_errors() -> Iterator[None]:
-    """A domain's hooks are first called before any actor runs. What goes wrong there ends the run all the same."""
+def as_run_failure() -> Iterator[None]:
+    """Turn what a user's part raises as it is built, outside any actor, into `RunFailed`."""
     try:
         yield
-    except HookError as error:
-        raise RunFailed(describe(error)) from error
+    except (InputError, RunFailed):
+        raise
+    except (Exception, SystemExit) as error:
+        if users_line(error) or isinstance(error, Explained):
+            raise RunFailed(describe(error)) from error
+        raise
 
 
 def build_terrain(scenario: Scenario) -> BaseTerrain:
     plan, problem = scenario.plan, scenario.problem
     if plan.changes:
         return World(changing_costs(problem, plan.changes, plan.seed), plan.neighbours(), problem.route).at(0)
-    with hook_errors():
-        terrain = problem.domain.terrain(plan.neighbours(), plan.dense(problem.cities), plan.edges())
-        terrain.divisor(0.0)  # this samples the costs
+    terrain = problem.domain.terrain(plan.neighbours(), plan.dense(problem.cities), plan.edges())
+    terrain.divisor(0.0)  # this samples the costs
     terrain.initial = problem.route.initial
     prepare(
         kernel
@@ -120,6 +122,10 @@ class Host:
 
     async def run(self, until: Callable[[], object]) -> None:
         await self.runtime.run(until)
+
+    def result(self) -> Result:
+        """Return the checked result so far."""
+        return self.runner.result(self.terrain)
 
     def times(self) -> list[State]:
         """For each process: its colonies, its seconds of computing, messaging and waiting, and whether it is lost."""

@@ -5,10 +5,11 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from agents.arrays import Tour
+from agents.domains.terrain import BaseTerrain
 from swarm.io.tables import as_html
 from swarm.problems.problem import CityId, Problem
 from swarm.runner.bests import Bests
+from swarm.runner.verification import verified_length
 from swarm.scenario import Scenario
 
 
@@ -54,11 +55,6 @@ class ColonyResult(_Solved):
     order: list[int] = field(repr=False)
     found_at: int
     found_after: float
-
-    @classmethod
-    def of(cls, name: str, problem: Problem, tour: Tour, when: tuple[int, float]) -> "ColonyResult":
-        order = problem.arrange(tour).tolist()
-        return cls(name, problem.length(order), [problem.ids[city] for city in order], order, *when)
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,12 +149,26 @@ class Result(_Solved):
         return best(self) | {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
 
 
-def result_of(scenario: Scenario, bests: Bests, cycles: int, seconds: float, digest: str, stopped_by: str) -> Result:
+def result_of(
+    scenario: Scenario,
+    terrain: BaseTerrain | None,
+    bests: Bests,
+    cycles: int,
+    seconds: float,
+    digest: str,
+    stopped_by: str,
+) -> Result:
+    """Return the result of a run. Raises `RunFailed` unless each colony's best is valid, and as long as it says."""
     known, problem = bests.known(), scenario.problem_at(cycles)
-    colonies = [
-        ColonyResult.of(bests.names[k], problem, bests.tours[k], (int(bests.cycles[k]), float(bests.seconds[k])))
-        for k in known
-    ]
+    terrain = terrain and terrain.at(cycles)
+    colonies, lengths = [], dict[tuple[bytes, float], float]()
+    for number in known:
+        name, tour, claimed = bests.names[number], bests.tours[number], float(bests.lengths[number])
+        if (key := (tour.tobytes(), claimed)) not in lengths:
+            lengths[key] = verified_length(name, problem, terrain, tour, claimed)
+        order = problem.arrange(tour).tolist()
+        found = int(bests.cycles[number]), float(bests.seconds[number])
+        colonies.append(ColonyResult(name, lengths[key], [problem.ids[city] for city in order], order, *found))
     top = colonies[min(range(len(known)), key=lambda at: (bests.lengths[known[at]], colonies[at].found_at))]
     return Result(
         length=top.length,

@@ -1,14 +1,18 @@
 """Goes on with a recorded run from its last snapshot."""
 
+import math
 from os import PathLike
 from typing import Any
 
+from agents.domains.terrain import BaseTerrain
 from agents.messages import RUNNER
 from swarm.io.errors import InputError
 from swarm.recording.reader import Recording, load
 from swarm.runner.host import Notify
 from swarm.runner.recorder import Recorder
 from swarm.runner.simulation import Simulation
+
+_MEASURED_AGAIN = 3  # of a recording's first solutions, and as many of its last
 
 
 class Resumption(Simulation):
@@ -43,6 +47,16 @@ class Resumption(Simulation):
 
     def _check_recording(self) -> None:
         """It has been read already, and is to be added to."""
+
+    def _check_start(self, terrain: BaseTerrain) -> None:
+        """The user's code may read other data than it did, and the run would then mix two problems."""
+        old = self.recording
+        found = list(zip(*old.improvements.values(), strict=True)) if terrain.calls_users_code else []
+        for cycle, colony, recorded in found[:_MEASURED_AGAIN] + found[_MEASURED_AGAIN:][-_MEASURED_AGAIN:]:
+            now = self.scenario.problem.length(old.tour(colony, int(cycle)))
+            if not math.isclose(now, recorded, abs_tol=1e-9):
+                cause = f"a solution that cost {recorded:.12g} when it was recorded costs {now:.12g} now"
+                raise InputError(f"{old.path}: {cause}; resume it with the same code and the same data")
 
     def _open_recorder(self) -> Recorder:
         old = self.recording

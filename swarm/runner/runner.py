@@ -15,6 +15,7 @@ from time import perf_counter
 import numpy as np
 
 from agents.arrays import Ints
+from agents.domains.terrain import BaseTerrain
 from agents.messages import QUEEN, RUNNER, AgentReport, CycleReport, Proceed, Remark, Saved, Snapshot, Traced
 from swarm.runner.bests import Bests
 from swarm.runner.gatherer import Gatherer
@@ -147,12 +148,13 @@ class Runner(Actor):
         colonies = {self.bests.names[number]: lengths[number] for number in self.bests.known()}
         return Report(self.cycle, self.cycle * self.scenario.tours_per_cycle, self.seconds, self.length, colonies)
 
-    def result(self) -> Result:
+    def result(self, terrain: BaseTerrain | None = None) -> Result:
+        """Return the result so far. With the run's `terrain` it is checked, and `RunFailed` says what is wrong."""
         digest = hashlib.blake2b(self._chain, digest_size=16)
         digest.update(self.bests.tours[self.bests.known()].astype("<u4").tobytes())
         digest.update(repr(self._fingerprints()).encode())
         stopped_by = self.stopped_by or "interrupt"
-        result = result_of(self.scenario, self.bests, self.cycle, self.seconds, digest.hexdigest(), stopped_by)
+        result = result_of(self.scenario, terrain, self.bests, self.cycle, self.seconds, digest.hexdigest(), stopped_by)
         if self.scenario.plan.changes and self.cycle:
             return dataclasses.replace(result, offline_performance=self._summed / self.cycle)
         return result

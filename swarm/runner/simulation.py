@@ -14,11 +14,12 @@ from time import perf_counter
 from typing import Any
 
 from agents.colony.auditing import Audit
+from agents.domains.terrain import BaseTerrain
 from agents.messages import Snapshot
 from agents.search import SEARCHES
 from swarm.io.errors import RunFailed
 from swarm.recording.creating import check_new, create
-from swarm.runner.host import Host, Notify
+from swarm.runner.host import Host, Notify, as_run_failure
 from swarm.runner.memory import check_memory
 from swarm.runner.placement import place
 from swarm.runner.recorder import Recorder
@@ -180,13 +181,17 @@ class Simulation:
     def _open(self, kind: type[Host]) -> Runner:
         self._check_recording()  # before compiling
         scenario = (self.scenario.measuring() if self._record else self.scenario).auditing(self._audit)
-        self._host = kind(scenario, self.placement, self.notify, self.taps)
+        scenario.problem.domain.note_run(recorded=bool(self._record))
+        with as_run_failure():
+            self._host = kind(scenario, self.placement, self.notify, self.taps)
         self._host.runner.warn = self._warn
         try:
-            for warning in warnings_for(scenario, self._host.terrain):
-                self._warn(warning)
-            self._follow(self._host.runner)
-            self._host.open(self._start, lambda: self._interrupted)
+            with as_run_failure():
+                self._check_start(self._host.terrain)
+                for warning in warnings_for(scenario, self._host.terrain):
+                    self._warn(warning)
+                self._follow(self._host.runner)
+                self._host.open(self._start, lambda: self._interrupted)
         except BaseException:
             self._close()
             raise
@@ -202,6 +207,9 @@ class Simulation:
     def _check_recording(self) -> None:
         if self._record:
             check_new(self._record, self._overwrite)
+
+    def _check_start(self, terrain: BaseTerrain) -> None:
+        """Raise `InputError` if the snapshot that the run starts from is not of this problem."""
 
     def _open_recorder(self) -> Recorder:
         assert self._record is not None
@@ -228,12 +236,28 @@ class Simulation:
             late = runner.stopping and perf_counter() > runner.stopping[1] + runner.ahead + _GRACE
             return bool(late and runner.has_tour())
 
-        await self._host.run(lambda: runner.done or overdue() or pause())
+        try:
+            await self._host.run(lambda: runner.done or overdue() or pause())
+        except RunFailed as failure:
+            failure.best = self._best_so_far(runner)
+            raise
         if not runner.stopped_by and overdue():
             self._host.runtime.close()
             runner.abandon()
         elif overdue():
             runner.forgo_saving()
+
+    def _best_so_far(self, runner: Runner) -> Result | None:
+        """End a run that has failed, and return its result if it has one that passes the check."""
+        if runner.has_tour():
+            self._host.runtime.close()
+            runner.stop_soon("failure")
+            runner.abandon()
+            runner.stopped_by = None
+            with contextlib.suppress(RunFailed):
+                result = dataclasses.replace(self._host.result(), stopped_by="failure")
+                return result if math.isfinite(result.length) else None
+        return None
 
     def _check_roads(self) -> None:
         if self.result and math.isinf(self.result.length):
@@ -257,11 +281,15 @@ class Simulation:
                 )
 
     def _close(self) -> None:
-        host = self._host
-        workers = host.close()
-        if host.runner.stopped_by:
-            self.result = dataclasses.replace(host.runner.result(), workers=workers)
-        if self._recorder:
-            self._recorder.close(self.result)
-            if self.result and (failure := self._recorder.failure):
-                self.result = dataclasses.replace(self.result, recording_failure=failure)
+        host, result = self._host, None
+        try:
+            result = host.result() if host.runner.stopped_by else None
+        finally:
+            if result is None:
+                host.runner.stopped_by = None  # so that no other process gives a result either
+            workers = host.close()
+            self.result = result and dataclasses.replace(result, workers=workers)
+            if self._recorder:
+                self._recorder.close(self.result)
+                if self.result and (failure := self._recorder.failure):
+                    self.result = dataclasses.replace(self.result, recording_failure=failure)

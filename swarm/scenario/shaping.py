@@ -24,5 +24,5 @@ def shaped(problem: Problem, table: ProblemTable, keys: dict[str, Any], folder: 
         raise InputError(f"{key} works only on the TSP, and {problem.name} is none")
     if initial is None:
         return problem
-    problem.check_solution(order := [problem.index(city, "initial") for city in initial], "initial")
+    problem.check_valid(order := [problem.index(city, "initial") for city in initial], "initial")
     return dataclasses.replace(problem, initial=tuple(order))

@@ -9,7 +9,7 @@ import types
 from collections.abc import Iterable
 from pathlib import Path
 
-from agents.domains.objective import essence
+from agents.user_code.released import essence
 from swarm.plugins import file_hash, fingerprints
 from swarm.scenario.used_parts import used_parts
 from swarm.study.design import Cell

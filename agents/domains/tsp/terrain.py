@@ -12,7 +12,7 @@ from agents.domains.terrain import BaseTerrain, padded
 from agents.domains.tsp.candidate_graph import GraphBuilder
 from agents.domains.tsp.distances import CACHED_OTHER
 from agents.domains.tsp.geometry import Geometry
-from agents.domains.tsp.overlap import shared_edges
+from agents.domains.tsp.overlap import shared_edges, successors
 from agents.domains.tsp.route import Route, chains
 from agents.kernels.construction.inputs import LocalUpdate
 from agents.kernels.construction.walk import apply_local_updates
@@ -144,6 +144,15 @@ class Terrain(Geometry, BaseTerrain):
         fits = tours.dtype == np.uint32 and tours.ndim == 2
         if not fits or not kernels.are_permutations(np.ascontiguousarray(tours), np.zeros(self.cities, np.uint32)):
             raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
+
+    def fault_in(self, tour: Tour) -> str | None:
+        if (fault := super().fault_in(tour)) or not self.route.ties:
+            return fault
+        after = successors(tour)
+        for a, b in self.route.ties:
+            if after[a] != b and not (self.symmetric and after[b] == a):
+                return f"it lacks the fixed edge or end from the index {a} to {b}"
+        return None
 
     @functools.cached_property
     def real(self) -> np.ndarray[Any, Any]:

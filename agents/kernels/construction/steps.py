@@ -12,9 +12,16 @@ from agents.kernels.core.jit import as_int, inline, kernel
 from agents.kernels.core.random import START, ant_key, below, draw, step_draw, unit_float
 from agents.kernels.pheromone.choice_info import ChoiceInfo, exp2, log2
 from agents.kernels.steps.cells import Cells, change_along, row_of
-from agents.kernels.steps.hooks import call_on_copy
+from agents.kernels.steps.hooks import (
+    BAD_HEURISTIC,
+    COMPLETE_RAISED,
+    FINE,
+    NOTHING_OPEN,
+    OPTIONS_RAISED,
+    TOO_LONG,
+    call_on_copy,
+)
 
-FINE, OPTIONS_RAISED, BAD_HEURISTIC, NOTHING_OPEN, COMPLETE_RAISED, TOO_LONG = range(6)
 PROBED_POSITION, PROBED_BITS, BRANCH, ROW, STEP, CHOSEN = range(6)
 
 

@@ -102,7 +102,7 @@ def follow() -> Result:
     runner = Runner(worker.setting[0], 1)
     runner.restore(control.ledger)
     runner.stopped_by = control.stopped_by
-    return runner.result()
+    return runner.result()  # rank 0 has checked it
 
 
 def call_off(cause: str) -> None:

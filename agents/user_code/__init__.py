@@ -1,0 +1,1 @@
+"""Users' own functions and classes: what they read, their fingerprints, and how they are compiled."""
