@@ -13,7 +13,6 @@ from agents.messages import QUEEN, Snapshot, Traced
 from agents.parts import label_of
 from swarm.io.errors import RunFailed
 from swarm.recording.format import seal, unseal
-from swarm.runner import children
 from swarm.runner.host import Notify
 from swarm.runner.runner import Runner
 from swarm.runner.simulation import Simulation
@@ -66,9 +65,8 @@ def check(
     late = _TracedRun(whole, unseal(seal(early.snapshot)), threads=1)
     _compare(first, late, range(half, cycles + 1), f"after a save and restore at cycle {half}", _FORGOTTEN)
     ways, parts = ["twice in one process", f"saved and restored after cycle {half}"], used_parts(whole.plan)
-    if children.CAN_FORK or not children.needs_fork(parts):
-        _compare(first, _TracedRun(whole, {}, workers=2), range(cycles + 1), "on two workers", _HIDDEN)
-        ways.append("on two workers")
+    _compare(first, _TracedRun(whole, {}, workers=2), range(cycles + 1), "on two workers", _HIDDEN)
+    ways.append("on two workers")
     return Checked(cycles, first.digest, ways, list(parts))
 
 

@@ -47,7 +47,12 @@ def own_parts() -> dict[str, type]:
 
 def is_from_plugin(part: type) -> bool:
     """Whether a new process would have it after loading the plugin files."""
-    return part.__module__.startswith(_MODULE)
+    return is_plugin(part.__module__)
+
+
+def is_plugin(module: str) -> bool:
+    """Return whether the module of this name came from `load_plugin`."""
+    return module.startswith(_MODULE)
 
 
 def fingerprints(parts: Mapping[str, type]) -> dict[str, str]:

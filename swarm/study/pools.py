@@ -3,14 +3,16 @@
 import contextlib
 import functools
 import itertools
+import logging
 import queue
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
+from swarm.io.errors import InputError
 from swarm.plugins import LOADED, fingerprints
 from swarm.runner import children
-from swarm.study.trial import receive, run_elsewhere, run_job, send, serve
+from swarm.study.trial import receive, run_elsewhere, run_job, send
 from transport.actor import State
 from transport.wires.wire import Control
 
@@ -20,11 +22,10 @@ _MOST_GIVEN = 2000  # jobs that an executor holds at once
 
 
 class _Child:
-    """A local process that runs one job at a time. `parts` are the user's own that the jobs need."""
+    """A local process that runs one job at a time. `inherited` holds the user's parts that the jobs need."""
 
-    def __init__(self, parts: Mapping[str, type]) -> None:
-        arguments = ["swarm.study.trial", *map(str, LOADED)]
-        self._start = functools.partial(children.start, arguments, lambda: serve([]), parts, piped=True)
+    def __init__(self, inherited: bytes) -> None:
+        self._start = functools.partial(children.start, ["swarm.study.trial"], inherited, piped=True)
         self.process, self._died = self._start(), False
 
     def run(self, job: State) -> State:
@@ -53,11 +54,20 @@ class _Here:
         pass
 
 
+def _inheritance(parts: Mapping[str, type]) -> bytes | None:
+    """Return what local processes need, or None, with a warning, if the parts cannot be sent to them."""
+    try:
+        return children.inheritance(parts)
+    except InputError as error:
+        logging.getLogger("swarm").warning(f"The trials run one at a time in this process, since {error}.")
+        return None
+
+
 def on_cores(jobs: Iterator[tuple[int, State]], count: int, parts: Mapping[str, type]) -> Outcomes:
-    if children.needs_fork(parts) and not children.CAN_FORK:
+    if (inherited := _inheritance(parts)) is None:
         yield from ((number, run_job(job)) for number, job in jobs)
         return
-    pool, done = [_Child(parts) for _ in range(count)], queue.SimpleQueue[tuple[_Child, int, State]]()
+    pool, done = [_Child(inherited) for _ in range(count)], queue.SimpleQueue[tuple[_Child, int, State]]()
 
     def give(child: _Child) -> bool:
         if job := next(jobs, None):
@@ -131,7 +141,8 @@ class Ranks:
                     self.wire.tell("rank-0", Job(message.number, outcome))
 
     def deal(self, jobs: Iterator[tuple[int, State]], parts: Mapping[str, type]) -> Outcomes:
-        own = _Here() if children.needs_fork(parts) else _Child(parts)  # MPI does not survive a fork everywhere
+        inherited = _inheritance(parts)
+        own = _Here() if inherited is None else _Child(inherited)
         free, busy = [*self._others, self.wire.name], 0
 
         def run_here(number: int, job: State) -> None:

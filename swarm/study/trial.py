@@ -9,7 +9,6 @@ from typing import IO, Any
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import difference, fingerprints, load_plugin, own_parts
 from swarm.problems.domains import restore_problem
-from swarm.runner.children import leave_with_parent
 from swarm.runner.result import gap_percent
 from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
@@ -86,16 +85,13 @@ def receive(pipe: IO[bytes]) -> Any:
     return unpack(data, WHOLE_LIMIT) if 0 < size == len(data) else None
 
 
-def serve(plugins: list[str]) -> None:
+def serve() -> None:
     """Answer each job on standard input, until that closes."""
-    leave_with_parent()  # perhaps in the middle of a trial
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a plugin may print
-    for path in plugins:
-        load_plugin(path)
     while job := receive(sys.stdin.buffer):
         send(answers, run_job(job))
 
 
 if __name__ == "__main__":
-    serve(sys.argv[1:])
+    serve()

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import swarm
-from swarm.runner import children
 from tests.agents.test_boundary import Anything, remarks, with_caste, with_exchange, with_queen
 from tests.making import ROOT, scenario
 
@@ -63,19 +62,15 @@ def test_the_check_names_the_part_that_differs_on_a_worker():
         swarm.check(plan)
 
 
-@pytest.mark.parametrize("can_fork", [True, False])
-def test_parts_without_a_file_work_in_a_study_and_on_workers_or_say_what_to_do(can_fork, tmp_path, monkeypatch):
-    monkeypatch.setattr(children, "CAN_FORK", can_fork and children.CAN_FORK)
+def test_parts_without_a_file_work_in_a_study_and_on_workers(tmp_path):
     plan = with_exchange(accept=lambda self, message: self.nest.trail.blend(0.5, message.value))
     (tmp_path / "plan.toml").write_text(plan.to_toml())
     (tmp_path / "study.toml").write_text('scenario = "plan.toml"\ntrials = 2\n')
     rows = swarm.Study(tmp_path / "study.toml", tmp_path / "out.csv").run().rows
     assert [row["digest"] for row in rows] == [swarm.run(plan, seed=row["seed"]).digest for row in rows] != []
-    if children.CAN_FORK:
-        assert swarm.run(plan, workers=2).digest == swarm.run(plan).digest
-    else:
-        with pytest.raises(swarm.InputError, match='exchange "mine" from a notebook.*load_plugin'):
-            swarm.run(plan, workers=2)
+    spread = swarm.run(plan, workers=2)
+    assert spread.digest == swarm.run(plan).digest
+    assert sum(worker.colonies for worker in spread.workers[1:]) == len(spread.colonies)
 
 
 def test_a_recording_opens_without_its_plugin_and_a_changed_plugin_is_remarked_on(command, tmp_path):

@@ -1,6 +1,5 @@
 """The runner over ZeroMQ: it starts or awaits workers, watches them, and goes on without those it loses."""
 
-import functools
 import math
 from collections.abc import Callable
 from time import monotonic
@@ -8,7 +7,7 @@ from time import monotonic
 from agents.messages import RUNNER, Snapshot
 from swarm.io.errors import InputError
 from swarm.io.limits import cores
-from swarm.plugins import LOADED
+from swarm.plugins import fingerprints, is_from_plugin
 from swarm.runner import children
 from swarm.runner.cluster import addresses
 from swarm.runner.cluster.admission import Admission
@@ -19,7 +18,6 @@ from swarm.runner.cluster.host import ClusterHost
 from swarm.runner.cluster.keys import load_keys
 from swarm.runner.cluster.stalls import Stalls
 from swarm.runner.cluster.travelling import register_travelling
-from swarm.runner.cluster.zeromq_worker import work
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
 from transport.wires.reminder import Reminder
@@ -47,6 +45,10 @@ class ZmqHost(ClusterHost):
         self._balance = Balance(self.dealer)
         self._uneven = False
         self._stalls = Stalls(2 * placement.timeout)
+        if not placement.listen:
+            parts = used_parts(self.scenario.plan)
+            self._inheritance = children.inheritance(parts)
+            self.plugins = fingerprints({label: part for label, part in parts.items() if is_from_plugin(part)})
         endpoint = addresses.parse(placement.listen or "*")
         if addresses.is_name_of_loopback(placement.listen or ""):
             endpoint = self._beyond_loopback(endpoint)
@@ -154,9 +156,7 @@ class ZmqHost(ClusterHost):
     def _start(self, name: str) -> children.Child:
         address, keys = self.wire.address, self.placement.keys
         line = ["swarm", "worker", address, "--child", name, *(["--keys", keys] if keys else [])]
-        line += [f"--plugin={path}" for path in LOADED]
-        main = functools.partial(work, address, keys=keys, wait=_START_UP, child=name)
-        return children.start(line, main, used_parts(self.scenario.plan), piped=False)
+        return children.start(line, self._inheritance, piped=False)
 
     def _beat(self) -> None:
         for name in list(self._known):

@@ -10,7 +10,6 @@ from time import monotonic
 from swarm.io.errors import InputError, RunFailed
 from swarm.io.limits import cores
 from swarm.plugins import fingerprints, own_parts
-from swarm.runner import children
 from swarm.runner.cluster import addresses
 from swarm.runner.cluster.control import OUR_VERSION, Assign, Dismiss, Hello, Join, control_codec, libraries
 from swarm.runner.cluster.heartbeat import Heartbeat
@@ -125,8 +124,6 @@ def work(
     notify: Callable[[str], None] = lambda _: None,
 ) -> None:
     """`child` is the name of a worker that its runner has started. It leaves with its runner, and not before."""
-    if child:
-        children.leave_with_parent()
     runner = addresses.parse(address)
     if not runner.port:
         raise InputError(f"{address}: name the port at which the run listens")
