@@ -229,7 +229,7 @@ class Debugger:
         if self.replay.ended:
             raise InputError("the run has ended; go back to the cycle from which it should differ")
         plan, tables = self.scenario.plan, [{"cycle": self.cycle, "reason": "the debugger"} | table for table in tables]
-        first = min(read_action(t, plan.colonies, plan.agents, self.terrain.layout, t["do"]).cycle for t in tables)
+        first = min(read_action(t, plan.colonies, plan.agents, self.scenario.problem, t["do"]).cycle for t in tables)
         changed = self.scenario.changed(set={"decree": [*self.scenario.tables.get("decree", []), *tables]}).measuring()
         self._earlier.append((self.scenario, self.forked_at, self._script, first))
         script = {name: script[: first - 1] for name, script in self._script.items()}

@@ -118,7 +118,8 @@ class DomainProblem(Problem):
             raise InputError(f"{place}: {self.name} has {self.cities:,} components, and a solution holds {how}")
 
     def check_valid(self, order: Sequence[int], place: str) -> None:
-        """Raise `InputError` unless an ant could have built this solution."""
+        """Raise `InputError` unless an ant could have built this solution, which may be padded."""
+        order = [component for component in order if component != self.cities]
         self.check_solution(order, place)
         if fault := self.domain.fault_in(order):
             raise InputError(f"{place}: this is no valid solution of {self.name}: {fault}")

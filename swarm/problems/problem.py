@@ -216,6 +216,12 @@ class Problem:
 
     def check_valid(self, order: Sequence[int], place: str) -> None:
         """Raise `InputError` if this tour, which has the right form, breaks a rule of the problem."""
+        edges = set(zip(order, [*order[1:], order[0]], strict=True))
+        for a, b in self.route.ties:
+            if (a, b) not in edges and not (self.symmetric and (b, a) in edges):
+                if self.cities in (a, b):
+                    raise InputError(f"{place}: the tour does not run from the start to the end that are asked for")
+                raise InputError(f"{place}: the tour lacks the fixed edge from {self.ids[a]} to {self.ids[b]}")
 
     def measured(self, metric: str) -> "Problem":
         """The same points under another metric. The optimum is then no longer known."""

@@ -1,5 +1,6 @@
 """Fixed ends, open paths, fixed edges and a starting tour, checked against a problem."""
 
+import contextlib
 import dataclasses
 from collections.abc import Sequence
 from typing import Any
@@ -67,22 +68,14 @@ def _initial(problem: Problem, ids: Sequence[Any]) -> tuple[int, ...]:
     if (visits != 1).any():
         city = int(visits.argmax() if visits.max() > 1 else visits.argmin())
         raise InputError(f"initial: the tour {'repeats' if visits[city] else 'leaves out'} {problem.ids[city]}")
-    symmetric, lacking = problem.symmetric, []
-    at = (
-        order.index(problem.start)
-        if problem.start is not None
-        else 0
-        if problem.end is None
-        else order.index(problem.end) + 1
-    )
-    for way in (order, order[at:] + order[:at]):  # a closed tour may begin anywhere
-        tour = way + [problem.cities] * problem.open
-        edges = set(zip(tour, tour[1:] + tour[:1], strict=True))
-        lacking = [(a, b) for a, b in problem.route.ties if (a, b) not in edges and not (symmetric and (b, a) in edges)]
-        if not lacking:
-            return tuple(way)
-    if problem.cities in lacking[0]:
-        raise InputError("initial: the tour does not run from the start to the end that are asked for")
-    raise InputError(
-        "initial: the tour lacks the fixed edge from {} to {}".format(*(problem.ids[c] for c in lacking[0]))
-    )
+    closing = [problem.cities] if problem.open else []
+    with contextlib.suppress(InputError):
+        problem.check_valid(order + closing, "initial")
+        return tuple(order)
+    if problem.start is not None:  # a closed tour may begin anywhere
+        at = order.index(problem.start)
+    else:
+        at = 0 if problem.end is None else order.index(problem.end) + 1
+    order = order[at:] + order[:at]
+    problem.check_valid(order + closing, "initial")
+    return tuple(order)

@@ -83,7 +83,7 @@ class Recording:
     @functools.cached_property
     def scenario(self) -> Scenario:
         """Needs the plugins that the run had."""
-        return Scenario(self._tables, problem=self.problem, where=str(self.path))
+        return Scenario.restored(self._tables, self.problem, str(self.path))
 
     @functools.cached_property
     def cycles(self) -> Table:

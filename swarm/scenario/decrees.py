@@ -4,10 +4,10 @@ from typing import Any
 
 from agents.colony.actions import Action
 from agents.colony.plan import AgentSettings, QueenSettings
-from agents.domains.layout import Layout
 from agents.queen import QUEENS
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
+from swarm.problems import Problem
 from swarm.scenario.agent_tables import check_agent_ends
 from swarm.scenario.checking import check, check_part
 from swarm.scenario.colonies import check_settings
@@ -24,7 +24,7 @@ def read_queen(table: dict[str, Any] | None, where: str) -> QueenSettings | None
 
 
 def read_action(
-    table: dict[str, Any], colonies: dict[str, Settings], agents: dict[str, AgentSettings], layout: Layout, place: str
+    table: dict[str, Any], colonies: dict[str, Settings], agents: dict[str, AgentSettings], problem: Problem, place: str
 ) -> Action:
     action = check(Action, table, place)
     for name in (action.to, action.source or action.to):
@@ -35,7 +35,9 @@ def read_action(
         check_agent_ends([action.source, action.to], action.carries, agents, place)
     check_settings(action.set, place)
     try:
-        action.check(colonies, layout, agents)
+        action.check(colonies, problem.layout, agents)
     except ValueError as error:
         raise InputError(f"{place}: {error}") from None
+    if action.do == "move":
+        problem.check_valid(action.tour, place)
     return action

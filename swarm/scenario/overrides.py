@@ -1,18 +1,76 @@
-"""`--set KEY=VALUE`: changes to a scenario's tables, made before it is checked again."""
+"""Options and `--set KEY=VALUE`: changes to a scenario's tables, made before they are read."""
 
-from typing import Any
+import copy
+import os
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any, NamedTuple
 
+import numpy as np
 from pydantic import BaseModel
 
 from agents.colony.plan import AgentSettings, QueenSettings
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
+from swarm.problems.reading import Reading
 from swarm.scenario.checking import check, keys_of, parse_toml
 from swarm.scenario.colonies import check_settings
 from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop
 
 _TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": QueenSettings}
 _NUMBERED: dict[str, type[BaseModel]] = {"link": LinkTable, "change": ChangeTable}
+_LIMITS = ("cycles", "seconds", "target")
+_OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", *Reading.model_fields)
+
+
+class Override(NamedTuple):
+    """One change to a scenario's tables. `place` is what errors call it."""
+
+    place: str
+    key: str
+    value: Any
+
+
+def overrides_of(set: Mapping[str, Any] | None = None, **options: Any) -> list[Override]:
+    """Return the changes that the options of a run ask for, in the order in which they apply."""
+    overrides = [Override(f"--set {key}", key, value) for key, value in (set or {}).items()]
+    if any(options.get(key) is not None for key in _LIMITS if key != "target"):  # a target might never be reached
+        overrides.insert(0, Override("options", "stop", {}))
+    for key, value in options.items():
+        if key in ("seed", *_LIMITS):
+            if value is not None:
+                overrides.append(Override(f"--{key}", key, value))
+        elif key not in _OF_PROBLEM:
+            raise InputError(f'no option "{key}"; {suggest(key, [*_OF_PROBLEM, *_LIMITS, "seed", "set", "threads"])}')
+        elif value is not None and value is not False:
+            is_file = key == "initial" and isinstance(value, str | PathLike)
+            overrides.append(Override(f"--{key}", f"problem.{key}", os.path.abspath(value) if is_file else value))
+    return overrides
+
+
+def overridden(tables: Mapping[str, Any], overrides: list[Override]) -> dict[str, Any]:
+    """Return a copy of `tables` with these changes."""
+    data = plain(tables)
+    for place, key, value in overrides:
+        assign(data, key, plain(value), place)
+    return data
+
+
+def problem_keys(overrides: list[Override]) -> set[str]:
+    """Return the keys of [problem] that these changes set."""
+    keys = {key.split(".")[1] for _, key, _ in overrides if key.startswith("problem.")}
+    return keys.union(*(value for _, key, value in overrides if key == "problem"))
+
+
+def plain(value: Any) -> Any:
+    """Return a deep copy made of the types that TOML has, so that numpy's numbers pass for Python's."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
+        return [plain(item) for item in value]
+    if isinstance(value, PathLike):
+        return str(value)
+    return value.item() if isinstance(value, np.generic) else copy.copy(value)
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:

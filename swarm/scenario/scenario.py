@@ -1,49 +1,32 @@
 """A checked scenario: its problem, its colonies and links, and when to stop."""
 
+import contextlib
 import copy
 import dataclasses
 import functools
-import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import tomli_w
 
-from agents.agent import AGENTS
-from agents.ants.constructions import construction_of
-from agents.ants.constructions.construction import with_ants
-from agents.colony.algorithm import parts_of
 from agents.colony.auditing import Audit
-from agents.colony.plan import Plan
-from agents.domains.domain import Domain
-from agents.exchanges import EXCHANGES
-from agents.parts import Part, label_of
-from agents.queen import QUEENS
-from agents.search import SEARCHES
 from swarm.io.bundled import bundled
-from swarm.io.errors import InputError, suggest
+from swarm.io.errors import InputError
 from swarm.io.limits import check_depth
-from swarm.problems import Problem, load_problem
-from swarm.problems.costs import with_options
-from swarm.problems.domains import DomainProblem
+from swarm.problems import Problem
 from swarm.problems.reading import Reading
-from swarm.scenario.agent_tables import read_agents
-from swarm.scenario.changes import changed_problem, read_changes
+from swarm.scenario.changes import changed_problem
 from swarm.scenario.checking import check, find_file, read_toml
-from swarm.scenario.colonies import read_colonies
-from swarm.scenario.decrees import read_action, read_queen
-from swarm.scenario.links import read_links
-from swarm.scenario.objections import check_objections
-from swarm.scenario.overrides import assign
-from swarm.scenario.shaping import shaped
-from swarm.scenario.tables import Document, ProblemTable, Stop
+from swarm.scenario.contents import read_contents
+from swarm.scenario.overrides import Override, overridden, overrides_of, problem_keys
+from swarm.scenario.overrides import plain as plain
+from swarm.scenario.planning import plan_of, target_of
+from swarm.scenario.problem_options import Origin, find_problem, keys_for_other, with_keys, with_reading
+from swarm.scenario.tables import ProblemTable
 
 Source = str | PathLike[str]
-DEFAULT_CYCLES = 1000
-OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", *Reading.model_fields)
 
 
 class Scenario:
@@ -51,18 +34,19 @@ class Scenario:
 
     Args:
         tables: The tables of a scenario file, as a dict. `load` reads a file instead.
-        problem, seed, cycles, seconds, target: Replace the scenario's own, as on the command line.
+        problem: Replaces the scenario's own: a file or a name, points, a `Problem` or a `Domain`.
+        seed, cycles, seconds, target: Replace the scenario's own, as on the command line.
         set: Keys and values, as `--set` takes them.
         where: What errors call the tables.
         folder: What paths in the tables are relative to.
-        of_problem: Keys of [problem]: those in `OF_PROBLEM`.
+        of_problem: Keys of [problem], such as `start`.
     """
 
     def __init__(
         self,
         tables: Mapping[str, Any],
         *,
-        problem: Source | Problem | Domain | None = None,
+        problem: Any = None,
         seed: int | None = None,
         cycles: int | None = None,
         seconds: float | None = None,
@@ -74,43 +58,10 @@ class Scenario:
     ) -> None:
         self.where, self.folder = where, folder
         check_depth([tables, set], where)
-        self.tables = data = plain(tables)
-        limits = {"cycles": cycles, "seconds": seconds, "target": target}
-        changes = [(f"--set {key}", key, value) for key, value in (set or {}).items()]
-        changes += [(f"--{k}", k, value) for k, value in ({"seed": seed} | limits).items() if value is not None]
-        for key, value in of_problem.items():
-            if key not in OF_PROBLEM:
-                raise InputError(f'no option "{key}"; {suggest(key, [*OF_PROBLEM, *limits, "seed", "set", "threads"])}')
-            if value is not None and value is not False:
-                value = os.path.abspath(value) if key == "initial" and isinstance(value, str | PathLike) else value
-                changes.append((f"--{key}", f"problem.{key}", value))
-        if changes:
-            self._read()  # so that a fault of the file is not blamed on an option
-        if cycles is not None or seconds is not None:  # a target alone might never be reached
-            data["stop"] = {}
-        for place, key, value in changes:
-            assign(data, key, plain(value), place)
-        self._read()
-        self.problem = self._find_problem(DomainProblem.of(problem) if isinstance(problem, Domain) else problem)
-        domain, changing = self.problem.domain, read_changes(data.get("change", []), self.problem, self._free, where)
-        if changing:
-            self.problem = dataclasses.replace(self.problem, optimum=None)
-        self.target = self._target()
-        distinct = {id(settings): settings for settings in self._colonies.values()}
-        self._check_domain(domain)
-        sized = {key: with_ants(domain.fit(settings), self.problem.cities) for key, settings in distinct.items()}
-        colonies = {name: sized[id(settings)] for name, settings in self._colonies.items()}
-        slack = 0 if self.target is None else 1e-10 * abs(self.target)  # for the kernels' rounded distances
-        goal = None if self.target is None else self.target + slack
-        actions = tuple(
-            read_action(table, colonies, self._agents, self.problem.layout, f"{self.where}: decree {number}")
-            for number, table in enumerate(self.tables.get("decree", []), 1)
-        )
-        queen = self._queen
-        self.plan = Plan(self.seed, colonies, self._links, goal, self._free, queen, actions, bool(queen), self._agents)
-        self.plan = dataclasses.replace(self.plan, changes=changing, domain=type(domain))
-        self._check_fit()
-        check_objections(self.plan, self.problem, where)
+        overrides = overrides_of(set=set, seed=seed, cycles=cycles, seconds=seconds, target=target, **of_problem)
+        self._read(tables, overrides)
+        self._find_problem(problem, _source_of(tables), overrides)
+        self._plan()
 
     @classmethod
     def load(cls, source: Source, **options: Any) -> "Scenario":
@@ -118,25 +69,40 @@ class Scenario:
         path = find_file(source, bundled(), "scenario")
         return cls(read_toml(path), where=str(source), folder=path.parent, **options)
 
+    @classmethod
+    def restored(cls, tables: Mapping[str, Any], problem: Problem, where: str = "scenario") -> "Scenario":
+        """Return the scenario that had these `tables` and this `problem`, as a recording or a worker gets them."""
+        scenario = cls.__new__(cls)
+        scenario.where, scenario.folder = where, Path()
+        scenario.problem, scenario._origin = problem, None
+        scenario._read(tables, [])
+        scenario._plan()
+        return scenario
+
     def changed(self, **options: Any) -> "Scenario":
-        """This scenario with options applied."""
-        rereads = any(key.startswith("problem") for key in options.get("set") or ()) or any(
-            options.get(key) is not None and options[key] is not False for key in Reading.model_fields
-        )
-        if options.get("problem") is None and not rereads:
-            options["problem"] = self.problem
-        return Scenario(self.tables, where=self.where, folder=self.folder, **options)
+        """Return this scenario with options applied. It keeps its problem, unless they name another."""
+        given = options.pop("problem", None)
+        check_depth(options.get("set"), self.where)
+        overrides = overrides_of(**options)
+        twin = copy.copy(self)
+        twin._read(self.tables, overrides)
+        if given is not None or _source_of(twin.tables) != _source_of(self.tables):
+            twin._find_problem(given, _source_of(self.tables), overrides)
+        elif twin.tables["problem"] != self.tables["problem"]:
+            twin._apply_keys(self._origin_for(twin.tables["problem"]))
+        twin._plan()
+        return twin
 
     def measuring(self) -> "Scenario":
-        """The same run, with colonies that report their measures."""
+        """Return the same run, with colonies that report their measures."""
         return self._with_plan(measured=True)
 
     def auditing(self, level: Audit) -> "Scenario":
-        """The same run, with its parts watched that closely."""
+        """Return the same run, with its parts watched that closely."""
         return self._with_plan(audit=level)
 
     def problem_at(self, cycle: int) -> Problem:
-        """The problem with the costs of that cycle."""
+        """Return the problem with the costs of that cycle."""
         if not self.plan.changes:
             return self.problem
         return changed_problem(self.problem, self.plan.changes, self.seed, cycle)
@@ -153,88 +119,72 @@ class Scenario:
         twin.plan = dataclasses.replace(self.plan, **changes)
         return twin
 
-    def _read(self) -> None:
-        document = check(Document, self.tables, self.where)
-        self.title, self.seed, self._free = document.title, document.seed, document.sync == "free"
-        self.stop = check(Stop, document.stop or {"cycles": DEFAULT_CYCLES}, f"{self.where}: stop")
-        self._colonies, self.groups, self.given = read_colonies(document.defaults, document.colony, self.where)
-        self._agents = read_agents(document.agent, self.groups, self.where)
-        self._links = tuple(read_links(document.link, self.groups, self._agents, self.seed, self.where))
-        self._queen = read_queen(document.queen, self.where)
-
-    def _find_problem(self, given: Source | Problem | None) -> Problem:
-        place, own = f"{self.where}: problem", self.tables.get("problem", {})
-        if given is None and not own:
-            raise InputError(f'{self.where}: no problem; add [problem] with source = "…", or give --problem')
-        if isinstance(given, Problem):
-            own = {"source": given.name} | own
-        elif given is not None:
-            own = own | {"source": str(given)}
-        self.tables["problem"] = own
-        table = check(ProblemTable, own, place)
+    def _read(self, tables: Mapping[str, Any], overrides: list[Override]) -> None:
         try:
-            if isinstance(given, Problem):
-                given = with_options(given, table)
-            else:
-                reading = table.model_dump(include=set(Reading.model_fields))
-                given = load_problem(table.source, None, self.folder if given is None else Path(), **reading)
-            problem = shaped(given, table, own, self.folder)
+            self.tables = overridden(tables, overrides)
+            self._contents = contents = read_contents(self.tables, self.where)
+        except Exception:
+            if overrides:
+                read_contents(plain(tables), self.where)  # so that a fault of the file is not blamed on an option
+            raise
+        self.title, self.seed = contents.document.title, contents.document.seed
+        self.stop, self.groups, self.given = contents.stop, contents.groups, contents.given
+
+    def _find_problem(self, given: Any, written_for: str | None, overrides: list[Override]) -> None:
+        """`written_for` is the source that the keys of [problem] had before any option."""
+        keys = self.tables.get("problem", {})
+        if given is None and not keys:
+            raise InputError(f'{self.where}: no problem; add [problem] with source = "…", or give --problem')
+        check(ProblemTable, keys if given is None else {"source": "given"} | keys, f"{self.where}: problem")
+        with self._naming_problem():
+            origin = find_problem(given, keys, self.folder)
+        if given is None or (self.where == "solve" and written_for):
+            source = keys["source"]
+        else:
+            source = str(given) if origin.folder else origin.problem.name
+        if written_for and Path(written_for).stem.lower() != Path(source).stem.lower():
+            keys = keys_for_other(keys, source, origin.problem, problem_keys(overrides))
+        self.tables["problem"] = keys | {"source": source}
+        self._apply_keys(origin)
+
+    def _origin_for(self, keys: dict[str, Any]) -> Origin:
+        """Return the problem to which these keys are to be applied, in the place of this scenario's own."""
+        own = self.tables["problem"]
+        differing = {key for key in own.keys() | keys.keys() if own.get(key) != keys.get(key)}
+        origin = self._origin
+        if origin and not (origin.folder and differing & Reading.model_fields.keys()):
+            return origin
+        if origin is None and not differing & own.keys():
+            return Origin(self.problem, None)
+        with self._naming_problem():
+            found = find_problem(None, keys, (origin and origin.folder) or self.folder)
+            if origin is None and found.problem.name != self.problem.name:
+                raise InputError(f"{min(differing)} cannot change without the original of {self.problem.name}")
+        return found
+
+    def _apply_keys(self, origin: Origin) -> None:
+        keys = self.tables["problem"]
+        self._origin: Origin | None = origin
+        with self._naming_problem():
+            self.problem = with_keys(with_reading(origin, keys), keys, self.folder)
+
+    @contextlib.contextmanager
+    def _naming_problem(self) -> Iterator[None]:
+        try:
+            yield
         except InputError as error:
             if self.where == "solve":
                 raise
-            raise type(error)(f"{place}: {error}") from None
-        return problem if table.optimum is None else dataclasses.replace(problem, optimum=table.optimum)
+            raise type(error)(f"{self.where}: problem: {error}") from None
 
-    def _check_domain(self, domain: Domain) -> None:
-        """Refuse a part that does not work on this kind of problem."""
-        users = {
-            id(settings): (f'colony "{name}"', parts_of(settings))
-            for name, settings in reversed(self._colonies.items())
-        }
-        others: list[type[Part]] = [*(EXCHANGES[carries] for carries in {link.carries for link in self._links})]
-        others += [AGENTS[agent.kind] for agent in self._agents.values()] + [
-            QUEENS[queen.kind] for queen in [self._queen] if queen
-        ]
-        for place, parts in [*users.values(), ("it", others)]:
-            for part in (part for part in parts if part.works_on and part.works_on not in domain.abilities):
-                cause = f"the {label_of(part)} works only on {part.works_on}, and not on {self.problem.name}"
-                fitting = [name for name, search in SEARCHES.items() if search.works_on in domain.abilities]
-                hint = f"; local searches for it: {', '.join(fitting)}" * bool(fitting and part in SEARCHES.values())
-                raise InputError(f"{self.where}: {f'{place}: ' * (place != 'it')}{cause}{hint}")
-
-    def _check_fit(self) -> None:
-        listeners = {link.target for link in self._links} | {
-            action.to for action in self.plan.actions if action.do == "link"
-        }
-        for name, settings in self.plan.colonies.items():
-            place = f'{self.where}: colony "{name}"'
-            if objection := construction_of(settings).objection(settings):
-                raise InputError(f"{place}: {objection}")
-            if any(part.needs_symmetry for part in parts_of(settings)) and not self.problem.symmetric:
-                raise InputError(f"{place}: its local search or a caste needs a symmetric problem")
-            for part in parts_of(settings):
-                if part.most_cities and self.problem.cities >= part.most_cities:
-                    raise InputError(f"{place}: its local search takes at most {part.most_cities - 1} cities")
-            if settings.partitions > settings.size:
-                raise InputError(f"{place}: {settings.size} ants cannot make {settings.partitions} partitions")
-            if settings.partitions > 1 and self._free and (name in listeners or self._queen):
-                cause = 'with sync = "free" its partitions would read different trails and drift apart'
-                raise InputError(f"{place}: {cause}; leave it whole, or link nothing to it")
-
-    def _target(self) -> float | None:
-        if self.stop.target != "optimum":
-            return self.stop.target
-        if self.problem.optimum is None:
-            raise InputError(f"{self.where}: stop: the optimum of {self.problem.name} is unknown; give a length")
-        return self.problem.optimum
+    def _plan(self) -> None:
+        vars(self).pop("tours_per_cycle", None)
+        if self._contents.document.change:
+            self.problem = dataclasses.replace(self.problem, optimum=None)
+        self.target = target_of(self.stop, self.problem, self.where)
+        self.plan = plan_of(self._contents, self.problem, self.where)
 
 
-def plain(value: Any) -> Any:
-    """A deep copy made of the types that TOML has, so that numpy's numbers pass for Python's."""
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items() if item is not None}
-    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
-        return [plain(item) for item in value]
-    if isinstance(value, PathLike):
-        return str(value)
-    return value.item() if isinstance(value, np.generic) else copy.copy(value)
+def _source_of(tables: Mapping[str, Any]) -> str | None:
+    keys = tables.get("problem")
+    return str(keys["source"]) if isinstance(keys, Mapping) and "source" in keys else None

@@ -186,12 +186,12 @@ class Design:
 
     def _cells(self, subject: Subject, variants: list[tuple[Variant, dict[str, Any]]]) -> list[Cell]:
         name, (tables, folder), cells = subject.name or subject.source, base_of(self.file, self.path), []
-        tables = tables | {"problem": tables.get("problem", {}) | {"source": subject.source}}
+        changes = {"problem.source": subject.source} | flatten(subject.set)
         folder = self.path.parent if self.file.problems else folder
         for variant, point in variants:
             where = f'{self.where}: "{variant.name}" on {name}'
             try:
-                scenario = Scenario(tables, set=flatten(subject.set) | variant.set, where=where, folder=folder)
+                scenario = Scenario(tables, set=changes | variant.set, where=where, folder=folder)
             except MissingInstance as error:
                 if not subject.optional:
                     raise InputError(f"{error}\n`swarm download {self.where}` gets all that this study needs") from None

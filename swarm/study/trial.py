@@ -24,7 +24,7 @@ _LOADING = threading.Lock()
 def run_job(job: State) -> State:
     """The trial's rows, that of the whole run last; or why it failed."""
     try:
-        scenario = Scenario(job["tables"], problem=restore_problem(job["problem"]), seed=job["seed"])
+        scenario = Scenario.restored(job["tables"] | {"seed": job["seed"]}, restore_problem(job["problem"]))
         result = (simulation := Simulation(scenario, threads=1, notify=lambda _: None)).run()
     except (InputError, RunFailed) as error:
         return {"failure": str(error)}

@@ -101,7 +101,7 @@ class Worker:
         if self.setting is None:
             if cause := difference(control.plugins, fingerprints(own_parts())):
                 raise InputError(f"{cause} there; give every process the same --plugin FILE")
-            scenario = Scenario(control.tables, problem=restore_problem(control.problem))
+            scenario = Scenario.restored(control.tables, restore_problem(control.problem))
             scenario = (scenario.measuring() if control.measured else scenario).auditing(cast(Any, control.audit))
             compile_for(scenario, self.notify)
             register_travelling(self.wire.codec)

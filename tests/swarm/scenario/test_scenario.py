@@ -76,3 +76,28 @@ def test_bundled_scenarios_run_without_any_download(name, monkeypatch):
     monkeypatch.delenv("SWARM_DATA", raising=False)
     result = swarm.run(name, cycles=2)
     assert sorted(result.order) == list(range(result.problem.cities))
+
+
+def test_a_changed_scenario_keeps_the_problem_that_it_was_given(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "square.csv").write_text("x,y\n0,0\n0,3\n4,3\n4,0\n2,0\n")
+    points = [(0, 0), (0, 3), (4, 3), (4, 0), (2, 0)]
+    for given in (points, swarm.load_problem("square.csv"), "square.csv"):
+        closed = swarm.Scenario.load("ring-and-hub", problem=given, cycles=3)
+        opened = closed.changed(set={"problem.open": True})
+        assert swarm.run(opened, record="run.db", overwrite=True).length == 10
+        assert swarm.run(opened, set={"problem.open": False}).length == 14
+        assert swarm.run(swarm.load("run.db").scenario, set={"problem.first": 3}).length == 7
+        assert closed.changed(set={"problem.source": "uniform:9"}).problem.cities == 9
+
+
+def test_a_scenarios_metric_and_optimum_are_not_forced_on_another_problem(tmp_path):
+    (tmp_path / "towns.csv").write_text("lat,lon\n60,0\n60,2\n61.5,1\n")
+    (tmp_path / "costs.csv").write_text("0,1,2,9\n1,0,3,9\n2,3,0,9\n9,9,9,0\n")
+    tables = {"problem": {"source": "uniform:9", "metric": "euclidean", "optimum": 5.0}}
+    for options in ({"problem": tmp_path / "towns.csv"}, {"set": {"problem.source": str(tmp_path / "towns.csv")}}):
+        problem = swarm.Scenario(tables, **options).problem
+        assert (problem.metric, problem.optimum) == ("great-circle", None)
+        assert swarm.Scenario(tables, **options, metric="euclidean").problem.metric == "euclidean"
+    assert swarm.Scenario(tables, problem=tmp_path / "costs.csv").problem.length(range(4)) == 22
+    assert swarm.Scenario(tables, problem="uniform:9").problem.optimum == 5

@@ -1,0 +1,89 @@
+"""Gives a scenario its problem: finds the one that it names or is given, and applies the keys of [problem]."""
+
+import dataclasses
+from collections.abc import Collection
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from agents.domains.domain import Domain
+from swarm.io.errors import InputError
+from swarm.problems import Problem, load_problem, read_tour
+from swarm.problems.arrays import from_points
+from swarm.problems.costs import with_options
+from swarm.problems.domains import DomainProblem
+from swarm.problems.reading import Reading
+from swarm.problems.routes import routed
+from swarm.scenario.checking import check
+from swarm.scenario.tables import ProblemTable
+
+_ROUNDED_EUCLIDEAN = ("EUC_2D", "EUC_3D", "CEIL_2D", "ATT", "euclidean")
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Origin:
+    """Where a scenario's problem came from, so that other keys of [problem] can be applied to it later.
+
+    Attributes:
+        problem: As it was given or read, before those keys.
+        folder: What its source is relative to; None if it was given as an object.
+    """
+
+    problem: Problem
+    folder: Path | None
+
+
+def find_problem(given: Any, keys: dict[str, Any], folder: Path) -> Origin:
+    """Return the problem that is `given` in any form, or else the one that `keys` name."""
+    if given is None or isinstance(given, str | PathLike):
+        table = check(ProblemTable, keys if given is None else keys | {"source": str(given)}, "")
+        reading = table.model_dump(include=set(Reading.model_fields))
+        folder = folder if given is None else Path()
+        return Origin(load_problem(table.source, None, folder, **reading), folder)
+    if isinstance(given, Domain):
+        return Origin(DomainProblem.of(given), None)
+    if isinstance(given, Problem):
+        return Origin(given, None)
+    return Origin(from_points(given, check(ProblemTable, {"source": "points"} | keys, "")), None)
+
+
+def keys_for_other(keys: dict[str, Any], source: str, problem: Problem, chosen: Collection[str]) -> dict[str, Any]:
+    """Return `keys`, which were written for another source, without those that would be false of `problem`.
+
+    The keys that an option has `chosen` stay.
+    """
+    dropped = {"optimum"}
+    if str(keys.get("metric")).lower() == "euclidean" and problem.metric not in _ROUNDED_EUCLIDEAN:
+        dropped.add("metric")  # it only asks not to round
+    return {key: value for key, value in keys.items() if key in chosen or key not in dropped} | {"source": source}
+
+
+def with_keys(problem: Problem, keys: dict[str, Any], folder: Path) -> Problem:
+    """Apply the keys of [problem]. From here on `keys` hold an initial tour itself, and need no file."""
+    table = check(ProblemTable, keys, "")
+    if not isinstance(problem, DomainProblem):  # a scenario's metric means nothing to another domain
+        problem = problem.measured(table.metric) if table.metric else problem
+        problem = problem.first(table.first or problem.cities)
+    if isinstance(initial := table.initial, str):
+        initial = keys["initial"] = [problem.ids[city] for city in read_tour(folder / initial, problem)]
+    if isinstance(problem, DomainProblem):
+        problem = _with_keys_of_domain(problem, table, initial)
+    else:
+        problem = routed(problem, table.start, table.end, table.open, table.fixed_edges, initial)
+    return problem if table.optimum is None else dataclasses.replace(problem, optimum=table.optimum)
+
+
+def with_reading(origin: Origin, keys: dict[str, Any]) -> Problem:
+    """Return the problem under the options for roads and stops, which one that was read has had already."""
+    return origin.problem if origin.folder else with_options(origin.problem, check(ProblemTable, keys, ""))
+
+
+def _with_keys_of_domain(problem: DomainProblem, table: ProblemTable, initial: list[Any] | None) -> Problem:
+    for key in ("first", "start", "end", "open", "fixed_edges"):
+        if key in table.model_fields_set:
+            raise InputError(f"{key} works only on the TSP, and {problem.name} is none")
+    if initial is None:
+        return problem
+    order = [problem.index(city, "initial") for city in initial]
+    problem.check_valid(order, "initial")
+    return dataclasses.replace(problem, initial=tuple(order))
