@@ -14,6 +14,7 @@ from agents.domains.hooks import Hooks
 from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
 from agents.domains.terrain import BaseTerrain
+from agents.domains.validity import as_buildable
 from agents.kernels.steps.hooks import evaluate, retrace
 from agents.parts import Part, Registry, WeakRegistry, label_of
 from agents.settings import Edges, Settings
@@ -128,14 +129,12 @@ class Domain(Part):
 
     def cost_of(self, solution: Any) -> float:
         """Of a solution without padding."""
-        hook, order, costs = self.compiled_hooks["cost"], np.array(solution, np.uint32), np.empty(1)
-        if evaluate(hook.address, self.layout.size, order[None], np.empty(self.layout.steps, np.int64), costs) >= 0:
-            hook.explain(order.astype(np.int64))
-        return int(costs[0]) if costs[0].is_integer() else float(costs[0])
+        return self.compiled_hooks.cost_of(solution)
 
-    def fault_in(self, solution: Any) -> str | None:
-        """Return why no ant could build this solution, which has the right form and no padding; or None."""
-        return steps.fault_in(self._hooks(), solution) if self.has("options") else None
+    def check_valid(self, solution: Any) -> None:
+        """Raise ValueError unless the hooks allow this solution, which has the right form and no padding."""
+        if self.has("options"):
+            as_buildable(self._hooks(), solution)
 
     def note_run(self, recorded: bool) -> None:
         """Hear that a run of this instance begins."""

@@ -13,7 +13,8 @@ import numpy as np
 from numba import types
 
 from agents.arrays import Ints
-from agents.kernels.steps.hooks import SIGNATURE, SIZE, STEPS
+from agents.kernels.core.jit import prepare
+from agents.kernels.steps.hooks import SIGNATURE, SIZE, STEPS, evaluate
 from agents.kernels.steps.records import data_reader, new_record, word_of
 from agents.user_code.callbacks import compiled_callback, gist
 from agents.user_code.copies import CheckedCopier, PlainCopier
@@ -52,6 +53,14 @@ class Hooks(dict[str, "Hook"]):
             self.code = fingerprint(*functions.values(), list(functions), kinds)
             self.copier = CheckedCopier(self.code.mark)
         super().__init__({name: Hook(self, name, function) for name, function in functions.items()})
+
+    def cost_of(self, solution: Any) -> float:
+        """Return the cost of a solution without padding, as the search measures it."""
+        order, costs = np.array(solution, np.uint32), np.empty(1)
+        prepare([evaluate])
+        if evaluate(self["cost"].address, self.size, order[None], np.empty(self.steps, np.int64), costs) >= 0:
+            self["cost"].explain(order.astype(np.int64))
+        return int(costs[0]) if costs[0].is_integer() else float(costs[0])
 
 
 class Hook:

@@ -11,6 +11,7 @@ from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour, read_only
 from agents.domains.hooks import Hook, Hooks, as_cost
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain, padded
+from agents.domains.validity import as_buildable
 from agents.kernels.construction import steps as building
 from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, ChoiceParameters, LocalUpdate
 from agents.kernels.construction.own_choice import new_own_choice
@@ -39,21 +40,6 @@ _FAULTS = {
     calling.NOTHING_OPEN: ("options", "it leaves nothing open, though `complete` is false"),
     calling.TOO_LONG: ("complete", "it is still false after all the steps that the domain allows"),
 }
-
-
-def fault_in(hooks: Hooks, solution: Any) -> str | None:
-    """Return why the hooks `options` and `complete` allow no such solution, or None if they do."""
-    components, complete = np.array(solution, np.int64), hooks.get("complete")
-    prepare([calling.retrace])
-    work = np.empty(hooks.steps, np.int64), np.empty(hooks.size)
-    fault, step = calling.retrace(hooks["options"].address, complete.address if complete else 0, components, *work)
-    if fault in (calling.OPTIONS_RAISED, calling.COMPLETE_RAISED):
-        hooks["options" if fault == calling.OPTIONS_RAISED else "complete"].explain(components[:step])
-    if fault == calling.NOT_OPEN:
-        return f"`options` does not leave the component {components[step]} open after the first {step}"
-    if fault == calling.ENDS_EARLY:
-        return f"it is not complete after its {step} components"
-    return f"it is complete after its first {step} components, and goes on" if fault else None
 
 
 class StepTerrain(BaseTerrain):
@@ -150,11 +136,12 @@ class StepTerrain(BaseTerrain):
         self.check(tour := self.as_cities(tour, 1))
         return float(self.costs(tour[None])[0])
 
-    def fault_in(self, tour: Tour) -> str | None:
-        fault = super().fault_in(tour)
-        if fault is None and isinstance(self.hooks, Hooks) and "options" in self.hooks:
-            return fault_in(self.hooks, self.components(tour))
-        return fault
+    def as_valid(self, tour: Tour) -> Tour:
+        self.check(tour)
+        if not isinstance(self.hooks, Hooks):
+            return tour
+        components = as_buildable(self.hooks, self.components(tour))
+        return np.pad(components, (0, self.cities - len(components)), constant_values=self.layout.size).astype(np.uint32)
 
     def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
         if not isinstance(self.hooks, Hooks):

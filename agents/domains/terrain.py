@@ -128,13 +128,10 @@ class BaseTerrain:
     def check_all(self, tours: Cities) -> None:
         self.layout.require(tours if tours.dtype == np.uint32 else np.zeros(0))
 
-    def fault_in(self, tour: Tour) -> str | None:
-        """Return why `tour` is no valid solution of this problem, or None if it is one."""
-        try:
-            self.check(tour)
-        except ValueError as error:
-            return str(error)
-        return None
+    def as_valid(self, tour: Tour) -> Tour:
+        """Return `tour` as an ant could build it. Raises ValueError, saying why, if it is no valid solution."""
+        self.check(tour)
+        return tour
 
     def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
         """Return how the length that a colony has `claimed` is wrong, or None. The user's problem gives `measured`."""

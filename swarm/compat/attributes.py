@@ -10,6 +10,7 @@ from agents.domains.tsp.terrain import Terrain
 from agents.messages import Forage
 from agents.pheromone.trail import Trail
 from agents.settings import LK_NEIGHBOURS, Settings
+from swarm.runner.result import ColonyResult
 
 _RENAMED: dict[type, dict[str, str]] = {
     Colony: {"rule": "algorithm.rule", "castes": "algorithm.castes", "adopt": "algorithm.construction.adopt"},
@@ -19,7 +20,15 @@ _RENAMED: dict[type, dict[str, str]] = {
     Terrain: {"ground": "distance_data", "mesh": "graph", "mesher": "graph_builder", "tie_up": "insert_fixed_edges"},
     Trail: {"field": "choice_info", "set_pull": "set_factors"},
 }
+
+
+def _colony_result_of(name: str, problem: Any, tour: Any, when: tuple[int, float]) -> ColonyResult:
+    order = problem.arrange(tour).tolist()
+    return ColonyResult(name, problem.length(order), [problem.ids[city] for city in order], order, *when)
+
+
 _REPLACED: dict[type, dict[str, Any]] = {
+    ColonyResult: {"of": staticmethod(_colony_result_of)},
     Colony: {
         "influences": lambda colony: {link.source: factor for link, factor in colony.ends.factors()},
         "welcome": lambda colony, shared, weight: colony.nest.take_tour(shared.tour, shared.length, weight),

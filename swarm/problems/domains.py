@@ -121,8 +121,10 @@ class DomainProblem(Problem):
         """Raise `InputError` unless an ant could have built this solution, which may be padded."""
         order = [component for component in order if component != self.cities]
         self.check_solution(order, place)
-        if fault := self.domain.fault_in(order):
-            raise InputError(f"{place}: this is no valid solution of {self.name}: {fault}")
+        try:
+            self.domain.check_valid(order)
+        except ValueError as fault:
+            raise InputError(f"{place}: this is no valid solution of {self.name}: {fault}") from None
 
     def costs(self) -> Reals2:
         raise InputError(f"only the costs of a TSP can change, and {self.name} is none")

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 import sqlite3
 import tomllib
 from collections import defaultdict
@@ -27,6 +28,7 @@ Table = dict[str, NDArray[Any]]
 
 _TEXT = {"colony", "events", "receiver", "sender", "kind", "giver", "action", "source", "target", "carries"}
 _TEXT |= {"summary", "reason", "from", "to"}
+_OBJECTIVE = re.compile(r'domain ".*-[0-9a-f]{12}(-\w+)?"')
 _WHOLE = {"cycle", "sent", "bytes", "distinct_tours", "lengths_hash", "trail_hash", "messages", "later"}
 
 
@@ -114,7 +116,9 @@ class Recording:
 
     def remark_on_plugins(self) -> str | None:
         """A warning, if the parts that are loaded now are not those that made the recording."""
-        cause = difference(self.plugins, fingerprints(own_parts()))
+        # An objective's name holds its hash, so one that is found at all is the same.
+        wanted = {label: mark for label, mark in self.plugins.items() if not _OBJECTIVE.fullmatch(label)}
+        cause = difference(wanted, fingerprints(own_parts()))
         return cause and f"{self.path}: {cause} than when it was recorded, so the run may go differently from here."
 
     def select(self, query: str, **values: Any) -> Table:

@@ -9,7 +9,7 @@ from agents.domains.terrain import BaseTerrain
 from swarm.io.tables import as_html
 from swarm.problems.problem import CityId, Problem
 from swarm.runner.bests import Bests
-from swarm.runner.verification import verified_length
+from swarm.runner.verification import verified
 from swarm.scenario import Scenario
 
 
@@ -161,14 +161,15 @@ def result_of(
     """Return the result of a run. Raises `RunFailed` unless each colony's best is valid, and as long as it says."""
     known, problem = bests.known(), scenario.problem_at(cycles)
     terrain = terrain and terrain.at(cycles)
-    colonies, lengths = [], dict[tuple[bytes, float], float]()
+    colonies = []
+    checked: dict[tuple[bytes, float], tuple[list[int], float]] = {}
     for number in known:
         name, tour, claimed = bests.names[number], bests.tours[number], float(bests.lengths[number])
-        if (key := (tour.tobytes(), claimed)) not in lengths:
-            lengths[key] = verified_length(name, problem, terrain, tour, claimed)
-        order = problem.arrange(tour).tolist()
+        if (key := (tour.tobytes(), claimed)) not in checked:
+            checked[key] = verified(name, problem, terrain, tour, claimed)
+        order, length = checked[key]
         found = int(bests.cycles[number]), float(bests.seconds[number])
-        colonies.append(ColonyResult(name, lengths[key], [problem.ids[city] for city in order], order, *found))
+        colonies.append(ColonyResult(name, length, [problem.ids[city] for city in order], list(order), *found))
     top = colonies[min(range(len(known)), key=lambda at: (bests.lengths[known[at]], colonies[at].found_at))]
     return Result(
         length=top.length,

@@ -8,20 +8,29 @@ from swarm.problems import Problem
 _MOST_SHOWN = 1000  # components of a solution in the text of an error
 
 
-def verified_length(finder: str, problem: Problem, terrain: BaseTerrain | None, tour: Tour, claimed: float) -> float:
-    """Return the length of `tour` in the user's own problem. Raises `RunFailed` if it is invalid or not as `claimed`.
+def verified(
+    finder: str, problem: Problem, terrain: BaseTerrain | None, tour: Tour, claimed: float
+) -> tuple[list[int], float]:
+    """Return `tour` in its order, with its length in the user's own problem.
+
+    Raises `RunFailed` if it is invalid, or not as long as `claimed`.
 
     Args:
         finder: The colony or agent whose solution it is.
         terrain: The problem as the search saw it; None if no search has run.
     """
-    if terrain and (fault := terrain.fault_in(tour)):
+    try:
+        tour = terrain.as_valid(tour) if terrain else tour
+    except RunFailed:
+        raise
+    except ValueError as fault:
         cause = "The likely cause is an `improve` hook, a local search or an exchange that breaks the problem's rules."
-        raise _failure(f'the best solution of "{finder}" is not valid: {fault}. {cause}', tour, problem)
-    length = problem.length(problem.arrange(tour))
+        raise _failure(f'the best solution of "{finder}" is not valid: {fault}. {cause}', tour, problem) from None
+    order = problem.arrange(tour).tolist()
+    length = problem.length(order)
     if terrain and (how := terrain.disagreement(tour, claimed, length)):
         raise _failure(f'"{finder}" reports the cost {claimed:.12g} for its best solution, but {how}', tour, problem)
-    return length
+    return order, length
 
 
 def _failure(text: str, tour: Tour, problem: Problem) -> RunFailed:

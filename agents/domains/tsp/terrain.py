@@ -145,14 +145,13 @@ class Terrain(Geometry, BaseTerrain):
         if not fits or not kernels.are_permutations(np.ascontiguousarray(tours), np.zeros(self.cities, np.uint32)):
             raise ValueError(f"a tour must hold each of the {self.cities} cities once, as uint32")
 
-    def fault_in(self, tour: Tour) -> str | None:
-        if (fault := super().fault_in(tour)) or not self.route.ties:
-            return fault
+    def as_valid(self, tour: Tour) -> Tour:
+        self.check(tour)
         after = successors(tour)
         for a, b in self.route.ties:
             if after[a] != b and not (self.symmetric and after[b] == a):
-                return f"it lacks the fixed edge or end from the index {a} to {b}"
-        return None
+                raise ValueError(f"it lacks the fixed edge or end from the index {a} to {b}")
+        return tour
 
     @functools.cached_property
     def real(self) -> np.ndarray[Any, Any]:

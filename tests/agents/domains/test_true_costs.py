@@ -263,3 +263,13 @@ def test_a_part_that_raises_as_it_is_built_raises_run_failed():
     swarm.caste("broken")(type("Broken", (swarm.Caste,), {"__init__": lambda *_: 1 / 0}))
     with pytest.raises(swarm.RunFailed, match="ZeroDivisionError"):
         swarm.run(scenario(castes={"broken": 1}))
+
+
+def test_a_closed_component_that_changes_no_cost_is_dropped_from_the_result():
+    class Untidy(Pick):
+        @staticmethod
+        def improve(data, solution, key):
+            return np.array([2, 1, 4, 6])
+
+    result = solve(Untidy(np.array([9, 0, 1, 9, 1, 9, 1])))
+    assert (result.solution, result.cost) == ([2, 4, 6], 3)
