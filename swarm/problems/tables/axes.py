@@ -48,7 +48,7 @@ def named_ends(table: Table) -> Columns:
         return {}  # names of several words
     first = table.body[0]
     texts = [k for k, cell in enumerate(first.cells[:6]) if cell and not is_number(cell)]
-    for k in (k for k in texts if k + 1 in texts):
+    for k in (k for k in texts if k + 1 in texts and not {k, k + 1} & set(numeric_columns(table))):
         pairs = [(a, b) for a, b in zip(table.body.column(k), table.body.column(k + 1), strict=True) if a != b]
         starts = {a for a, _ in pairs}
         ends = {b for _, b in pairs}

@@ -10,7 +10,7 @@ from swarm.problems.costs import zero_half
 from swarm.problems.problem import Problem
 from swarm.problems.tables.names import ids_of
 from swarm.problems.tables.numbers import fault_of, is_absent, is_number, values_of
-from swarm.problems.tables.squares import Square, has_diagonal
+from swarm.problems.tables.squares import Square, has_diagonal, misplaced_row
 from swarm.problems.tables.table import Table
 from swarm.problems.ways_out import Way
 
@@ -20,6 +20,9 @@ def read_matrix(table: Table, square: Square, name: str) -> Problem:
     check_cities(cities, True, table.grid.where)
     ids = ids_of(table, [label for label, _ in labels], lambda at: labels[at][1]) if labels else range(1, cities + 1)
     matrix, blank = _costs(table, square)
+    if (at := misplaced_row(square)) is not None:
+        cause = "its 0 is not on the diagonal, so the rows are in another order than the columns"
+        table.refuse(square.rows[at], f"{cause}; put them in one order, or label both")
     upper = np.triu(np.ones((cities, cities), bool), 1)
     half = bool(square.lacks) or (cities > 2 and blank[upper].all() != blank[upper.T].all())
     half = half or (cities == 2 and blank[0, 1] and square.rows.written[0] <= square.columns[1])

@@ -152,7 +152,7 @@ def _holds_units(row: Row) -> bool:
 
 def _leave_out_units_and_repeats(table: Table, heading: Row) -> None:
     body = table.body
-    named_rows = len(body) > 1 and not is_number(body[1].cells[0]) and not is_absent(body[1].cells[0])
+    named_rows = len(body) > 1 and any(not is_number(cell) and not is_absent(cell) for cell in body[1].cells)
     dashes = body and (named_rows or pairs_of(roles_of(heading.cells))) and set(body[0].cells) <= {"", "-"}
     if body and (dashes or _holds_units(body[0])):
         table.grid.leave_out("the units", [body[0].line])

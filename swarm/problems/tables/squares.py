@@ -9,7 +9,7 @@ import numpy as np
 
 from swarm.problems.tables.grid import Row, Rows
 from swarm.problems.tables.headings import are_default, folded, is_blank, is_fact, is_total, roles_of
-from swarm.problems.tables.numbers import counts_up, is_absent, is_number, rough_value, whole_numbers
+from swarm.problems.tables.numbers import counts_up, is_absent, is_number, rough_value, values_of, whole_numbers
 from swarm.problems.tables.table import Table
 
 
@@ -226,6 +226,9 @@ def refuse_unfinished(table: Table) -> None:
         if count < (3 if rows < columns and not top else 4) or not _has_zeros(body, left, count):
             continue
         if rows == columns:
+            for row, heading in zip(body, table.headings[left:], strict=False):
+                if left and heading and not is_number(row.cell(left - 1)) and row.cell(left - 1) not in table.headings:
+                    table.refuse(row, f'"{row.cell(left - 1)[:40]}" names a row of the matrix, but no column')
             advice = "give its rows and its columns the same labels, and remove any other column"
             table.refuse(table.heading or table.body[0], f"it holds a matrix whose labels do not fit; {advice}")
         advice = cut_short or "; give each city a row and a column, and remove the others"
@@ -239,10 +242,20 @@ def _has_zeros(rows: Rows, left: int, count: int) -> bool:
     return set(on) == {0} and 0 not in beside
 
 
+def misplaced_row(square: Square) -> int | None:
+    """Return the first row that was sorted without its column, as the keys of JSON may be. The zeros show it."""
+    if not square.labels or square.matched or square.lacks or square.cities < 4 or not any(square.diagonal()):
+        return None
+    zeros = [np.flatnonzero(values_of(square.cells(at), ".") == 0).tolist() for at in range(square.cities)]
+    if sorted(zeros) != [[k] for k in range(square.cities)]:
+        return None
+    return next(at for at, own in enumerate(zeros) if own != [at])
+
+
 def may_be_points(square: Square, table: Table) -> bool:
     """Whether a square with no evident diagonal may as well be rows of an id, coordinates and other facts."""
     count = len(square.rows)
-    if count > 12:
+    if count > 12 or misplaced_row(square) is not None:
         return False
     values = [[rough_value(cell) for cell in square.cells(at)] for at in range(count)]
     if all(values[i][j] == values[j][i] for i in range(count) for j in range(i)):

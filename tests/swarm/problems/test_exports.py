@@ -156,6 +156,8 @@ def test_a_reply_has_two_costs_and_may_lack_a_road(saved):
         (",a,b,c,d\nb,6,0,3,9\nc,8,4,0,1\nd,2,9,4,0\n", "4 columns of numbers"),
         (",a,b,c\na,0:00,0:05,0:07\nb,0:05,0:00,0:03\nc,0:07,0:03,0:00\n", 'line 2: "0:00" is a time in text'),
         (labelled(lambda k: [[1, 2, 2, 4][k], *COSTS[k]], "km,1,2,3,4"), "a matrix whose labels do not fit"),
+        (json.dumps({NAMES[k]: COSTS[k] for k in (0, 2, 1, 3)}), "row 2: its 0 is not on the diagonal"),
+        (labelled(lambda k: [k, "abxd"[k], *COSTS[k]], "Code,Region,a,b,c,d"), 'line 4: "x" names a row'),
         (reply("abc"), "origins and destinations differ"),
         (tsplib_xml().replace(">3<", ">4<"), 'vertex 0: an edge leads to "4"'),
         (zipped({"doc.kml": kml("", ["elsewhere.kml"])}), "only a link to elsewhere.kml"),
