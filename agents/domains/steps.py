@@ -15,7 +15,7 @@ from agents.domains.validity import as_buildable
 from agents.kernels.construction import steps as building
 from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, ChoiceParameters, LocalUpdate
 from agents.kernels.construction.own_choice import new_own_choice
-from agents.kernels.core.jit import prepare, unchecked
+from agents.kernels.core.jit import unchecked
 from agents.kernels.core.simd import WIDE
 from agents.kernels.pheromone.choice_info import ChoiceInfo
 from agents.kernels.pheromone.update import fingerprint
@@ -141,7 +141,9 @@ class StepTerrain(BaseTerrain):
         if not isinstance(self.hooks, Hooks):
             return tour
         components = as_buildable(self.hooks, self.components(tour))
-        return np.pad(components, (0, self.cities - len(components)), constant_values=self.layout.size).astype(np.uint32)
+        return np.pad(components, (0, self.cities - len(components)), constant_values=self.layout.size).astype(
+            np.uint32
+        )
 
     def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
         if not isinstance(self.hooks, Hooks):

@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Mapping
+from collections.abc import Set as AbstractSet
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -64,6 +65,10 @@ def problem_keys(overrides: list[Override]) -> set[str]:
 
 def plain(value: Any) -> Any:
     """Return a deep copy made of the types that TOML has, so that numpy's numbers pass for Python's."""
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
+    if isinstance(value, AbstractSet):  # such as a graph's nodes, which are a mapping too
+        value = list(value)
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):

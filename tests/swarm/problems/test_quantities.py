@@ -95,6 +95,7 @@ def test_nodes_that_are_tuples_name_stops_and_ends():
     grid = nx.grid_2d_graph(4, 5)
     corners = [(0, 0), (0, 4), (3, 4), (3, 0)]
     assert swarm.solve(grid, stops=set(corners)).length == 14
+    assert swarm.solve(grid, stops=grid.subgraph(corners).nodes).length == 14
     result = swarm.solve(grid, stops=corners, start=(0, 4), end=(0, 0), fixed_edges=[[(0, 4), (3, 4)]])
     assert (result.tour, result.length) == (["(0, 4)", "(3, 4)", "(3, 0)", "(0, 0)"], 10)
     assert swarm.solve(grid, stops=corners, initial=corners).length == 14
