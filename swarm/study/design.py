@@ -15,11 +15,13 @@ from agents.seeds import stream_key
 from swarm.io.bundled import bundled
 from swarm.io.errors import InputError, suggest
 from swarm.io.limits import MOST_STUDY_CELLS, MOST_TRIALS, check_depth
+from swarm.problems import Problem
 from swarm.problems.sources import MissingInstance
 from swarm.scenario import Scenario
 from swarm.scenario.checking import check, find_file, read_toml, show
 from swarm.scenario.scenario import Source, plain
 from swarm.scenario.tables import Table
+from swarm.study.given_problems import named_problems
 
 Figures = dict[str, float | list[float]]
 
@@ -107,8 +109,11 @@ class Design:
         only: list[str] | None = None,
     ) -> None:
         """`only` names the problems or variants to keep."""
+        self.given: dict[str, Problem] = {}
+        """The problems that came as objects, by name."""
         if isinstance(source, Mapping):
             check_depth(source, "study")
+            source, self.given = named_problems(source)
             self.path, where, tables = Path("study.toml"), "study", plain(source)  # paths count from the working folder
         else:
             self.path, where = find_file(source, bundled("studies") | bundled("papers"), "study"), str(source)
@@ -186,12 +191,13 @@ class Design:
 
     def _cells(self, subject: Subject, variants: list[tuple[Variant, dict[str, Any]]]) -> list[Cell]:
         name, (tables, folder), cells = subject.name or subject.source, base_of(self.file, self.path), []
+        given = self.given.get(name)
         changes = {"problem.source": subject.source} | flatten(subject.set)
         folder = self.path.parent if self.file.problems else folder
         for variant, point in variants:
             where = f'{self.where}: "{variant.name}" on {name}'
             try:
-                scenario = Scenario(tables, set=changes | variant.set, where=where, folder=folder)
+                scenario = Scenario(tables, problem=given, set=changes | variant.set, where=where, folder=folder)
             except MissingInstance as error:
                 if not subject.optional:
                     raise InputError(f"{error}\n`swarm download {self.where}` gets all that this study needs") from None

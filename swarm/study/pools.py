@@ -9,10 +9,11 @@ from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
+from agents.domains.domain import Domain
 from swarm.io.errors import InputError
-from swarm.plugins import LOADED, fingerprints
+from swarm.plugins import LOADED, fingerprints, is_from_plugin
 from swarm.runner import children
-from swarm.study.trial import receive, run_elsewhere, run_job, send
+from swarm.study.trial import Domains, receive, run_elsewhere, run_job, send
 from transport.actor import State
 from transport.wires.wire import Control
 
@@ -86,15 +87,28 @@ def on_cores(jobs: Iterator[tuple[int, State]], count: int, parts: Mapping[str, 
                 child.stop()
 
 
+def _pickled(domains: Mapping[str, type]) -> Domains | None:
+    """Return the objectives and domains for an executor, or None if there are none or they cannot be sent."""
+    from swarm.runner.pickling import pickle_parts
+
+    try:
+        return Domains.from_here(pickle_parts(domains)) if domains else None
+    except InputError:  # threads have them anyway, and another process reports that they are missing
+        return None
+
+
 def on_executor(jobs: Iterator[tuple[int, State]], executor: Executor, parts: Mapping[str, type]) -> Outcomes:
     """The executor stays open. Jobs that it has not begun are cancelled if the study is interrupted."""
     given: dict[Future[State], int] = {}
     plugins, wanted = list(map(str, LOADED)) if parts else [], fingerprints(parts)
+    own = {label: part for label, part in parts.items() if issubclass(part, Domain) and not is_from_plugin(part)}
+    if domains := _pickled(own):
+        wanted = {label: mark for label, mark in wanted.items() if label not in own}
     try:
         while True:
             for number, job in itertools.islice(jobs, _MOST_GIVEN - len(given)):
                 try:
-                    future = executor.submit(run_elsewhere, job, plugins, wanted)
+                    future = executor.submit(run_elsewhere, job, plugins, wanted, domains)
                 except RuntimeError as error:  # it is broken or shut down; what it has ended still counts
                     (future := Future()).set_exception(error)
                 given[future] = number

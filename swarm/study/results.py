@@ -10,7 +10,7 @@ from swarm.scenario.used_parts import used_parts
 from swarm.study.design import Cell, Design, Trial
 from swarm.study.rows import HISTORY, IMPROVEMENTS, OFFLINE, Row, finished, trial_of
 from swarm.study.sheet import Sheet
-from swarm.study.stamps import stamp_of
+from swarm.study.stamps import stamps_of
 
 
 class Results:
@@ -24,7 +24,7 @@ class Results:
     def __init__(self, design: Design, path: Path) -> None:
         self._design = design
         self._cells = {(cell.problem, cell.variant.name): cell for cell in design.cells}
-        self._stamps = {place: stamp_of(cell) for place, cell in self._cells.items()}
+        self._stamps = stamps_of(design)
         more = [key for cell in design.cells[:1] for key in cell.point]
         if any(cell.scenario.plan.changes for cell in design.cells):
             more.append(OFFLINE)
@@ -60,6 +60,8 @@ class Results:
 
     def prepare(self, trials: list[Trial], notify: Notify) -> None:
         """Make the file ready for `add`, and move out the rows that do not count. A complete file is left as it is."""
+        if self._design.given:  # the data that an objective reads may have changed since
+            self._stamps = stamps_of(self._design)
         self.read()
         self._remark_on_renamed(notify)
         if not (self._outdated or self._repeated or self._unstamped()) and all(map(self.has, trials)):
@@ -73,7 +75,7 @@ class Results:
             for row in unstamped:
                 row["stamp"] = self._stamps[row["problem"], row["variant"]]
             if self._outdated:
-                cause = "the study has other code in your parts, or another initial tour or optimum"
+                cause = "the study has other code in your parts, another objective, or another initial tour or optimum"
                 other = self._sheet.set_aside(self._outdated)
                 notify(f"{path}: {cause}. Its {len(self._outdated):,} earlier rows are now in {other}.")
             if self._repeated:

@@ -9,23 +9,39 @@ import types
 from collections.abc import Iterable
 from pathlib import Path
 
+from agents.domains.domain import Domain
+from agents.domains.objective import Objective
+from agents.user_code.fingerprints import fingerprint
 from agents.user_code.released import essence
 from swarm.plugins import file_hash, fingerprints
 from swarm.scenario.used_parts import used_parts
-from swarm.study.design import Cell
+from swarm.study.design import Cell, Design
 
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
-def stamp_of(cell: Cell) -> str:
+def stamps_of(design: Design) -> dict[tuple[str, str], str]:
+    """Return each cell's stamp, by its problem and variant."""
+    marks = {name: _mark_of(problem.domain) for name, problem in design.given.items()}
+    return {(cell.problem, cell.variant.name): _stamp_of(cell, marks.get(cell.problem, "")) for cell in design.cells}
+
+
+def _mark_of(domain: Domain) -> str:
+    """Hash a domain's code, with all the data that it reads."""
+    return fingerprint(domain.function if isinstance(domain, Objective) else type(domain)).mark
+
+
+def _stamp_of(cell: Cell, domain_mark: str) -> str:
     """That of the cell's settings; and after a dash, one of the user's code and of the rest of the problem."""
     problem, parts = cell.scenario.problem, used_parts(cell.scenario.plan)
+    if domain_mark:  # the label of a domain that came as an object depends on what else the program has made
+        parts = {label: part for label, part in parts.items() if part is not cell.scenario.plan.domain}
     modules = _own_modules(sys.modules.get(part.__module__) for part in parts.values())
     # A script or a notebook holds more than parts, so there only what the methods read counts.
     scripted = [base for part in parts.values() for base in part.__mro__ if base.__module__ == "__main__"]
     methods = [essence(getattr(value, "__func__", value)) for base in scripted for value in vars(base).values()]
     code = sorted(fingerprints(parts).items()), sorted(map(file_hash, modules)), methods
-    facts = repr((code, problem.initial, problem.optimum))
+    facts = repr((code, problem.initial, problem.optimum)) + domain_mark
     return f"{cell.stamp}-{hashlib.blake2b(facts.encode(), digest_size=4).hexdigest()}"
 
 

@@ -34,7 +34,8 @@ class Study:
     Several studies, in any processes, may add to one CSV. Each reads it when it is made, and before and after `run`.
 
     Args:
-        source: A study file, the name of a bundled one, or a dict of such a file's keys.
+        source: A study file, the name of a bundled one, or a dict of such a file's keys. In a dict, a problem may
+            also be an `Objective`, an instance of a `Domain`, or a `Problem`.
         output: The CSV; by default the study's name with ".csv".
         quick: Use the shorter limits of the study's [quick] table.
         trials: Replaces the number of trials of each variant on each problem.

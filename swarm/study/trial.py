@@ -2,8 +2,10 @@
 
 import math
 import os
+import socket
 import sys
 import threading
+from dataclasses import dataclass
 from typing import IO, Any
 
 from swarm.io.errors import InputError, RunFailed
@@ -19,6 +21,28 @@ from transport.wires.packing import pack, unpack
 from transport.wires.pieces import WHOLE_LIMIT
 
 _LOADING = threading.Lock()
+
+
+@dataclass(frozen=True, slots=True)
+class Domains:
+    """A program's objectives and domains, pickled for the processes of an executor."""
+
+    pickled: bytes
+    origin: tuple[str, int]  # the host and the process that have them already
+
+    @classmethod
+    def from_here(cls, pickled: bytes) -> "Domains":
+        return cls(pickled, (socket.gethostname(), os.getpid()))
+
+    def register(self) -> None:
+        from swarm.runner.pickling import register_pickled
+
+        if self != Domains.from_here(self.pickled) and _REGISTERED.get("last") != self:
+            register_pickled(self.pickled)
+            _REGISTERED["last"] = self
+
+
+_REGISTERED: dict[str, Domains] = {}
 
 
 def run_job(job: State) -> State:
@@ -59,12 +83,14 @@ def run_job(job: State) -> State:
     return {"rows": rows}
 
 
-def run_elsewhere(job: State, plugins: list[str], wanted: dict[str, str]) -> State:
+def run_elsewhere(job: State, plugins: list[str], wanted: dict[str, str], domains: Domains | None) -> State:
     """For an executor's process, which must first load the `plugins` and find the `wanted` parts."""
     try:
         with _LOADING:
             for path in plugins:
                 load_plugin(path)
+            if domains:
+                domains.register()
     except InputError as error:
         return {"failure": str(error)}
     if cause := difference(wanted, fingerprints(own_parts())):
