@@ -12,7 +12,7 @@ from collections import Counter
 import swarm
 from benchmarks import network
 from benchmarks.common import table
-from swarm.runner.cluster.zeromq_worker import work
+from swarm.cluster.zeromq_worker import work
 
 HARMS = ("killed", "frozen", "cut off")
 CYCLES = 2500

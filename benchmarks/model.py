@@ -15,9 +15,9 @@ import swarm
 from benchmarks import network
 from benchmarks.common import table
 from benchmarks.speedup import Tables, outcome, start, tour_ring
-from swarm.runner.cluster.control import control_codec
-from swarm.runner.cluster.host import AHEAD, AHEAD_PER_WORKER
-from swarm.runner.cluster.travelling import register_travelling, validate
+from swarm.cluster.control import control_codec
+from swarm.cluster.host import AHEAD, AHEAD_PER_WORKER
+from swarm.cluster.wire_validation import register_travelling, validate
 from swarm.runner.host import build_terrain
 from swarm.runner.relay import relay_in
 from swarm.runner.runner import Runner

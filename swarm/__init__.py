@@ -6,8 +6,8 @@ Names are imported on first use, so that `import swarm` does not wait for numba.
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
+from swarm.cluster import launcher as _launcher
 from swarm.compat.modules import install
-from swarm.runner.cluster import launcher as _launcher
 from swarm.shadowing import refuse_shadowing as _refuse_shadowing
 from swarm.version import VERSION
 

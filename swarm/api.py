@@ -17,14 +17,14 @@ from swarm.problems.arrays import from_matrix, from_points
 from swarm.problems.costs import with_options
 from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
+from swarm.resumption import Resumption
 from swarm.runner.exact import ExactHost
 from swarm.runner.placement import place
 from swarm.runner.result import Result
-from swarm.runner.resuming import Resumption
-from swarm.runner.simulation import Simulation
 from swarm.scenario.checking import check
 from swarm.scenario.scenario import Scenario, Source, plain
 from swarm.scenario.solver import is_tiny, solving_tables
+from swarm.simulation import Simulation
 
 
 def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:

@@ -15,9 +15,9 @@ from swarm.io.errors import RunFailed
 from swarm.recording.format import seal, unseal
 from swarm.runner.host import Notify
 from swarm.runner.runner import Runner
-from swarm.runner.simulation import Simulation
 from swarm.scenario.scenario import Scenario, Source
 from swarm.scenario.used_parts import used_parts
+from swarm.simulation import Simulation
 from transport.actor import Envelope
 
 _FEWEST, _MOST = 40, 400  # cycles, unless the caller gives a number

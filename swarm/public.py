@@ -24,16 +24,16 @@ from swarm.checker import Checked, CheckFailed, check
 from swarm.compat import attributes
 from swarm.debugger.debugger import Debugger
 from swarm.io.errors import InputError, RunFailed
+from swarm.output import write_result
 from swarm.plugins import load_plugin
 from swarm.problems import Problem, load_problem, read_tour, write_tour
 from swarm.recording.forking import compare
 from swarm.recording.interaction import measure
 from swarm.recording.reader import Recording, load
-from swarm.runner.output import write_result
 from swarm.runner.result import ColonyResult, Report, Result, WorkerResult
-from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
 from swarm.scenario.scenario import Source
+from swarm.simulation import Simulation
 from swarm.study.study import Study
 from swarm.viewer.page import view
 

@@ -2,7 +2,7 @@
 
 from swarm.io.limits import cores
 from swarm.runner.result import Result
-from swarm.runner.simulation import Simulation
+from swarm.simulation import Simulation
 
 
 def advice(simulation: Simulation, result: Result) -> str:

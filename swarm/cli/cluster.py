@@ -26,7 +26,7 @@ def worker(
     child: Annotated[str | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Join a run, and leave when it ends."""
-    from swarm.runner.cluster.zeromq_worker import work
+    from swarm.cluster.zeromq_worker import work
 
     o.load_plugins(plugin)
     work(
@@ -48,7 +48,7 @@ def keys(
     names: Annotated[list[str] | None, typer.Argument(help="Default: runner and worker.")] = None,
 ) -> None:
     """Make CURVE keys for a run across machines."""
-    from swarm.runner.cluster.keys import make_keys
+    from swarm.cluster.keys import make_keys
 
     for name in make_keys(folder, names or ["runner", "worker"]):
         out.print(f"Made {folder / name}.key and {name}.key_secret", soft_wrap=True)

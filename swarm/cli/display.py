@@ -11,11 +11,11 @@ from rich.table import Table
 from rich.text import Text
 
 from swarm.cli.terminal import err, number, out, remark
-from swarm.runner.cluster.launcher import launched
+from swarm.cluster.launcher import launched
 from swarm.runner.compiling import PROGRESS
 from swarm.runner.result import Report, Result, gap_percent
-from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
+from swarm.simulation import Simulation
 
 _MOST_ROWS = 12
 

@@ -12,13 +12,13 @@ import typer
 from swarm.cli import options as o
 from swarm.cli.signals import ignore_sigterm, interrupt_on_sigterm
 from swarm.cli.terminal import out, remark
+from swarm.cluster.launcher import launched
 from swarm.io.errors import RunFailed
 from swarm.io.files import FIGURE_ENDINGS, check_ending, check_writable
 from swarm.plugins import LOADED
-from swarm.runner.cluster.launcher import launched
 
 if TYPE_CHECKING:
-    from swarm.runner.simulation import Simulation
+    from swarm.simulation import Simulation
 
 _OWN = ("scenario", "output", "as_json", "changes", "plugin", "plot", "show_scenario", "watch", "no_open", "port")
 
@@ -66,7 +66,7 @@ def run(
     port: o.Port = 0,
 ) -> None:
     """Run a scenario."""
-    from swarm.runner.simulation import Simulation
+    from swarm.simulation import Simulation
 
     o.load_plugins(plugin)
     with first_rank(transport), _made(Simulation, context, scenario) as simulation:
@@ -150,7 +150,7 @@ def resume(
     as_json: o.Json = False,
 ) -> None:
     """Continue a killed run, or extend a finished one."""
-    from swarm.runner.resuming import Resumption
+    from swarm.resumption import Resumption
 
     o.load_plugins(plugin)
     with first_rank(transport):
@@ -164,7 +164,7 @@ def first_rank(transport: str | None) -> Iterator[None]:
         remark_on_launcher()
         yield
         return
-    from swarm.runner.cluster import mpi
+    from swarm.cluster import mpi
 
     with mpi.command() as leads:
         if not leads:
@@ -207,7 +207,7 @@ def carry_out(
 ) -> None:
     from swarm.cli.advice import advice
     from swarm.cli.display import summarise, watch
-    from swarm.runner.output import check_output, write_result
+    from swarm.output import check_output, write_result
 
     if output:
         check_output(output, simulation.scenario)

@@ -97,7 +97,7 @@ def _ranks(transport: str) -> "Ranks | None":
         return None
     if transport != "mpi":
         raise InputError(f'--transport: a study runs "local" or on "mpi", not "{transport}"')
-    from swarm.runner.cluster import mpi
+    from swarm.cluster import mpi
     from swarm.study.pools import Ranks
 
     ranks = Ranks()

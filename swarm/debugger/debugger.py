@@ -20,15 +20,15 @@ from swarm.recording.creating import check_new, create
 from swarm.recording.forking import copy_until
 from swarm.recording.format import is_recording
 from swarm.recording.reader import Recording, load
+from swarm.resumption import Resumption
 from swarm.runner.host import Notify, build_terrain, compile_for
 from swarm.runner.placement import place
 from swarm.runner.recorder import Recorder
 from swarm.runner.result import Result
-from swarm.runner.resuming import Resumption
-from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
 from swarm.scenario.decrees import read_action
 from swarm.scenario.scenario import Source, plain
+from swarm.simulation import Simulation
 from transport.actor import Actor, Address, Envelope
 
 _CHECKPOINT_BYTES = 2**29

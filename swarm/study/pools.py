@@ -137,7 +137,7 @@ class Ranks:
     """The MPI ranks of a study. Rank 0 deals jobs and runs its own beside that; the others `serve`."""
 
     def __init__(self) -> None:
-        from swarm.runner.cluster import mpi
+        from swarm.cluster import mpi
 
         self.wire = mpi.join()
         self.wire.codec.register([Job])

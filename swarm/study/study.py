@@ -15,9 +15,9 @@ from swarm.io.limits import cores
 from swarm.io.tables import as_html
 from swarm.recording.reader import Recording, load
 from swarm.runner.host import Notify, compile_for
-from swarm.runner.simulation import Simulation
 from swarm.scenario.scenario import Source
 from swarm.scenario.used_parts import used_parts
+from swarm.simulation import Simulation
 from swarm.study.comparisons import Analysis
 from swarm.study.design import Design, Trial
 from swarm.study.findings import cautions, findings

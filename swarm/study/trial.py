@@ -12,8 +12,8 @@ from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import difference, fingerprints, load_plugin, own_parts
 from swarm.problems.domains import restore_problem
 from swarm.runner.result import gap_percent
-from swarm.runner.simulation import Simulation
 from swarm.scenario import Scenario
+from swarm.simulation import Simulation
 from swarm.study.rows import IMPROVEMENTS, OFFLINE
 from transport.actor import State
 from transport.errors import describe

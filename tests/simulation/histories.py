@@ -14,10 +14,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import swarm
-from swarm.runner.cluster import zeromq_worker
+from swarm.cluster import zeromq_worker
 from tests.making import linked
 from tests.simulation.world import World
-from tests.swarm.runner.cluster.interactions import scenario_of
+from tests.swarm.cluster.interactions import scenario_of
 
 ADDRESS, TIMEOUT, LIMIT = "127.0.0.1:1", 1.0, 2000.0  # the last two in virtual seconds
 QUEEN = {"queen": {"every": 4, "options": {"patience": 4}}}

@@ -3,7 +3,7 @@
 import pytest
 
 from agents.exchanges.inbox import Inbox
-from swarm.runner.cluster.stalls import Stalls
+from swarm.cluster.stalls import Stalls
 from swarm.runner.runner import Runner
 from tests.simulation import histories
 from tests.simulation.histories import history

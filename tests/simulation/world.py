@@ -14,7 +14,7 @@ import threading
 from collections import deque
 from unittest import mock
 
-from swarm.runner.cluster import addresses, host, zeromq, zeromq_worker
+from swarm.cluster import addresses, host, zeromq, zeromq_worker
 from transport.mailbox import Mailbox
 from transport.runtime import Runtime
 from transport.wires.wire import Wire

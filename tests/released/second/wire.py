@@ -1,9 +1,10 @@
 """Makes a frame of each kind of message that colonies and agents send between processes."""
 
-import swarm
-from agents.messages import Proceed
 from swarm.runner.cluster.control import control_codec
 from swarm.runner.cluster.travelling import register_travelling
+
+import swarm
+from agents.messages import Proceed
 from tests.making import Bench
 from tests.released.cases import LAGGING
 from tests.released.second.cases import ring, with_agent

@@ -14,8 +14,8 @@ import pytest
 
 import swarm
 from swarm.recording.format import uri_of
+from tests.swarm.cluster.processes import alive, descendants, start, wait_until
 from tests.swarm.recording.test_recording import cycles_in
-from tests.swarm.runner.cluster.processes import alive, descendants, start, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="watches processes through /proc")
 

@@ -4,7 +4,7 @@ import pytest
 
 import swarm
 from tests.making import ROOT, scenario
-from tests.swarm.runner.cluster.interactions import scenario_of
+from tests.swarm.cluster.interactions import scenario_of
 
 
 def test_a_custom_message_can_be_broken_on_shown_dropped_and_delayed(command):

@@ -15,7 +15,7 @@ import pytest
 import swarm
 from agents.messages import ToursBuilt
 from tests.making import Bench, edges, linked, scenario
-from tests.swarm.runner.cluster.processes import SWARM, descendants, start, wait_until
+from tests.swarm.cluster.processes import SWARM, descendants, start, wait_until
 
 FIXTURE = Path(__file__).with_name("version-1.db")
 QUEEN = {"queen.every": 3, "queen.options.patience": 3}

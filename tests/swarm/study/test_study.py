@@ -13,7 +13,7 @@ import swarm
 from swarm.io.bundled import bundled
 from swarm.study.summary import rank_sum
 from tests.making import ROOT
-from tests.swarm.runner.cluster.processes import SWARM, start, wait_until
+from tests.swarm.cluster.processes import SWARM, start, wait_until
 
 EXAMPLES = ROOT / "examples"
 STUDY = """

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import swarm
-from tests.swarm.runner.cluster.processes import SWARM
+from tests.swarm.cluster.processes import SWARM
 
 
 @pytest.fixture(scope="module")

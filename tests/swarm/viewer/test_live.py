@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import swarm
-from tests.swarm.runner.cluster.processes import alive, descendants, wait_until
+from tests.swarm.cluster.processes import alive, descendants, wait_until
 from tests.swarm.viewer.test_debugger_page import settled
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import swarm
 from tests.making import edges, linked, one_way, scenario
-from tests.swarm.runner.cluster.interactions import scenario_of
+from tests.swarm.cluster.interactions import scenario_of
 
 AWKWARD = '</script><b>"it\'s" $5 & $6 [red]'
 

@@ -10,7 +10,7 @@ from swarm.io.errors import InputError
 from swarm.recording.reader import Recording, load
 from swarm.runner.host import Notify
 from swarm.runner.recorder import Recorder
-from swarm.runner.simulation import Simulation
+from swarm.simulation import Simulation
 
 _MEASURED_AGAIN = 3  # of a recording's first solutions, and as many of its last
 

@@ -7,14 +7,14 @@ import socket
 from collections.abc import Callable
 from time import monotonic
 
+from swarm.cluster import addresses
+from swarm.cluster.control import OUR_VERSION, Assign, Dismiss, Hello, Join, control_codec, libraries
+from swarm.cluster.heartbeat import Heartbeat
+from swarm.cluster.keys import load_keys, runner_key
+from swarm.cluster.worker import Worker
 from swarm.io.errors import InputError, RunFailed
 from swarm.io.limits import cores
 from swarm.plugins import fingerprints, own_parts
-from swarm.runner.cluster import addresses
-from swarm.runner.cluster.control import OUR_VERSION, Assign, Dismiss, Hello, Join, control_codec, libraries
-from swarm.runner.cluster.heartbeat import Heartbeat
-from swarm.runner.cluster.keys import load_keys, runner_key
-from swarm.runner.cluster.worker import Worker
 from transport.wires.reminder import Reminder
 from transport.wires.zeromq import ZmqWire
 

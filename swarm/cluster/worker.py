@@ -5,10 +5,10 @@ import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
+from swarm.cluster.control import Assign, Beat, Dismiss, Echo, Failed, Restore
+from swarm.cluster.meter import Meter
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import difference, fingerprints, own_parts
-from swarm.runner.cluster.control import Assign, Beat, Dismiss, Echo, Failed, Restore
-from swarm.runner.cluster.meter import Meter
 from transport.errors import describe
 from transport.runtime import Runtime
 from transport.wires.wire import Wire
@@ -90,9 +90,9 @@ class Worker:
     def _take_on(self, control: Assign, states: dict[str, bytes]) -> None:
         # Imported late, so that a worker reports to its runner before it waits for numba.
         from agents.messages import RUNNER
+        from swarm.cluster.wire_validation import register_travelling, validate
         from swarm.io.limits import cores
         from swarm.problems.domains import restore_problem
-        from swarm.runner.cluster.travelling import register_travelling, validate
         from swarm.runner.host import build_colonies, build_terrain, compile_for
         from swarm.runner.placement import place
         from swarm.runner.relay import Relay, relay_in

@@ -15,11 +15,11 @@ import pytest
 import zmq
 
 import swarm
-from swarm.runner.cluster import host, zeromq_worker
-from swarm.runner.cluster.control import Beat, control_codec
-from swarm.runner.cluster.keys import make_keys
+from swarm.cluster import host, zeromq_worker
+from swarm.cluster.control import Beat, control_codec
+from swarm.cluster.keys import make_keys
 from tests.making import linked, one_way
-from tests.swarm.runner.cluster.processes import SWARM, free_port, start
+from tests.swarm.cluster.processes import SWARM, free_port, start
 from transport.wires import pieces
 from transport.wires.zeromq import ZmqWire
 
@@ -147,7 +147,7 @@ def test_a_long_cycle_is_remarked_on_with_whom_the_runner_waits_for(monkeypatch)
 
 def test_a_worker_with_other_libraries_is_remarked_on():
     address, said = f"127.0.0.1:{free_port()}", []
-    other = "import swarm.cli, swarm.runner.cluster.control as c; c.libraries()['numba'] = '0.1'; swarm.cli.main()"
+    other = "import swarm.cli, swarm.cluster.control as c; c.libraries()['numba'] = '0.1'; swarm.cli.main()"
     with subprocess.Popen([sys.executable, "-c", other, "worker", address]):
         swarm.run("doughnut", cycles=2, listen=address, workers=1, notify=said.append)
     assert [text for text in said if "has numba 0.1 where the runner has" in text and "digest" in text]

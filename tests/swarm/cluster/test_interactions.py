@@ -11,8 +11,8 @@ import pytest
 
 import swarm
 from tests.making import ROOT
-from tests.swarm.runner.cluster.interactions import AGENTS, CYCLES, EXCHANGES, NAMES, PLUGINS, scenario_of
-from tests.swarm.runner.cluster.processes import descendants, free_port, start
+from tests.swarm.cluster.interactions import AGENTS, CYCLES, EXCHANGES, NAMES, PLUGINS, scenario_of
+from tests.swarm.cluster.processes import descendants, free_port, start
 
 
 @functools.cache
@@ -35,7 +35,7 @@ def test_it_matters_and_has_one_digest_across_grains_partitions_and_a_resume(nam
 
 
 def test_each_has_that_digest_under_mpi(mpiexec):
-    line = [mpiexec, "-n", "3", sys.executable, "-m", "tests.swarm.runner.cluster.interactions"]
+    line = [mpiexec, "-n", "3", sys.executable, "-m", "tests.swarm.cluster.interactions"]
     printed = subprocess.run(line, cwd=ROOT, check=True, timeout=250, stdout=subprocess.PIPE).stdout
     assert json.loads(printed) == {name: digest_of(name) for name in NAMES}
 

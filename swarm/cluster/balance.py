@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Mapping
 
-from swarm.runner.cluster.dealing import Dealer, Homes
+from swarm.cluster.load_balancing import Dealer, Homes
 
 _TIMED_FOR = 4.0  # seconds before the first verdict; each later one waits twice as long
 _WORTH_IT = 1.25  # times the speed

@@ -59,7 +59,7 @@ class Simulation:
     ) -> None:
         self.placement = place(options)
         if self.placement.transport == "mpi":
-            from swarm.runner.cluster import mpi
+            from swarm.cluster import mpi
 
             mpi.library()  # first, so that whatever is raised from here on can end the other ranks
         if isinstance(scenario, Scenario):
@@ -161,11 +161,11 @@ class Simulation:
             raise RuntimeError("a Simulation runs only once; make another")
         kind = Host if self._record or self.taps else self.local_host
         if self.placement.transport == "zmq":
-            from swarm.runner.cluster.zeromq import ZmqHost
+            from swarm.cluster.zeromq import ZmqHost
 
             kind = ZmqHost
         elif self.placement.transport == "mpi":
-            from swarm.runner.cluster import mpi
+            from swarm.cluster import mpi
 
             if mpi.rank():
                 self.result = mpi.follow()

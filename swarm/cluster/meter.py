@@ -3,7 +3,7 @@
 import sys
 from time import process_time
 
-from swarm.runner.cluster.control import Status
+from swarm.cluster.control import Status
 from transport.wires.wire import Wire
 
 

@@ -11,7 +11,7 @@ import pytest
 import swarm
 from agents.presets import PRESETS
 from tests.making import ROOT, linked
-from tests.swarm.runner.cluster.conformance import cases, outcomes
+from tests.swarm.cluster.conformance import cases, outcomes
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +40,7 @@ def test_on_other_numbers_of_workers(expected, workers):
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_on_mpi_every_rank_gets_the_result(expected, mpiexec, ranks, tmp_path):
-    line = [mpiexec, "-n", str(ranks), sys.executable, "-m", "tests.swarm.runner.cluster.conformance", tmp_path]
+    line = [mpiexec, "-n", str(ranks), sys.executable, "-m", "tests.swarm.cluster.conformance", tmp_path]
     subprocess.run(line, cwd=ROOT, check=True, timeout=200)
     assert [json.loads((tmp_path / f"{rank}.json").read_text()) for rank in range(ranks)] == [expected] * ranks
 

@@ -5,19 +5,19 @@ from collections.abc import Callable
 from time import monotonic
 
 from agents.messages import RUNNER, Snapshot
+from swarm.cluster import addresses
+from swarm.cluster.admission import Admission
+from swarm.cluster.balance import Balance
+from swarm.cluster.control import Beat, Echo, control_codec
+from swarm.cluster.heartbeat import Heartbeat
+from swarm.cluster.host import ClusterHost
+from swarm.cluster.keys import load_keys
+from swarm.cluster.stalls import Stalls
+from swarm.cluster.wire_validation import register_travelling
 from swarm.io.errors import InputError
 from swarm.io.limits import cores
 from swarm.plugins import fingerprints, is_from_plugin
 from swarm.runner import children
-from swarm.runner.cluster import addresses
-from swarm.runner.cluster.admission import Admission
-from swarm.runner.cluster.balance import Balance
-from swarm.runner.cluster.control import Beat, Echo, control_codec
-from swarm.runner.cluster.heartbeat import Heartbeat
-from swarm.runner.cluster.host import ClusterHost
-from swarm.runner.cluster.keys import load_keys
-from swarm.runner.cluster.stalls import Stalls
-from swarm.runner.cluster.travelling import register_travelling
 from swarm.runner.result import WorkerResult
 from swarm.scenario.used_parts import used_parts
 from transport.wires.reminder import Reminder

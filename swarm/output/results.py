@@ -11,9 +11,9 @@ from agents.domains.tsp import metrics
 from swarm.io.errors import InputError
 from swarm.io.files import check_writable, write_text
 from swarm.io.spreadsheets import csv_text
+from swarm.output.maps import geojson, gpx
 from swarm.problems import Problem, write_tour
 from swarm.problems.domains import DomainProblem
-from swarm.runner.map_output import geojson, gpx
 from swarm.runner.result import Result
 from swarm.scenario.scenario import Scenario, Source
 

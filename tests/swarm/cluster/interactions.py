@@ -59,5 +59,5 @@ def scenario_of(*names, cycles=CYCLES, **more):
 
 if __name__ == "__main__":
     digests = {name: swarm.run(scenario_of(name), transport="mpi").digest for name in NAMES}
-    if not swarm.runner.cluster.mpi.rank():
+    if not swarm.cluster.mpi.rank():
         json.dump(digests, sys.stdout)

@@ -8,7 +8,7 @@ import pytest
 import zmq
 
 import swarm
-from tests.swarm.runner.cluster.processes import SWARM, alive, busy_seconds, descendants, free_port, start, wait_until
+from tests.swarm.cluster.processes import SWARM, alive, busy_seconds, descendants, free_port, start, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="watches processes through /proc")
 ENDLESS = ["run", "doughnut", "--cycles", 10**9, "--json"]

@@ -8,13 +8,13 @@ import pytest
 import zmq
 
 from agents.messages import RUNNER, CycleReport
-from swarm.runner.cluster.control import Dismiss, Hello, control_codec
-from swarm.runner.cluster.travelling import register_travelling, validate
+from swarm.cluster.control import Dismiss, Hello, control_codec
+from swarm.cluster.wire_validation import register_travelling, validate
 from swarm.runner.gatherer import Gatherer
 from swarm.runner.relay import relay_in
 from swarm.runner.runner import Runner
 from tests.making import ROOT, Bench, linked
-from tests.swarm.runner.cluster.processes import free_port, start
+from tests.swarm.cluster.processes import free_port, start
 from transport.wires.codec import Frame
 from transport.wires.packing import Malformed
 

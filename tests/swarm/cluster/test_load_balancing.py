@@ -9,10 +9,10 @@ import pytest
 
 import swarm
 from swarm.cli.advice import advice
-from swarm.runner.cluster.balance import Balance
-from swarm.runner.cluster.dealing import Dealer
+from swarm.cluster.balance import Balance
+from swarm.cluster.load_balancing import Dealer
 from tests.making import scenario
-from tests.swarm.runner.cluster.processes import SWARM
+from tests.swarm.cluster.processes import SWARM
 
 
 def dealt(colonies, links=(), speeds=(1, 1)):

@@ -12,8 +12,7 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
-from swarm.io.errors import InputError, RunFailed
-from swarm.runner.cluster.control import (
+from swarm.cluster.control import (
     OUR_VERSION,
     Dismiss,
     Hello,
@@ -23,10 +22,11 @@ from swarm.runner.cluster.control import (
     library_mismatch,
     version_mismatch,
 )
-from swarm.runner.cluster.host import ClusterHost
-from swarm.runner.cluster.launcher import SIZES, end_all_on_exception
-from swarm.runner.cluster.travelling import register_travelling
-from swarm.runner.cluster.worker import Worker
+from swarm.cluster.host import ClusterHost
+from swarm.cluster.launcher import SIZES, end_all_on_exception
+from swarm.cluster.wire_validation import register_travelling
+from swarm.cluster.worker import Worker
+from swarm.io.errors import InputError, RunFailed
 from swarm.runner.result import Result
 from swarm.runner.runner import Runner
 from transport.wires.wire import Control

@@ -13,13 +13,13 @@ from time import monotonic
 
 from agents.colony.plan import colony_of
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
+from swarm.cluster.control import Assign, Dismiss, Failed, Restore, Status
+from swarm.cluster.load_balancing import Dealer
+from swarm.cluster.meter import Meter
+from swarm.cluster.wire_validation import validate
 from swarm.io.errors import RunFailed
 from swarm.plugins import fingerprints
 from swarm.recording.format import seal
-from swarm.runner.cluster.control import Assign, Dismiss, Failed, Restore, Status
-from swarm.runner.cluster.dealing import Dealer
-from swarm.runner.cluster.meter import Meter
-from swarm.runner.cluster.travelling import validate
 from swarm.runner.host import Host
 from swarm.runner.relay import relay_in
 from swarm.runner.result import WorkerResult

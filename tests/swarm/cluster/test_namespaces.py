@@ -8,8 +8,8 @@ import subprocess
 import pytest
 
 import swarm
-from swarm.runner.cluster.keys import make_keys
-from tests.swarm.runner.cluster.processes import busy_seconds, start, wait_until
+from swarm.cluster.keys import make_keys
+from tests.swarm.cluster.processes import busy_seconds, start, wait_until
 
 
 def ip(line):

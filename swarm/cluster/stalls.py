@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from time import monotonic
 
 from agents.messages import RUNNER
+from swarm.cluster.control import Status
 from swarm.io.errors import RunFailed
-from swarm.runner.cluster.control import Status
 
 
 class Stalls:

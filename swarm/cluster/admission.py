@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from time import monotonic
 
+from swarm.cluster import addresses
+from swarm.cluster.control import Beat, Dismiss, Hello, Join, library_mismatch, version_mismatch
 from swarm.plugins import difference
-from swarm.runner.cluster import addresses
-from swarm.runner.cluster.control import Beat, Dismiss, Hello, Join, library_mismatch, version_mismatch
 from swarm.runner.placement import Placement
 from transport.wires.reminder import Reminder
 from transport.wires.wire import Control

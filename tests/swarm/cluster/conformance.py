@@ -35,5 +35,5 @@ def outcomes(**placement):
 
 if __name__ == "__main__":
     found = outcomes(transport="mpi")
-    with open(f"{sys.argv[1]}/{swarm.runner.cluster.mpi.rank()}.json", "w") as file:
+    with open(f"{sys.argv[1]}/{swarm.cluster.mpi.rank()}.json", "w") as file:
         json.dump(found, file)
