@@ -11,6 +11,7 @@ from swarm.problems.reading import Reading
 from swarm.problems.tables.headings import ends_of
 from swarm.problems.tables.outline import outline
 from swarm.problems.tables.text import from_text
+from swarm.problems.ways_out import Unclear
 
 
 def format_of(text: str) -> str:
@@ -56,7 +57,10 @@ def _check_table(text: str, extent: Extent, where: str, reading: Reading) -> Non
     if extent.lines > MOST_LINES:
         raise InputError(f"{where}: more than {MOST_LINES:,} lines, and the limit is {MOST_CITIES:,} cities")
     if extent.filled_lines > 1.01 * MOST_CITIES or extent.size > 2**26:
-        table = outline(from_text(text.rpartition("\n")[0] or text, where), reading)
+        try:
+            table = outline(from_text(text.rpartition("\n")[0] or text, where), reading)
+        except Unclear:
+            return  # the ways out are tried on the whole table
         edges = reading.layout == "edges" or "from" in reading.wanted_columns or ends_of(table.headings)
         firsts = table.sample(0)
         if (
