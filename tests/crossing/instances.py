@@ -143,6 +143,9 @@ def qap(random):
     size = random.randint(5, 8)
     flows = whole_numbers(random, 0, 3, size)
     distances = whole_numbers(random, 1, 4, size)
+    if random.random() < 0.7:  # most facilities may then stand anywhere, so colonies tie with different solutions
+        flows[3:] = 0
+        flows[:, 3:] = 0
 
     def cost(order):
         return sum(flows[a, b] * distances[order[a], order[b]] for a in range(size) for b in range(size))
