@@ -243,6 +243,7 @@ def test_a_greedy_choice_rule_equals_our_greed_with_guides_and_local_updates_at_
         (lambda weights, draw, parameters: remarks(draw), swarm.InputError, "numba cannot compile it: line .*remarks"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_choice_rule_is_named(function, error, words):
     swarm.choice_rule("mine")(function)
     with pytest.raises(error, match=f'choice rule "mine".*test_boundary.py, line.*{words}'):

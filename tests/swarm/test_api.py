@@ -37,6 +37,7 @@ def test_a_failing_colony_ends_the_run_with_its_name(monkeypatch):
         swarm.run(scenario())
 
 
+@pytest.mark.slow
 def test_linked_colonies_find_the_doughnuts_optimum_and_isolated_ones_do_not():
     def hits(**options):
         return sum(swarm.run("doughnut", seed=seed, **options).gap_percent == 0 for seed in range(1, 21))
@@ -45,6 +46,7 @@ def test_linked_colonies_find_the_doughnuts_optimum_and_isolated_ones_do_not():
     assert hits(set={"link": []}) == 0
 
 
+@pytest.mark.slow
 def test_the_ring_and_hub_beat_the_same_colonies_isolated(tsplib):
     def mean(**options):
         runs = (swarm.run("ring-and-hub", problem="eil101", seed=seed, **options) for seed in range(1, 4))

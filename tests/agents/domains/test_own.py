@@ -79,6 +79,7 @@ def test_the_scheduling_example_counts_as_written_out():
 
 
 @pytest.mark.parametrize("source", ["qap", "knapsack:14"])
+@pytest.mark.slow
 def test_every_algorithm_runs_or_says_what_it_needs(examples, qap_file, source):
     problem, ran = swarm.load_problem(qap_file if source == "qap" else source), []
     for name in PRESETS:

@@ -21,6 +21,8 @@ DIGESTS = json.loads((STORED / "digests.json").read_text())
 FRAMES = json.loads((STORED / "wire-2.json").read_text())
 SAME_BYTECODE = sys.version_info[:2] == (3, 11)
 with_the_same_bytecode = pytest.mark.skipif(not SAME_BYTECODE, reason="the pin holds a hash of Python 3.11's bytecode")
+SLOW_TO_COMPILE = ("domain knapsack", "domain routing")
+CASES = [pytest.param(name, marks=[pytest.mark.slow] if name.startswith(SLOW_TO_COMPILE) else []) for name in cases()]
 REPEATABLE = [pytest.param(name, marks=[with_the_same_bytecode] if name in OBJECTIVES else []) for name in RECORDED]
 
 
@@ -37,7 +39,7 @@ def copy_of(name, folder):
 
 
 @on_x86_64
-@pytest.mark.parametrize("name", cases())
+@pytest.mark.parametrize("name", CASES)
 def test_a_released_scenario_keeps_its_digest(name):
     assert cases()[name]().digest == DIGESTS[name]
 

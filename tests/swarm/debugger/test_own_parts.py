@@ -49,6 +49,7 @@ def test_why_measures_a_choice_rule_of_the_users(candidates):
     assert [likeliest, *others] == pytest.approx([0.7 + each] + [each] * len(others), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_why_estimates_where_a_rule_scatters_its_draws():
     swarm.choice_rule("mine")(lambda weights, draw, parameters: int(draw * 65536 % 1 * 2) % len(weights))
     choice = swarm.Debugger(scenario(choice="mine")).why("a")

@@ -163,6 +163,7 @@ def test_expected_effort_counts_the_trials_that_miss():
 
 
 @pytest.mark.parametrize("paired", [False, True])
+@pytest.mark.slow
 def test_few_studies_of_five_identical_variants_claim_a_difference(paired, monkeypatch):
     monkeypatch.setattr(inference, "difference_interval", lambda *_: None)  # no claim rests on it, and it is slow
     design = Design({"problems": ["uniform:9"], "grid": {"beta": [1, 2, 3, 4, 5]}, "paired": paired})
