@@ -14,8 +14,10 @@ from agents.colony.plan import Grain, Plan, colony_of
 from agents.colony.world import WorldActor
 from agents.domains.domain import Domain
 from agents.domains.terrain import BaseTerrain
+from agents.guarantees import Guarantee
 from agents.kernels.pheromone.measures import shift
 from agents.kernels.pheromone.update import blend_along
+from agents.parts import guarantees
 from agents.pheromone import trail
 from agents.settings import Settings
 from transport.actor import Actor, Address
@@ -34,8 +36,8 @@ def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
 def _blends_along(plan: Plan) -> bool:
     """Whether a tour may come from outside a colony, or a part may lay one."""
     parts = [part for settings in plan.colonies.values() for part in parts_of(settings)]
-    laying = any(not part.built_in or getattr(part, "blends_along", False) for part in parts)
-    return bool(laying or plan.queen or plan.actions or not all(kind.sends_trail for kind in plan.exchanges()))
+    with_trail = [part for part in [*parts, *plan.exchanges()] if "nest" in part.given]
+    return bool(plan.queen or plan.actions) or not all(guarantees(part, Guarantee.LAYS_NO_TOURS) for part in with_trail)
 
 
 def gains_from_threads(plan: Plan, cities: int) -> bool:

@@ -7,6 +7,7 @@ import weakref
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
+from agents.guarantees import Guarantee
 from agents.settings import Settings
 from transport.actor import RunFailed, State
 from transport.errors import Explained
@@ -45,8 +46,7 @@ class Part:
     given: ClassVar[tuple[str, ...]] = ()
     """The attributes that swarm sets."""
 
-    built_in: ClassVar[bool] = True
-    """Whether the class comes with swarm. What any other hands in is checked before a kernel gets it."""
+    _guarantees: ClassVar[Guarantee] = Guarantee.NONE
 
     works_on: ClassVar[str | None] = None
     """What it needs of the problem's domain, such as `domain.TOURS`. It refuses any other."""
@@ -62,9 +62,11 @@ class Part:
     requires: ClassVar[dict[str, str]] = {}
     """Abilities that some part of the colony must provide, each with the error to give if none does."""
 
-    def __init_subclass__(cls, **options: Any) -> None:
+    def __init_subclass__(cls, guarantees: Guarantee = Guarantee.NONE, **options: Any) -> None:
         super().__init_subclass__(**options)
-        cls.built_in = cls.__module__.startswith("agents.")
+        if not isinstance(guarantees, Guarantee):
+            raise TypeError(f"{cls.__name__} must take its guarantees from swarm.Guarantee, and join them with |")
+        cls._guarantees = guarantees
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:
@@ -80,6 +82,11 @@ class Part:
     def restore(self, state: State) -> None:
         for name in self.remembers:
             setattr(self, name, copy.deepcopy(state[name]))
+
+
+def guarantees(part: Part | type[Part], guarantee: Guarantee) -> bool:
+    """Return whether the part's own class declares `guarantee`."""
+    return guarantee in part._guarantees
 
 
 class PartError(Explained, RunFailed):
@@ -110,7 +117,7 @@ class Registry(dict[str, type[P]]):
 
         def register(part: type[P]) -> type[P]:
             known = self.get(name)
-            if known and getattr(known, "built_in", False) and (self.kind, name) not in _REPLACEABLE:
+            if known and is_bundled(known) and (self.kind, name) not in _REPLACEABLE:
                 raise ValueError(f'"{name}" is built in; choose another name')
             if not (isinstance(part, type) and issubclass(part, Part)):
                 base = self.kind.title().replace(" ", "")
@@ -135,6 +142,11 @@ class WeakRegistry(weakref.WeakValueDictionary[str, type[P]]):
 def registered() -> dict[str, type[Part]]:
     """Every registered part by its label, such as `caste "tabu"`."""
     return {f'{registry.kind} "{name}"': part for registry in REGISTRIES for name, part in registry.items()}
+
+
+def is_bundled(part: type) -> bool:
+    """Return whether every process registers this part. Its name is then taken, and it needs no fingerprint."""
+    return part.__module__.startswith("agents.")
 
 
 def label_of(part: type[Part]) -> str:

@@ -136,8 +136,9 @@ def _explain(one: Traced, two: Traced, scenario: Scenario, way: str, advice: str
         return f"{place}: {one.hook} of the {one.part} was called in only one of the runs. {advice}"
     what = next(key for key in one.checksums | two.checksums if one.checksums.get(key) != two.checksums.get(key))
     if one.hook == "harvest":  # the ants have built other tours, though their colony has done the same
-        own = [part for part in parts_of(scenario.plan.colonies[one.actor]) if not part.built_in and not part.hooks]
-        suspects = " or the ".join(map(label_of, own))
-        return f"{place}: its ants' tours differ{f', through the {suspects}' * bool(own)}. {_OF_A_SEARCH}"
+        own = used_parts(scenario.plan).values()
+        unwatched = [part for part in parts_of(scenario.plan.colonies[one.actor]) if part in own and not part.hooks]
+        suspects = " or the ".join(map(label_of, unwatched))
+        return f"{place}: its ants' tours differ{f', through the {suspects}' * bool(suspects)}. {_OF_A_SEARCH}"
     what = f"the attribute {what}" if what.startswith('"') else what
     return f"{place}: after {one.hook} of the {one.part}, there is a difference in {what}. {advice}"

@@ -1,16 +1,13 @@
 """Users' own parts. Only the command line or a program loads them, never a scenario file."""
 
-import ast
-import functools
-import hashlib
 import importlib.util
 import sys
 import traceback
-import types
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from agents.user_code.released import class_hash, file_hash
 from swarm.io.errors import InputError
 
 LOADED: list[Path] = []
@@ -40,9 +37,9 @@ def own_parts() -> dict[str, type]:
     """Every registered part that does not come with swarm, by its label."""
     if "agents.parts" not in sys.modules:  # spares a worker without plugins the wait for numba
         return {}
-    from agents.parts import registered
+    from agents.parts import is_bundled, registered
 
-    return {label: part for label, part in registered().items() if not part.built_in}
+    return {label: part for label, part in registered().items() if not is_bundled(part)}
 
 
 def is_from_plugin(part: type) -> bool:
@@ -61,7 +58,7 @@ def fingerprints(parts: Mapping[str, type]) -> dict[str, str]:
     A notebook has no file, and a script holds more than parts, so there the second is empty.
     """
     modules = {label: sys.modules.get(part.__module__) for label, part in parts.items()}
-    return {label: f"{_class_hash(part)}/{file_hash(modules[label])}" for label, part in parts.items()}
+    return {label: f"{class_hash(part)}/{file_hash(modules[label])}" for label, part in parts.items()}
 
 
 def difference(wanted: Mapping[str, str], found: Mapping[str, str]) -> str | None:
@@ -73,35 +70,3 @@ def difference(wanted: Mapping[str, str], found: Mapping[str, str]) -> str | Non
         if file != other_file if file and other_file else code != other_code:
             return f"the {label} has other code"
     return None
-
-
-@functools.cache
-def file_hash(module: types.ModuleType | None) -> str:
-    """Comments, layout and line endings do not count."""
-    try:
-        if module is None or module.__name__ == "__main__" or not module.__file__:
-            return ""
-        return _hash(ast.unparse(ast.parse(Path(module.__file__).read_bytes())))
-    except (AttributeError, OSError, SyntaxError, ValueError):
-        return ""
-
-
-def _class_hash(part: type) -> str:
-    bases = [base for base in part.__mro__ if not getattr(base, "built_in", True)]
-    return _hash(
-        repr([(k, _essence(v)) for base in bases for k, v in vars(base).items() if k[:2] != "__" or callable(v)])
-    )
-
-
-def _essence(value: object) -> object:
-    """What a function or a constant is, without addresses, paths and line numbers."""
-    value = getattr(getattr(value, "__func__", value), "__code__", value)
-    if isinstance(value, types.CodeType):
-        return value.co_code, value.co_names, _essence(value.co_consts)
-    if isinstance(value, tuple):
-        return [*map(_essence, value)]
-    return value if isinstance(value, int | float | str) else None
-
-
-def _hash(text: str) -> str:
-    return hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()

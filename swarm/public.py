@@ -11,6 +11,7 @@ from agents.domains.objective import Objective
 from agents.domains.qap import Qap
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
+from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import Guide
 from agents.messages import TourShared, TrailShared
 from agents.pheromone.factor import Factor
@@ -60,6 +61,7 @@ __all__ = [
     "Domain",
     "Exchange",
     "Factor",
+    "Guarantee",
     "Guide",
     "Harvest",
     "InputError",

@@ -35,9 +35,6 @@ class AgentEnd(Exchange):
         self.agent.accept(self.link, message)
 
 
-AgentEnd.built_in = False  # so that whatever an agent offers is checked
-
-
 class AgentActor(CycleActor):
     """Runs an agent through the same cycles as the colonies. It waits for what is due even where they are free."""
 

@@ -7,6 +7,7 @@ from agents.agent.agent import AGENTS, Agent
 from agents.arrays import Tour
 from agents.exchanges.exchange import Options
 from agents.exchanges.link import Link
+from agents.guarantees import Guarantee
 from agents.messages import TourShared
 
 
@@ -18,7 +19,7 @@ class ArchiveOptions(Options):
 
 
 @AGENTS.add("archive")
-class Archive(Agent):
+class Archive(Agent, guarantees=Guarantee.COMPLETE_STATE):
     """Keeps the best `size` tours of which any two differ in at least the share `difference` of their edges.
 
     A tour that is too like some kept ones replaces them if it beats them all. A colony that has sent a tour gets a

@@ -6,12 +6,13 @@ from agents.agent.agent import AGENTS, Agent
 from agents.arrays import Tour
 from agents.exchanges.exchange import Options
 from agents.exchanges.link import Link
+from agents.guarantees import Guarantee
 from agents.messages import TourShared
 from transport.actor import State
 
 
 @AGENTS.add("global-best")
-class GlobalBest(Agent):
+class GlobalBest(Agent, guarantees=Guarantee.COMPLETE_STATE):
     """Whenever tours have come, every colony gets the best of all so far (Middendorf, Reischle, Schmeck)."""
 
     message = TourShared
@@ -54,7 +55,7 @@ class GlobalBest(Agent):
 
 
 @AGENTS.add("replace-worst")
-class ReplaceWorst(GlobalBest):
+class ReplaceWorst(GlobalBest, guarantees=Guarantee.COMPLETE_STATE):
     """Whenever tours have come, the colony that sent the longest gets the best of all (Manfrin and others)."""
 
     def is_for(self, colony: str) -> bool:

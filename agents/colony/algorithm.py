@@ -14,8 +14,9 @@ from agents.colony.learning import let_learn
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges import Exchange
 from agents.exchanges.checks import check_trail
+from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import Guide
-from agents.parts import Part, PartError
+from agents.parts import Part, PartError, guarantees
 from agents.pheromone.factor import Factor, checked_factor
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES
@@ -57,7 +58,7 @@ class Algorithm:
     def bias_of(self, caste: Caste) -> Factor:
         factor = caste.bias()
         try:
-            return factor if caste.built_in else checked_factor(factor, self.nest.terrain)
+            return factor if guarantees(caste, Guarantee.VALID_OUTPUTS) else checked_factor(factor, self.nest.terrain)
         except ValueError as error:
             raise PartError(caste, "bias", error) from None
 
@@ -112,7 +113,9 @@ class Algorithm:
         try:
             if not isinstance(guide, Guide):
                 raise ValueError(f"it must return a swarm.Guide, such as swarm.NO_GUIDE, not {type(guide).__name__}")
-            return guide if caste.built_in else self.construction.checked_guide(guide, caste)
+            if guarantees(caste, Guarantee.VALID_OUTPUTS):
+                return guide
+            return self.construction.checked_guide(guide, caste)
         except ValueError as error:
             raise PartError(caste, "guide", error) from None
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from agents.colony import foreign_state
 from agents.custom_messages import fields_of
+from agents.guarantees import Guarantee
 from agents.messages import RUNNER, LinkMessage, Remark, Traced
-from agents.parts import Part, label_of
+from agents.parts import Part, guarantees, label_of
 from agents.pheromone.nest import Harvest, Nest
 from agents.saving import require_plain
 from transport.actor import Actor
@@ -33,7 +34,7 @@ class Auditor:
 
     def __init__(self, actor: Actor, level: Audit, cycle: Callable[[], int]) -> None:
         self._actor, self._level, self._cycle = actor, level, cycle
-        self._own: list[Part] = []  # the user's
+        self._doubted: list[Part] = []  # those that do not guarantee a complete state
         self._first: dict[int, tuple[Part, dict[str, int]]] = {}  # by id: each part, and how it began
         self.watching = False
         self._told: set[tuple[type, str]] = set()
@@ -42,19 +43,19 @@ class Auditor:
     def cover(self, parts: Iterable[Part]) -> None:
         """From now on these are the parts. New ones must not have run yet."""
         parts, known = list(parts), self._first
-        self._own = [part for part in parts if not part.built_in]
-        watched = {"off": [], "warn": self._own, "trace": parts}[self._level]
+        self._doubted = [part for part in parts if not _is_complete(part)]
+        watched = {"off": [], "warn": self._doubted, "trace": parts}[self._level]
         self._first = {id(part): known.get(id(part)) or self._begin(part) for part in watched}
         self.watching = bool(watched)
         self._foreign = _foreign_checksums(watched)
 
     def look(self, cycle: int, saving: bool) -> None:
         """Between two cycles. Unless a snapshot is due it looks ever more rarely, since checksums take time."""
-        for part in self._own if saving else ():
+        for part in self._doubted if saving else ():
             require_plain(part)
         if saving or not cycle & (cycle - 1):
             for part, first in self._first.values():
-                if not part.built_in and type(part).save is Part.save:  # else it saves in its own way
+                if not _is_complete(part) and type(part).save is Part.save:  # else it saves in its own way
                     self._compare(part, first)
             self._report_foreign([part for part, _ in self._first.values()], self._foreign, UNKNOWN_PART)
 
@@ -86,7 +87,8 @@ class Auditor:
         before = _foreign_checksums([part])
         result = method(*arguments)
         self._report_foreign([part], before, f"the {label_of(type(part))}")
-        sums = {} if part.built_in else {f'"{name}"': mark for name, mark in _attributes(part, True).items()}
+        attributes = {} if _is_complete(part) else _attributes(part, remembered=True)
+        sums = {f'"{name}"': mark for name, mark in attributes.items()}
         sums["its result"] = checksum(result)
         if harvests := [each for each in arguments if isinstance(each, Harvest)]:
             sums["the tours"] = checksum(harvests)
@@ -98,6 +100,10 @@ class Auditor:
         return result
 
 
+def _is_complete(part: Part | type[Part]) -> bool:
+    return guarantees(part, Guarantee.COMPLETE_STATE)
+
+
 def _foreign_checksums(parts: list[Part]) -> dict[str, int]:
     return {what: checksum(value) for what, value in foreign_state.foreign_attributes(parts).items()}
 
@@ -105,7 +111,8 @@ def _foreign_checksums(parts: list[Part]) -> dict[str, int]:
 def _attributes(part: Part, remembered: bool) -> dict[str, int]:
     """A checksum of each attribute that holds the part's own data, even if its class holds it."""
     kind, nest = type(part), getattr(part, "nest", None)
-    of_classes = [name for base in kind.__mro__ if not getattr(base, "built_in", True) for name in vars(base)]
+    bases = [base for base in kind.__mro__ if issubclass(base, Part) and not _is_complete(base)]
+    of_classes = [name for base in bases for name in vars(base)]
     left_out = {*part.given, *part.derived, *(() if remembered else part.remembers)}
     found = {}
     for name in dict.fromkeys([*vars(part), *of_classes]):

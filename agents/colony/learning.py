@@ -1,4 +1,4 @@
-"""Lets castes and exchanges change a cycle's tours before they deposit, and checks what a user's has changed."""
+"""Lets castes and exchanges change a cycle's tours before they deposit, and checks what they have changed."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,8 @@ import numpy as np
 
 from agents.ants.castes import Caste
 from agents.exchanges import Exchange
-from agents.parts import PartError
+from agents.guarantees import Guarantee
+from agents.parts import PartError, guarantees
 from agents.pheromone.nest import Harvest, Nest
 
 
@@ -15,7 +16,7 @@ def let_learn(learners: Sequence[Caste | Exchange], harvest: Harvest, nest: Nest
     """A copy of `harvest`, as the learners leave it one after another."""
     harvest = harvest.copy()
     for learner in learners:
-        before = None if learner.built_in else harvest.copy()
+        before = None if guarantees(learner, Guarantee.VALID_OUTPUTS) else harvest.copy()
         learner.learn(harvest)
         if before is not None:
             try:

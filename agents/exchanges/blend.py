@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from agents.exchanges.exchange import EXCHANGES, Exchange, Options
+from agents.exchanges.exchange import EXCHANGES, OF_TRAILS, Exchange, Options
 from agents.exchanges.trail import scale_of, shared_trail
 from agents.messages import TrailShared
 
 
 @EXCHANGES.add("blend")
-class Blend(Exchange):
+class Blend(Exchange, guarantees=OF_TRAILS):
     """τ ← (1 − w) τ + w τˡ, where τˡ is the sender's trail at the receiver's scale, and w the link's weight."""
 
     message = TrailShared

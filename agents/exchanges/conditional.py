@@ -4,14 +4,17 @@ import math
 
 from pydantic import Field
 
-from agents.exchanges.exchange import EXCHANGES, Options
+from agents.exchanges.exchange import EXCHANGES, OF_TOURS, Options
 from agents.exchanges.tour import TourExchange
 from agents.messages import TourShared
 
 
 @EXCHANGES.add("tour-if-better")
-class TourIfBetter(TourExchange):
+class TourIfBetter(TourExchange, guarantees=OF_TOURS):
     """The receiver ignores a tour unless it beats its own best (Middendorf's ring of local bests)."""
+
+    broadcast = True
+    reads_harvest = False
 
     def accept(self, message: TourShared) -> None:
         if message.length < self.nest.best_length:
@@ -19,10 +22,10 @@ class TourIfBetter(TourExchange):
 
 
 @EXCHANGES.add("tour-on-improvement")
-class TourOnImprovement(TourExchange):
+class TourOnImprovement(TourExchange, guarantees=OF_TOURS):
     """The sender offers its best tour only if that has improved since its last offer."""
 
-    broadcast = False
+    reads_harvest = False
     remembers = ("offered",)
 
     offered = math.inf
@@ -44,10 +47,12 @@ class StagnationOptions(Options):
 
 
 @EXCHANGES.add("tour-on-stagnation")
-class TourOnStagnation(TourExchange):
+class TourOnStagnation(TourExchange, guarantees=OF_TOURS):
     """The receiver takes a tour only after `patience` cycles in which it has neither improved nor taken one."""
 
     options_model = StagnationOptions
+    broadcast = True
+    reads_harvest = False
     remembers = ("taken_at",)
 
     taken_at = 0
@@ -66,10 +71,12 @@ class DifferenceOptions(Options):
 
 
 @EXCHANGES.add("tour-if-different")
-class TourIfDifferent(TourExchange):
+class TourIfDifferent(TourExchange, guarantees=OF_TOURS):
     """The receiver takes a tour only if its own best lacks at least the share `difference` of that tour's edges."""
 
     options_model = DifferenceOptions
+    broadcast = True
+    reads_harvest = False
 
     def accept(self, message: TourShared) -> None:
         own, least = self.nest.best_tour, DifferenceOptions(**self.link.options).difference
@@ -86,11 +93,11 @@ class RisingOptions(Options):
 
 
 @EXCHANGES.add("tour-rising")
-class TourRising(TourExchange):
+class TourRising(TourExchange, guarantees=OF_TOURS):
     """The sender offers after `first_gap` cycles. Each later gap is `factor` times the last, down to `least_gap`."""
 
     options_model = RisingOptions
-    broadcast = False
+    reads_harvest = False
     remembers = ("offered_at", "shrunk")
 
     offered_at = 0

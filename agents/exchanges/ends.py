@@ -9,8 +9,9 @@ from agents.exchanges.checks import check_received, checked_offer
 from agents.exchanges.exchange import Exchange
 from agents.exchanges.inbox import Inbox, is_due
 from agents.exchanges.link import Link, LinkKey, Links, as_state, restore_links
+from agents.guarantees import Guarantee
 from agents.messages import LinkMessage, NullMessage, TourShared, TrailShared
-from agents.parts import PartError
+from agents.parts import PartError, guarantees
 from agents.pheromone.factor import Factor, checked_factor
 from agents.saving import from_plain, restore_part, save_part, to_plain
 from transport.actor import State
@@ -41,13 +42,13 @@ class LinkEnds:
         self._biased = [end for end in receivers if end.biased]
         self.learners = [end for end in receivers if end.learns]
         self.factors_changed = True
-        self.factors_may_change = not all(end.built_in for end in self._biased)  # without a message
+        self.factors_may_change = not all(guarantees(end, Guarantee.STEADY_BIAS) for end in self._biased)
 
     def offers(self, cycle: int, sent: bool) -> list[tuple[list[str], LinkMessage]]:
         """The messages that are due after `cycle`, each with its receivers.
 
-        Where they are not `sent`, in a colony's other partitions, users' exchanges are asked all the same,
-        since they may change the nest.
+        Where they are not `sent`, in a colony's other partitions, an exchange is asked all the same, unless it
+        guarantees that this changes nothing.
         """
         offers: dict[object, tuple[list[str], LinkMessage]] = {}
         for exchange in self._senders:
@@ -55,7 +56,7 @@ class LinkEnds:
             if (
                 cycle % link.every == link.phase
                 and is_due(link, self.inbox.seed, cycle)
-                and (sent or not exchange.built_in)
+                and (sent or not guarantees(exchange, Guarantee.PURE_OFFER))
             ):
                 shared = link.carries if exchange.broadcast else link.key
                 if shared not in offers:
@@ -74,7 +75,7 @@ class LinkEnds:
     def factors(self) -> list[tuple[Link, Factor]]:
         """The factors that incoming links put on the ants' choices, in a fixed order."""
         return [
-            (end.link, factor if end.built_in else self._checked(end, factor))
+            (end.link, factor if guarantees(end, Guarantee.VALID_OUTPUTS) else self._checked(end, factor))
             for end in self._biased
             if end.last is not None and (factor := end.bias()) is not None
         ]
@@ -117,7 +118,7 @@ class LinkEnds:
         message, carries = exchange.offer(), exchange.link.carries
         if message is None:
             message = NullMessage()
-        elif not exchange.built_in:
+        elif not guarantees(exchange, Guarantee.VALID_OUTPUTS):
             try:
                 message = checked_offer(message, carries, self.terrain)
             except ValueError as error:

@@ -5,12 +5,17 @@ from typing import Any, ClassVar
 from pydantic import BaseModel, ConfigDict
 
 from agents.exchanges.link import Link
+from agents.guarantees import Guarantee
 from agents.messages import LinkMessage
 from agents.parts import Part, Registry, check_signatures
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 
 EXCHANGES: Registry["Exchange"] = Registry("exchange")
+
+# What the exchanges of a few tours guarantee, and those of a whole trail.
+OF_TOURS = Guarantee.TRUSTED | Guarantee.PURE_OFFER | Guarantee.SMALL_MESSAGES
+OF_TRAILS = Guarantee.TRUSTED | Guarantee.PURE_OFFER | Guarantee.STEADY_BIAS | Guarantee.LAYS_NO_TOURS
 
 
 class Options(BaseModel):
@@ -46,7 +51,7 @@ class Exchange(Part):
     """Whether it offers the same on every link. `offer` is then called once for all, and the message is shared."""
 
     sends_trail: ClassVar[bool] = False
-    """Whether a message is as large as a trail. The runner then lets fewer of them queue."""
+    """Whether a message is as large as a trail, for the estimates of memory and traffic."""
 
     biased: ClassVar[bool] = False
     learns: ClassVar[bool] = False
@@ -68,9 +73,9 @@ class Exchange(Part):
         super().__init_subclass__(**options)
         check_signatures(cls, Exchange)
         cls.biased, cls.learns = cls.bias is not Exchange.bias, cls.learn is not Exchange.learn
-        if not cls.built_in:  # a user's subclass may read more than our class does, and keep state for each link
-            cls.reads_harvest = vars(cls).get("reads_harvest", True)
-            cls.broadcast = vars(cls).get("broadcast", False)
+        # A subclass may read more than its base does, and keep state for each link.
+        cls.reads_harvest = vars(cls).get("reads_harvest", True)
+        cls.broadcast = vars(cls).get("broadcast", False)
 
     @property
     def author(self) -> Part:

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from agents.arrays import Cities, Tour
 from agents.custom_messages import message
-from agents.exchanges.exchange import EXCHANGES, Exchange, Options
+from agents.exchanges.exchange import EXCHANGES, OF_TOURS, Exchange, Options
 from agents.pheromone.nest import Harvest
 from agents.settings import MOST_ANTS
 
@@ -24,7 +24,7 @@ class MigrantOptions(Options):
 
 
 @EXCHANGES.add("migrants")
-class Migrants(Exchange):
+class Migrants(Exchange, guarantees=OF_TOURS):
     """The sender's `count` best tours of a cycle compete with the receiver's of the next, and the best deposit."""
 
     message = MigrantsShared  # type: ignore[assignment]

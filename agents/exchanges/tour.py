@@ -2,12 +2,12 @@
 
 from typing import ClassVar
 
-from agents.exchanges.exchange import EXCHANGES, Exchange, Options
+from agents.exchanges.exchange import EXCHANGES, OF_TOURS, Exchange, Options
 from agents.messages import TourShared
 
 
 @EXCHANGES.add("tour")
-class TourExchange(Exchange):
+class TourExchange(Exchange, guarantees=OF_TOURS):
     """The receiver lays `weight` shares on the sender's best tour, and keeps it if it beats its own."""
 
     message = TourShared

@@ -1,7 +1,7 @@
 """Kawamura's exchange: a colony's ants are drawn to, or pushed from, another colony's trail."""
 
 from agents.arrays import read_only
-from agents.exchanges.exchange import EXCHANGES, Exchange, Options
+from agents.exchanges.exchange import EXCHANGES, OF_TRAILS, Exchange, Options
 from agents.messages import TrailShared
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Nest
@@ -20,7 +20,7 @@ def scale_of(shared: TrailShared, nest: Nest) -> float:
 
 
 @EXCHANGES.add("trail")
-class TrailExchange(Exchange):
+class TrailExchange(Exchange, guarantees=OF_TRAILS):
     """The sender's trail, to the power of the link's weight, is a factor in the receiver's choices (equation 5)."""
 
     message = TrailShared

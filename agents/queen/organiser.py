@@ -3,6 +3,7 @@
 from agents.colony.plan import Plan
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import DEFAULT_CARRIES
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import deposit_unit
 from agents.queen.queen import QUEENS, Queen, Standing
 
@@ -11,7 +12,7 @@ _SENSED = 50  # times the insensitivity, for the trail of a tour that all ants w
 
 
 @QUEENS.add("organiser")
-class Organiser(Queen):
+class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
     """Sends a stuck colony out afresh from the best tour, drawn to the best other colony and pushed from its twin."""
 
     remembers = ("deposits",)

@@ -1,5 +1,6 @@
 """The former names of attributes, on the objects that parts and the debugger's users are handed."""
 
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
@@ -7,7 +8,10 @@ from agents.ants.constructions.construction import construction_of, with_ants
 from agents.colony.colony import Colony
 from agents.colony.plan import Plan
 from agents.domains.tsp.terrain import Terrain
+from agents.guarantees import Guarantee
 from agents.messages import Forage
+from agents.parts import Part, guarantees, is_bundled
+from agents.pheromone.rules import TrailRule
 from agents.pheromone.trail import Trail
 from agents.settings import LK_NEIGHBOURS, Settings
 from swarm.runner.result import ColonyResult
@@ -39,6 +43,22 @@ _REPLACED: dict[type, dict[str, Any]] = {
         "meshed": property(lambda settings: construction_of(settings).graph_slots(settings) > 0),
         "mesh_slots": property(lambda settings: construction_of(settings).graph_slots(settings) or LK_NEIGHBOURS),
     },
+}
+
+
+class _OfClass:
+    """A computed attribute that the class has too."""
+
+    def __init__(self, compute: Callable[[Any], bool]) -> None:
+        self._compute = compute
+
+    def __get__(self, _: object, kind: type) -> bool:
+        return self._compute(kind)
+
+
+_REPLACED |= {
+    Part: {"built_in": _OfClass(is_bundled)},
+    TrailRule: {"blends_along": _OfClass(lambda kind: not guarantees(kind, Guarantee.LAYS_NO_TOURS))},
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import platformdirs
 
 from agents.domains.domain import DOMAINS
+from agents.parts import is_bundled
 from swarm.io.errors import InputError, suggest
 from swarm.problems.catalog import catalog
 from swarm.problems.costs import with_options
@@ -57,7 +58,7 @@ def load_problem(
 def _of_own_domain(source: str, folder: Path) -> Problem | None:
     """The source "NAME" or "NAME:argument", where a plugin has a domain of that name."""
     name, _, argument = source.partition(":")
-    if name not in DOMAINS or DOMAINS[name].built_in or os.path.exists(folder / source):
+    if name not in DOMAINS or is_bundled(DOMAINS[name]) or os.path.exists(folder / source):
         return None
     try:
         domain = DOMAINS[name].load(

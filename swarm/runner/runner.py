@@ -16,7 +16,9 @@ import numpy as np
 
 from agents.arrays import Ints
 from agents.domains.terrain import BaseTerrain
+from agents.guarantees import Guarantee
 from agents.messages import QUEEN, RUNNER, AgentReport, CycleReport, Proceed, Remark, Saved, Snapshot, Traced
+from agents.parts import guarantees
 from swarm.runner.bests import Bests
 from swarm.runner.gatherer import Gatherer
 from swarm.runner.pending import Pending
@@ -53,7 +55,8 @@ class Runner(Actor):
         self.stopping: tuple[str, float] | None = None  # why it should end soon, and since when
         self._numbers = {name: number for number, name in enumerate([*plan.colonies, *plan.agents])}
         self._most_ahead = _MOST_AHEAD
-        if plan.queen or plan.actions or any(kind.sends_trail or not kind.built_in for kind in plan.exchanges()):
+        small = all(guarantees(kind, Guarantee.SMALL_MESSAGES) for kind in plan.exchanges())
+        if plan.queen or plan.actions or not small:
             self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // trail_bytes))
         self._limits = {"cycles": scenario.stop.cycles}
         if scenario.stop.tours:

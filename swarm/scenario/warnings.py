@@ -14,7 +14,7 @@ from agents.domains.tsp import metrics
 from agents.domains.tsp.prohibitive import TOLERATED, rounds_too_much
 from agents.domains.tsp.terrain import of_tours
 from agents.exchanges import EXCHANGES, Exchange
-from agents.parts import Part, label_of, registered
+from agents.parts import Part, is_bundled, label_of, registered
 from agents.pheromone.nest import Nest
 from agents.pheromone.rules import RULES
 from agents.settings import Settings
@@ -103,7 +103,7 @@ def _misspelt_options(scenario: Scenario) -> Iterator[str]:
 
 def _unread_settings(scenario: Scenario) -> Iterator[str]:
     """A key that several colonies were given, as from [defaults], needs only one of them to read it."""
-    optional = {key for part in registered().values() if part.built_in for key in part.reads} | set(_CONDITIONAL)
+    optional = {key for part in registered().values() if is_bundled(part) for key in part.reads} | set(_CONDITIONAL)
     unread: dict[tuple[str, str], str] = {}
     read: set[tuple[str, str]] = set()
     seen: dict[int, set[str]] = {}
@@ -119,7 +119,7 @@ def _unread_settings(scenario: Scenario) -> Iterator[str]:
                     unread.setdefault((key, show(given[key])), name)
     for (key, value), name in sorted(unread.items()):
         if (key, value) not in read:
-            readers = [label for label, part in registered().items() if part.built_in and key in part.reads]
+            readers = [label for label, part in registered().items() if is_bundled(part) and key in part.reads]
             needs = _CONDITIONAL[key][1] if key in _CONDITIONAL else "the " + " or the ".join(readers)
             yield f'{key} = {value} has no effect, since no part of colony "{name}" reads it. It needs {needs}.'
 
@@ -129,12 +129,13 @@ def _read_by(settings: Settings, exchanges: Sequence[type[Part]]) -> set[str]:
     read = {key for key, (applies, _) in _CONDITIONAL.items() if applies(settings)}
     for part in parts:
         read |= {*part.reads, *_names_in(part)}
-    return read | {"options"} if not all(part.built_in for part in parts) else read
+    return read | {"options"} if not all(is_bundled(part) for part in parts) else read
 
 
 def _code_of(part: type[Part]) -> list[types.CodeType]:
     """Of the methods that the user has written."""
-    members = [member for base in part.__mro__ if not getattr(base, "built_in", True) for member in vars(base).values()]
+    bases = [base for base in part.__mro__ if issubclass(base, Part) and not is_bundled(base)]
+    members = [member for base in bases for member in vars(base).values()]
     codes = [code for member in members if (code := getattr(member, "__code__", None))]
     for code in codes:  # grows as it goes
         codes += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]

@@ -12,8 +12,8 @@ from pathlib import Path
 from agents.domains.domain import Domain
 from agents.domains.objective import Objective
 from agents.user_code.fingerprints import fingerprint
-from agents.user_code.released import essence
-from swarm.plugins import file_hash, fingerprints
+from agents.user_code.released import file_hash, script_essence
+from swarm.plugins import fingerprints
 from swarm.scenario.used_parts import used_parts
 from swarm.study.design import Cell, Design
 
@@ -38,8 +38,7 @@ def _stamp_of(cell: Cell, domain_mark: str) -> str:
         parts = {label: part for label, part in parts.items() if part is not cell.scenario.plan.domain}
     modules = _own_modules(sys.modules.get(part.__module__) for part in parts.values())
     # A script or a notebook holds more than parts, so there only what the methods read counts.
-    scripted = [base for part in parts.values() for base in part.__mro__ if base.__module__ == "__main__"]
-    methods = [essence(getattr(value, "__func__", value)) for base in scripted for value in vars(base).values()]
+    methods = [method for part in parts.values() for method in script_essence(part)]
     code = sorted(fingerprints(parts).items()), sorted(map(file_hash, modules)), methods
     facts = repr((code, problem.initial, problem.optimum)) + domain_mark
     return f"{cell.stamp}-{hashlib.blake2b(facts.encode(), digest_size=4).hexdigest()}"

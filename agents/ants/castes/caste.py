@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import NO_GUIDE as NO_GUIDE
 from agents.kernels.construction.inputs import Guide
 from agents.parts import Part, Registry
@@ -12,7 +13,7 @@ CASTES: Registry["Caste"] = Registry("caste")
 
 
 @CASTES.add("worker")
-class Caste(Part):
+class Caste(Part, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """The base of castes, and the common ant, which chooses each city by trail and closeness.
 
     One object stands for all the ants of a caste. It lives in the colony, which asks it for a

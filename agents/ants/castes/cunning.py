@@ -4,13 +4,14 @@ import numpy as np
 
 from agents.ants.castes.caste import CASTES, NO_GUIDE, Caste
 from agents.domains.domain import PERMUTATIONS
+from agents.guarantees import Guarantee
 from agents.kernels.construction.cunning import borrow, borrow_places
 from agents.kernels.construction.inputs import Guide
 from agents.pheromone.nest import Harvest, Nest
 
 
 @CASTES.add("cunning")
-class Cunning(Caste):
+class Cunning(Caste, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Each ant is a unit that keeps its best tour, copies a part of it, and deposits with it."""
 
     reads = ("rebuild",)

@@ -7,6 +7,7 @@ from agents.arrays import Ints, Tour
 from agents.domains.domain import TOURS
 from agents.domains.tsp import candidate_graph
 from agents.domains.tsp.terrain import of_tours
+from agents.guarantees import Guarantee
 from agents.kernels.construction.focused import merge
 from agents.kernels.construction.inputs import Guide
 from agents.kernels.search.crossover import cross
@@ -23,7 +24,7 @@ _ALL_SEARCH = 'focused ants all search around their new edges, with "lk", "3-opt
 
 
 @CASTES.add("focused")
-class FocusedAnts(Caste):
+class FocusedAnts(Caste, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Each ant edits a source tour around its start. The source takes every edit that is no loss and still fits."""
 
     reads = ("focus", "bridges", "restart_after", "search_edges", "search_neighbours")

@@ -6,6 +6,7 @@ from agents.ants.castes.caste import CASTES, NO_GUIDE, Caste
 from agents.arrays import Ints, Reals, Tour
 from agents.domains.domain import TOURS
 from agents.domains.tsp.terrain import of_tours
+from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import Guide
 from agents.pheromone.nest import Nest
 
@@ -19,7 +20,7 @@ def room(differences: Reals, edges: Ints, count: int, power: float) -> Reals:
 
 
 @CASTES.add("scout")
-class Scout(Caste):
+class Scout(Caste, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Follows the best tour, and leaves it most often where it has the most room to improve."""
 
     reads = ("scout_power",)

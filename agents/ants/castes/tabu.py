@@ -3,13 +3,14 @@
 import numpy as np
 
 from agents.ants.castes.caste import CASTES, Caste
+from agents.guarantees import Guarantee
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import State
 
 
 @CASTES.add("tabu")
-class Tabu(Caste):
+class Tabu(Caste, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Shuns the edges that the colony has used most: equation 5. Its constant C cancels out."""
 
     reads = ("tabu_power",)

@@ -11,6 +11,7 @@ from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.arrays import Cities, Reals, Tour
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain
+from agents.guarantees import Guarantee
 from agents.kernels.construction.focused import MOST_MOVES, EditTask, edit_source
 from agents.kernels.construction.inputs import Guide
 from agents.kernels.construction.probe import ROULETTE
@@ -76,7 +77,7 @@ class EditingAnts(Ants):
 
 
 @CONSTRUCTIONS.add("edit")
-class Edit(Construction):
+class Edit(Construction, guarantees=Guarantee.COMPLETE_STATE):
     """The ants' edits are merged into the source, which is the cycle's one tour. Its caste keeps that source."""
 
     actor = EditingAnts

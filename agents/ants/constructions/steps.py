@@ -12,6 +12,7 @@ from agents.ants.constructions.searching import SearchingAnts
 from agents.arrays import Cities, Ints, Tour
 from agents.domains.steps import StepTerrain
 from agents.domains.terrain import BaseTerrain
+from agents.guarantees import Guarantee
 from agents.kernels.construction import steps
 from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, Guide, LocalUpdate
 from agents.kernels.construction.own_choice import FAULT_COUNT, new_own_choice
@@ -86,7 +87,7 @@ class SteppingAnts(SearchingAnts):
 
 
 @CONSTRUCTIONS.add("steps")
-class Steps(Construction):
+class Steps(Construction, guarantees=Guarantee.COMPLETE_STATE):
     """Every ant builds a solution from nothing, or fills the holes in the permutation that a guide gives it."""
 
     actor = SteppingAnts

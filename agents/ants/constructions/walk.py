@@ -15,6 +15,7 @@ from agents.ants.constructions.searching import SearchingAnts
 from agents.arrays import Cities, Tour
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain, of_tours
+from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import AntState, Guide, new_ant_state
 from agents.kernels.construction.own_choice import FAULT_COUNT, OwnChoice, new_own_choice
 from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_OWN, BEYOND_ROULETTE, BRANCH, DRAW
@@ -109,7 +110,7 @@ class WalkingAnts(SearchingAnts):
 
 
 @CONSTRUCTIONS.add("walk")
-class Walk(Construction):
+class Walk(Construction, guarantees=Guarantee.COMPLETE_STATE):
     """Every ant builds a tour from nothing. With `crossover`, a carried tour is crossed with the colony's best."""
 
     actor = WalkingAnts

@@ -1,12 +1,13 @@
 """Ant Colony System's global update. Its local update is part of the walk."""
 
 from agents.arrays import Ints, Reals
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import Harvest
 from agents.pheromone.rules.rule import RULES, TrailRule
 
 
 @RULES.add("acs")
-class AntColonySystem(TrailRule):
+class AntColonySystem(TrailRule, guarantees=Guarantee.TRUSTED):
     """Only the favoured tour's edges evaporate and receive (Dorigo's equation 4)."""
 
     reads = ("depositor",)

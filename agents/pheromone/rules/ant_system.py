@@ -3,15 +3,14 @@
 import numpy as np
 
 from agents.arrays import Ints, Reals
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import Harvest
 from agents.pheromone.rules.rule import RULES, TrailRule
 
 
 @RULES.add("ant-system")
-class AntSystem(TrailRule):
+class AntSystem(TrailRule, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Every ant deposits (Kawamura's equations 1 to 3)."""
-
-    blends_along = False
 
     def update(self, harvest: Harvest) -> None:
         self.nest.trail.blend(1.0 - self.nest.settings.evaporation)
@@ -19,11 +18,10 @@ class AntSystem(TrailRule):
 
 
 @RULES.add("elitist")
-class Elitist(AntSystem):
+class Elitist(AntSystem, guarantees=Guarantee.TRUSTED):
     """The favoured tour lays `elite` shares. The cycle's best counts its own among them (Kaji's σ)."""
 
     reads = ("elite", "depositor")
-    blends_along = True
 
     def update(self, harvest: Harvest) -> None:
         super().update(harvest)
@@ -40,11 +38,10 @@ class Elitist(AntSystem):
 
 
 @RULES.add("rank-based")
-class RankBased(TrailRule):
+class RankBased(TrailRule, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """With w ranks, the best tour so far lays w shares and the cycle's r-th best lays w − r."""
 
     reads = ("ranks",)
-    blends_along = False
 
     def update(self, harvest: Harvest) -> None:
         nest, ranks = self.nest, self.nest.settings.ranks

@@ -3,6 +3,7 @@
 import numpy as np
 
 from agents.arrays import Ints, Reals, Tour
+from agents.guarantees import Guarantee
 from agents.kernels.pheromone.update import FAINTEST
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules.rule import RULES, TrailRule
@@ -12,7 +13,7 @@ _ALIKE = 0.05  # restart once the worst tour has fewer than this share of edges 
 
 
 @RULES.add("best-worst")
-class BestWorst(TrailRule):
+class BestWorst(TrailRule, guarantees=Guarantee.TRUSTED):
     """The best tour so far deposits; the worst tour's other edges evaporate twice; some edges mutate."""
 
     reads = ("mutation",)

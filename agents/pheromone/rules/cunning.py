@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import Harvest
 from agents.pheromone.rules.max_min import bounded, lower_limit
 from agents.pheromone.rules.rule import RULES, TrailRule
@@ -9,7 +10,7 @@ from agents.settings import Settings
 
 
 @RULES.add("cas")
-class CunningAntSystem(TrailRule):
+class CunningAntSystem(TrailRule, guarantees=Guarantee.TRUSTED):
     """Every unit deposits, within limits that follow from them all (equations 3 to 5)."""
 
     reads = ("p_best", "choices")

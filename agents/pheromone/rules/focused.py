@@ -3,6 +3,7 @@
 import numpy as np
 
 from agents.arrays import Ints, Reals, Tour
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import Harvest
 from agents.pheromone.rules.max_min import bounded
 from agents.pheromone.rules.rule import RULES, TrailRule
@@ -10,7 +11,7 @@ from agents.settings import Settings
 
 
 @RULES.add("focused")
-class FocusedTrail(TrailRule):
+class FocusedTrail(TrailRule, guarantees=Guarantee.TRUSTED):
     """The cycle's best tour draws its edges towards 1, and the others fall to `floor`.
 
     MMAS's lower limit shrinks as 1 / n, so that an ant would walk most of the tour before it left it.

@@ -3,6 +3,7 @@
 import math
 
 from agents.arrays import Ints, Reals, Tour
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules.rule import RULES, TrailRule
 from agents.settings import Settings
@@ -29,11 +30,10 @@ def bounded(settings: Settings) -> str | None:
 
 
 @RULES.add("mmas")
-class MaxMin(TrailRule):
+class MaxMin(TrailRule, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """One tour deposits; trails stay within limits and restart once they have converged."""
 
     reads = ("depositor", "p_best", "choices", "restart_after", "smoothing")
-    blends_along = False
     derived = ("_limits",)
     remembered_tours = ("tour",)
     remembers = ("restarted", "tour", "length", "found")

@@ -3,12 +3,13 @@
 import numpy as np
 
 from agents.arrays import Cities, Ints, Reals, Tour
+from agents.guarantees import Guarantee
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules.rule import RULES, TrailRule
 
 
 @RULES.add("population")
-class Population(TrailRule):
+class Population(TrailRule, guarantees=Guarantee.TRUSTED):
     """Nothing evaporates. The trail is the initial level, and an equal amount from each of the last few best tours.
 
     An edge that all of them have holds 1. A carried tour joins the population like a cycle's best.

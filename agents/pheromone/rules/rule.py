@@ -1,7 +1,6 @@
 """The interface of a trail rule, which updates the pheromone after each cycle."""
 
 import math
-from typing import ClassVar
 
 from agents.arrays import Ints, Reals, Tour
 from agents.parts import Part, Registry
@@ -20,9 +19,6 @@ class TrailRule(Part):
 
     hooks = ("update", "welcome", "restart")
     given = ("nest",)
-
-    blends_along: ClassVar[bool] = True
-    """Whether `update` may call `trail.blend_along`. If nothing does, that kernel is not compiled ahead."""
 
     def __init__(self, nest: Nest) -> None:
         self.nest = nest
