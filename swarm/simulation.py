@@ -262,23 +262,11 @@ class Simulation:
     def _check_roads(self) -> None:
         if self.result and math.isinf(self.result.length):
             problem, order, self.result = self.result.problem, self.result.order, None
-            missing = [
-                edge for *edge, leg in zip(*problem.steps(order), problem.legs(order), strict=True) if leg == math.inf
-            ]
             exact = any(SEARCHES[settings.local_search].exact for settings in self.scenario.plan.colonies.values())
-            example = "from {} to {}".format(*(problem.ids[city] for city in missing[0]))
-            verdict = "no tour exists" if exact else "no tour was found"
-            hint = "; --shortest-paths lets a route pass a place again" * (not problem.roads)
-            raise RunFailed(
-                f"{verdict} on the roads given: the best needs {len(missing)} more, such as {example}{hint}"
-            )
-        if self.result and hasattr(self, "_host") and math.isfinite(huge := self._host.terrain.prohibitive):
-            legs = self.result.problem.legs(self.result.order)
-            if count := int((legs >= huge).sum()):
-                self._warn(
-                    f'The best tour has {count} of the huge costs, from {huge:.3g} up, that seem to mean "forbidden". '
-                    "The search compares those only roughly, so this tour need not be the shortest."
-                )
+            raise RunFailed(problem.failure(order, exact))
+        if self.result and hasattr(self, "_host"):
+            for caution in self.result.problem.result_cautions(self.result.order, self._host.terrain):
+                self._warn(caution)
 
     def _close(self) -> None:
         host, result = self._host, None

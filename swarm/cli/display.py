@@ -63,24 +63,21 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         out.print(table)
     if result.workers:
         out.print(_traffic(result))
-    is_tour = problem.layout.pheromone == "edges"
-    best = f"Best {'length' if is_tour else 'cost'} {number(result.length)}"
+    best = f"Best {problem.cost_noun} {number(result.length)}"
     if result.optimum and (gap := result.gap_percent) is not None:
         way = f"{abs(gap):.2f}% {'above' if gap > 0 else 'below'} {problem.best_known} {number(result.optimum)}"
         best += f", {way if gap else problem.best_known}"
     if result.offline_performance is not None:
         best += f" under the last costs; offline performance {number(result.offline_performance)}"
     out.print(best, style="bold", soft_wrap=True)
-    built = "tour" if is_tour else "solution"
+    built = problem.solution_noun
     cycles, tours = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in [(result.cycles, "cycle"), (result.tours, built)])
     work = f"{cycles}, {tours} in {result.seconds:.2f} s"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
     if with_tour and not saved and problem.cities <= 1000:
-        print(f"{built.title()}:", (" → " if isinstance(result.tour[0], str) else " ").join(map(str, result.tour)))
-        if problem.roads:
-            print("Walk:", " → ".join(map(str, result.walk)))
+        print(*problem.described(result.order), sep="\n")
     elif with_tour and not saved:
-        out.print("Add --output FILE or --json to get the tour.")
+        out.print(f"Add --output FILE or --json to get the {built}.")
 
 
 def _traffic(result: Result) -> Table:

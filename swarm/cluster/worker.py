@@ -92,7 +92,7 @@ class Worker:
         from agents.messages import RUNNER
         from swarm.cluster.wire_validation import register_travelling, validate
         from swarm.io.limits import cores
-        from swarm.problems.domains import restore_problem
+        from swarm.problems import Problem
         from swarm.runner.host import build_colonies, build_terrain, compile_for
         from swarm.runner.placement import place
         from swarm.runner.relay import Relay, relay_in
@@ -101,7 +101,7 @@ class Worker:
         if self.setting is None:
             if cause := difference(control.plugins, fingerprints(own_parts())):
                 raise InputError(f"{cause} there; give every process the same --plugin FILE")
-            scenario = Scenario.restored(control.tables, restore_problem(control.problem))
+            scenario = Scenario.restored(control.tables, Problem.restore(control.problem))
             scenario = (scenario.measuring() if control.measured else scenario).auditing(cast(Any, control.audit))
             compile_for(scenario, self.notify)
             register_travelling(self.wire.codec)

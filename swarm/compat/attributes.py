@@ -1,5 +1,6 @@
 """The former names of attributes, on the objects that parts and the debugger's users are handed."""
 
+import inspect
 from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
@@ -14,10 +15,14 @@ from agents.parts import Part, guarantees, is_bundled
 from agents.pheromone.rules import TrailRule
 from agents.pheromone.trail import Trail
 from agents.settings import LK_NEIGHBOURS, Settings
+from swarm.problems.domains import DomainProblem
+from swarm.problems.problem import Problem
+from swarm.problems.tsp import TspProblem, require_tsp
 from swarm.runner.result import ColonyResult
 
 _RENAMED: dict[type, dict[str, str]] = {
     Colony: {"rule": "algorithm.rule", "castes": "algorithm.castes", "adopt": "algorithm.construction.adopt"},
+    DomainProblem: {"metric": "domain_name"},
     Forage: {"field": "choice_info", "gait": "choice", "wear": "local_update"},
     Plan: {"homes": "addresses", "orders": "actions", "parts": "partitions"},
     Settings: {"wears": "updates_locally"},
@@ -31,7 +36,13 @@ def _colony_result_of(name: str, problem: Any, tour: Any, when: tuple[int, float
     return ColonyResult(name, problem.length(order), [problem.ids[city] for city in order], order, *when)
 
 
+# Every problem had these, when `Problem` was the TSP's class.
+_OF_THE_TSP = "costs data end first fixed_edges legs matrix measured only passed points roads start with_costs"
+
 _REPLACED: dict[type, dict[str, Any]] = {
+    Problem: {"__signature__": inspect.signature(TspProblem)}
+    | {name: vars(TspProblem)[name] for name in _OF_THE_TSP.split()},
+    DomainProblem: {"costs": lambda problem: require_tsp(problem, "costs() works")},
     ColonyResult: {"of": staticmethod(_colony_result_of)},
     Colony: {
         "influences": lambda colony: {link.source: factor for link, factor in colony.ends.factors()},

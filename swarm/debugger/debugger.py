@@ -102,7 +102,8 @@ class Debugger:
     @property
     def moves(self) -> int:
         """The most choices that an ant makes. A tour's first city is not chosen."""
-        return self.terrain.cities - (self.terrain.layout.pheromone == "edges")
+        problem = self.scenario.problem
+        return problem.stops if problem.chooses_first else problem.stops - 1
 
     def waiting(self) -> list[Envelope]:
         return self.replay.runtime.waiting()

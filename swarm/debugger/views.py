@@ -157,9 +157,7 @@ def _edges(debugger: Debugger, columns: dict[str, Floats2], rank: Floats2) -> Ta
                 f"{debugger.row_ids[city]} → {ids[pair[1]]}",
                 *(values[city, column] for values in columns.values()),
             ]
-    row, column_noun = debugger.scenario.problem.nouns
-    heading = "edge" if debugger.terrain.layout.pheromone == "edges" else f"{row} → {column_noun}"
-    return table([heading, *columns], list(rows.values())[:_ROWS])
+    return table([debugger.scenario.problem.cell_heading, *columns], list(rows.values())[:_ROWS])
 
 
 def walk(choice: Choice) -> str:

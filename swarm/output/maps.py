@@ -8,19 +8,18 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from agents.domains.tsp import metrics
+from swarm.problems import Problem
 from swarm.runner.result import Result
 
 Line = list[list[float]]
 
 
-def _places(result: Result) -> Line:
-    """The tour's cities as x and y, or as longitude within ±180 and latitude."""
-    problem = result.problem
-    assert problem.points is not None
-    if problem.metric not in metrics.ON_THE_GLOBE:
-        return problem.points[result.order].tolist()
-    north, east = metrics.in_degrees(problem.metric, problem.points)[result.order].T
+def _places(problem: Problem, order: list[int]) -> Line:
+    """These components as x and y, or as longitude within ±180 and latitude."""
+    assert problem.coordinates is not None
+    if not problem.on_the_globe:
+        return problem.coordinates[order].tolist()
+    north, east = problem.coordinates[order].T
     return np.c_[np.where(np.abs(east) > 180, (east + 180) % 360 - 180, east), north].tolist()
 
 
@@ -43,25 +42,29 @@ def geojson(result: Result) -> dict[str, Any]:
     def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
-    problem, places = result.problem, _places(result)
-    line = places + places[: not problem.open]
-    pieces = cut_at_antimeridian(line) if problem.metric in metrics.ON_THE_GLOBE else [line]
-    shape = ("LineString", line) if len(pieces) == 1 else ("MultiLineString", pieces)
+    problem = result.problem
+    pieces = [_places(problem, path) for path in problem.paths(result.order)]
+    if problem.on_the_globe:
+        pieces = [piece for line in pieces for piece in cut_at_antimeridian(line)]
+    shape = ("LineString", pieces[0]) if len(pieces) == 1 else ("MultiLineString", pieces)
+    places = _places(problem, result.order)
     stops = [feature("Point", places[k], stop=k + 1, name=city) for k, city in enumerate(result.tour)]
     return {"type": "FeatureCollection", "features": [feature(*shape, name=problem.name, length=result.length), *stops]}
 
 
 def gpx(result: Result) -> str:
-    """One route. A closed tour ends with its start again."""
+    """A route for each path. A closed tour ends with its start again."""
 
     def name(parent: ElementTree.Element, text: object) -> None:
         ElementTree.SubElement(parent, "name").text = re.sub(r"[\x00-\x1f]", " ", str(text))
 
     root = ElementTree.Element("gpx", version="1.1", creator="swarm", xmlns="http://www.topografix.com/GPX/1/1")
-    name(route := ElementTree.SubElement(root, "rte"), result.problem.name)
-    stops = list(zip(result.tour, _places(result), strict=True))
-    for city, (east, north) in stops + stops[: not result.problem.open]:
-        lat, lon = (np.format_float_positional(angle, trim="0") for angle in (north, -180.0 if east == 180 else east))
-        name(ElementTree.SubElement(route, "rtept", lat=lat, lon=lon), city)
+    problem = result.problem
+    for path in problem.paths(result.order):
+        name(route := ElementTree.SubElement(root, "rte"), problem.name)
+        for city, (east, north) in zip(path, _places(problem, path), strict=True):
+            angles = north, -180.0 if east == 180 else east
+            lat, lon = (np.format_float_positional(angle, trim="0") for angle in angles)
+            name(ElementTree.SubElement(route, "rtept", lat=lat, lon=lon), problem.ids[city])
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

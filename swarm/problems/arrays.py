@@ -14,24 +14,25 @@ from swarm.io.errors import InputError
 from swarm.io.limits import LARGEST, MOST_CITIES, MOST_IN_MATRIX, check_cities
 from swarm.problems import graphs
 from swarm.problems.costs import Found, finished
-from swarm.problems.problem import CityId, Problem
+from swarm.problems.problem import CityId
 from swarm.problems.quantities import is_duration, is_missing, seconds_of
 from swarm.problems.reading import Reading
 from swarm.problems.tables import records
 from swarm.problems.tables.grid import Grid, cell_of
 from swarm.problems.tables.headings import ends_of
 from swarm.problems.tables.layout import read_table
+from swarm.problems.tsp import TspProblem
 
 _UNITS = {"s": "seconds", "m": "minutes", "h": "hours", "D": "days", "W": "weeks"}
 _AS_GIVEN = Reading.model_validate({})
 
 
-def from_points(points: Any, reading: Reading = _AS_GIVEN) -> Problem:
+def from_points(points: Any, reading: Reading = _AS_GIVEN) -> TspProblem:
     """What `solve` takes as its first argument. Whatever has headings or keys is read by them, as a file is."""
     return finished(_points(points, reading), reading)
 
 
-def from_matrix(matrix: Any, reading: Reading = _AS_GIVEN) -> Problem:
+def from_matrix(matrix: Any, reading: Reading = _AS_GIVEN) -> TspProblem:
     """An infinite cost, None, pandas' NA or a masked entry is a missing road."""
     return finished(_matrix(matrix, "matrix", reading), reading)
 
@@ -48,7 +49,7 @@ def read_saved(content: Any, where: str, name: str, reading: Reading) -> Found:
     large = records.is_list(first) and len(first) == len(content) > 12 and not any(isinstance(c, str) for c in first)
     if not records.is_list(first) or (large and reading.layout != "points" and not reading.columns):
         found = _matrix(content, where, reading)
-        assert isinstance(found.content, Problem)
+        assert isinstance(found.content, TspProblem)
         problem = dataclasses.replace(found.content, name=name, ids=range(1, found.content.cities + 1))
         return dataclasses.replace(found, where=where, name=name, content=problem)
     check_cities(len(content) // (3 if len(first) == 3 else 1), False, where)
@@ -99,7 +100,7 @@ def _points(points: Any, reading: Reading) -> Found:
     if table.shape[1] not in (2, 3):
         hint = "; for costs, write matrix=…" if table.shape[0] == table.shape[1] else ""
         raise InputError(f"points: each needs 2 or 3 coordinates, not {table.shape[1]}{hint}")
-    problem = Problem("points", "euclidean", _labels(points, len(table), "points"), points=table)
+    problem = TspProblem("points", "euclidean", _labels(points, len(table), "points"), points=table)
     found = Found("the array", "points", problem, [f"{len(table):,} points, unrounded distances"])
     if table.shape[0] == table.shape[1] and not table.diagonal().any() and not reading.layout:
         cause = f"These {len(table)} rows are taken for points, though their diagonal is zero"
@@ -121,7 +122,7 @@ def _by_headings(grid: Grid, frame: Any, reading: Reading) -> Found:
     edges = ends_of(grid.rows[0].cells) or {"from", "cost"} & reading.wanted_columns.keys()
     layout = reading.layout or ("points" if frame is not None and not edges else None)
     found = read_table(grid, "points", reading.model_copy(update={"layout": layout, "comments": "keep"}))
-    if isinstance(problem := found.content, Problem) and isinstance(problem.ids, range):
+    if isinstance(problem := found.content, TspProblem) and isinstance(problem.ids, range):
         found.content = dataclasses.replace(problem, ids=_labels(frame, problem.cities, "points"))
     return found
 
@@ -162,7 +163,7 @@ def _matrix(matrix: Any, place: str, reading: Reading) -> Found:
         table = _squared(table[0], place)
     if table.shape[0] != table.shape[1]:
         raise InputError(f"{place}: must be square, not {table.shape[0]} by {table.shape[1]}")
-    problem = Problem("matrix", "EXPLICIT", _labels(None if condensed else matrix, len(table), place), matrix=table)
+    problem = TspProblem("matrix", "EXPLICIT", _labels(None if condensed else matrix, len(table), place), matrix=table)
     how = "the condensed distances, as from pdist," if condensed else "a matrix, from row to column,"
     return Found("the array", "matrix", problem, [f"{how} of {len(table):,} cities{unit}"])
 

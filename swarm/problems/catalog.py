@@ -6,7 +6,7 @@ import hashlib
 from dataclasses import dataclass
 from importlib import resources
 
-from swarm.problems.problem import Problem
+from swarm.problems.tsp import TspProblem
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,7 @@ def catalog() -> dict[str, Instance]:
     return {instance.name: instance for instance in instances}
 
 
-def identify(problem: Problem, content: bytes) -> Instance | None:
+def identify(problem: TspProblem, content: bytes) -> Instance | None:
     """The instance that `problem`, read from a file with this `content`, is."""
     alike = [one for one in catalog().values() if (one.cities, one.metric) == (problem.cities, problem.metric)]
     if not alike:

@@ -14,6 +14,7 @@ from swarm.io.limits import LARGEST, MOST_IN_MATRIX, check_cities
 from swarm.problems.problem import CityId, Problem, index_of
 from swarm.problems.reading import Reading
 from swarm.problems.roads import Roads
+from swarm.problems.tsp import TspProblem, require_tsp
 
 
 @dataclass
@@ -22,7 +23,7 @@ class Found:
 
     where: str
     name: str
-    content: Problem | Roads
+    content: TspProblem | Roads
     notes: list[str]
     cautions: list[str] = field(default_factory=list)
 
@@ -36,7 +37,7 @@ def zero_half(matrix: Reals2) -> str:
     return ""
 
 
-def finished(found: Found, reading: Reading) -> Problem:
+def finished(found: Found, reading: Reading) -> TspProblem:
     problem = _shaped(found, reading)
     notes = [*found.notes[:1], _first_city(problem), *found.notes[1:]]
     lines = [f"Read {found.where} as {'; '.join(notes)}.", *found.cautions]
@@ -45,16 +46,13 @@ def finished(found: Found, reading: Reading) -> Problem:
 
 def with_options(problem: Problem, reading: Reading) -> Problem:
     """A problem that was read before, under the options that need no file. Applying them twice changes nothing."""
-    if problem.roads or (
-        reading.no_road is None and not (reading.shortest_paths or reading.stops or reading.direction)
-    ):
+    if reading.no_road is None and not (reading.shortest_paths or reading.stops or reading.direction):
         return problem
-    if problem.points is None and problem.matrix is None:
-        raise InputError(f"options for roads and stops work only on the TSP, and {problem.name} is none")
-    return _shaped(Found(problem.name, problem.name, problem, [""]), reading)
+    tsp = require_tsp(problem, "options for roads and stops work")
+    return tsp if tsp.roads else _shaped(Found(tsp.name, tsp.name, tsp, [""]), reading)
 
 
-def _shaped(found: Found, reading: Reading) -> Problem:
+def _shaped(found: Found, reading: Reading) -> TspProblem:
     content = found.content
     if isinstance(content, Roads):
         content = dataclasses.replace(content, costs=_marked(content.costs, found, reading))
@@ -70,13 +68,13 @@ def _shaped(found: Found, reading: Reading) -> Problem:
         if len(content.ids) > MOST_IN_MATRIX:
             cause = f"{len(content.ids):,} places, and the limit is {MOST_IN_MATRIX:,}"
             raise InputError(f"{found.where}: {cause}; name those to visit with --stops")
-        content = Problem(found.name, "EXPLICIT", content.ids, matrix=content.matrix())
+        content = TspProblem(found.name, "EXPLICIT", content.ids, matrix=content.matrix())
     if missing := np.isinf(content.data).sum():
         found.notes[0] += f", {missing:,} roads missing"
     return content
 
 
-def _with_matrix(problem: Problem, given: Reals2, found: Found, reading: Reading) -> Problem:
+def _with_matrix(problem: TspProblem, given: Reals2, found: Found, reading: Reading) -> TspProblem:
     matrix = given.copy()
     np.fill_diagonal(matrix, 0)
     if (side := zero_half(matrix)) and reading.direction == "two-way":
@@ -120,7 +118,7 @@ def _stops(ids: Sequence[CityId], found: Found, reading: Reading) -> list[int]:
     return stops
 
 
-def _by_shortest_paths(content: Problem | Roads, found: Found, reading: Reading) -> Problem:
+def _by_shortest_paths(content: TspProblem | Roads, found: Found, reading: Reading) -> TspProblem:
     roads = (content if isinstance(content, Roads) else Roads.of_matrix(content.ids, content.data)).cheapest()
     for k in np.flatnonzero(roads.costs < 0)[:1].tolist():
         road = f"from {roads.ids[roads.starts[k]]} to {roads.ids[roads.ends[k]]} costs {roads.costs[k]:g}"
@@ -131,12 +129,12 @@ def _by_shortest_paths(content: Problem | Roads, found: Found, reading: Reading)
     check_cities(len(stops), True, f"{found.where}: stops")
     found.notes.insert(1, "by shortest paths")
     matrix = roads.shortest_costs(stops)
-    if isinstance(content, Problem):
+    if isinstance(content, TspProblem):
         return dataclasses.replace(content.only(stops), matrix=matrix, roads=roads, optimum=None)
-    return Problem(found.name, "EXPLICIT", [roads.ids[k] for k in stops], matrix=matrix, roads=roads)
+    return TspProblem(found.name, "EXPLICIT", [roads.ids[k] for k in stops], matrix=matrix, roads=roads)
 
 
-def _first_city(problem: Problem) -> str:
+def _first_city(problem: TspProblem) -> str:
     first = f"the first city is {str(problem.ids[0])[:60]}"
     if problem.matrix is None:
         axes = ("lat", "lon") if problem.metric in metrics.ON_THE_GLOBE else "xyz"

@@ -22,6 +22,7 @@ from swarm.problems.sizes import check_size, format_of
 from swarm.problems.tables.layout import read_table
 from swarm.problems.tables.text import from_text
 from swarm.problems.tables.workbook import from_workbook
+from swarm.problems.tsp import TspProblem
 
 
 def read_file(path: Path, reading: Reading) -> Problem:
@@ -60,7 +61,7 @@ def read_content(content: bytes, where: str, name: str, reading: Reading) -> Pro
 def _tsplib(text: str, content: bytes, where: str, name: str, reading: Reading) -> Problem:
     found = tsplib.read_tsplib(text, where, name)
     problem = found.content
-    assert isinstance(problem, Problem)
+    assert isinstance(problem, TspProblem)
     known = identify(problem, content)
     if known is None:
         found.cautions += tsplib.doubts_on_metric(problem)

@@ -8,7 +8,7 @@ import numpy as np
 from agents.arrays import Reals2
 from swarm.io.errors import InputError
 from swarm.io.limits import MOST_CITIES
-from swarm.problems.problem import Problem
+from swarm.problems.tsp import TspProblem
 
 GENERATORS = {
     "doughnut": "40 cities on two circles (Kawamura's experiment 1)",
@@ -17,7 +17,7 @@ GENERATORS = {
 }
 
 
-def generate(source: str) -> Problem | None:
+def generate(source: str) -> TspProblem | None:
     """The problem that `source` names, or None if it names no generator. Distances are unrounded."""
     if source == "doughnut":
         return _doughnut()
@@ -29,7 +29,7 @@ def generate(source: str) -> Problem | None:
         raise InputError(f'"{source}": write {kind}:N or {kind}:N:SEED, with 1 to {MOST_CITIES:,} cities')
     cities, random = int(match[1]), np.random.RandomState(int(match[2] or 0))  # its stream never changes
     points = random.uniform(0, 100, (cities, 2)) if kind == "uniform" else _clusters(cities, random)
-    return Problem(source, "euclidean", range(1, cities + 1), points)
+    return TspProblem(source, "euclidean", range(1, cities + 1), points)
 
 
 def _clusters(cities: int, random: np.random.RandomState) -> Reals2:
@@ -38,9 +38,9 @@ def _clusters(cities: int, random: np.random.RandomState) -> Reals2:
     return np.asarray(centres[random.randint(len(centres), size=cities)] + spread)
 
 
-def _doughnut() -> Problem:
+def _doughnut() -> TspProblem:
     angles = np.arange(20) * math.tau / 20
     circle = np.c_[np.cos(angles), np.sin(angles)]
     # The best tour takes every spoke and, in turn, an inner and an outer chord.
     optimum = 20 * 5 + 10 * (15 + 20) * 2 * math.sin(math.pi / 20)
-    return Problem("doughnut", "euclidean", range(1, 41), np.vstack([15 * circle, 20 * circle]), optimum=optimum)
+    return TspProblem("doughnut", "euclidean", range(1, 41), np.vstack([15 * circle, 20 * circle]), optimum=optimum)

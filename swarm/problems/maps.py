@@ -10,10 +10,10 @@ import numpy as np
 from swarm.io.errors import InputError, suggest
 from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.costs import Found
-from swarm.problems.problem import Problem
 from swarm.problems.quantities import number_of
 from swarm.problems.tables.headings import tidied
 from swarm.problems.tables.names import as_ids
+from swarm.problems.tsp import TspProblem
 from swarm.problems.xml_files import child_text, events, tag_of
 
 _GPX_PARTS = {"wpt": "waypoints", "rtept": "routes", "trkpt": "tracks"}
@@ -115,8 +115,8 @@ def found_in(layer: Layer, where: str, name: str, kind: str, projected: bool = F
         cautions.append(f"It links to {links}, which is not in the file and is left out.")
     ids = as_ids(names) if named else range(1, len(places) + 1)
     if projected:
-        return Found(where, name, Problem(name, "euclidean", ids, points[:, ::-1].copy()), notes, cautions)
-    return Found(where, name, Problem(name, "great-circle", ids, points), notes, cautions)
+        return Found(where, name, TspProblem(name, "euclidean", ids, points[:, ::-1].copy()), notes, cautions)
+    return Found(where, name, TspProblem(name, "great-circle", ids, points), notes, cautions)
 
 
 def _number(value: Any) -> float:

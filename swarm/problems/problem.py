@@ -1,27 +1,24 @@
-"""A travelling salesman problem, as its user gave it."""
+"""The interface of a problem: an instance of a domain as its user gave it, and what its solutions look like."""
 
 import dataclasses
 import functools
-import hashlib
-import math
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
-from agents.arrays import Ints, Reals, Reals2, Tour
+from agents.arrays import Ints, Reals2, Tour
 from agents.domains.domain import Domain
 from agents.domains.layout import Layout
-from agents.domains.tsp import metrics
-from agents.domains.tsp.domain import Tsp
+from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.route import Route
 from swarm.io.errors import InputError, suggest
-from swarm.problems.roads import Roads
 from transport.actor import State
 
 CityId = int | str
+Order = Sequence[int] | np.ndarray[Any, Any]
+
+KINDS: dict[str, type["Problem"]] = {}
 
 
 def index_of(city: CityId, places: Mapping[str, int], ids: Sequence[CityId], owner: str) -> int:
@@ -32,256 +29,242 @@ def index_of(city: CityId, places: Mapping[str, int], ids: Sequence[CityId], own
     return places[str(city)]
 
 
-@dataclass(frozen=True, eq=False)
 class Problem:
-    """A travelling salesman problem. Cities are indexed from 0 in the order given.
+    """A problem of any domain. Calling this class makes a travelling salesman problem; see `TspProblem`.
+
+    Components, such as cities, are indexed from 0 in the order given. An `order` is a solution as such indices, without
+    padding. Each kind of problem is a frozen dataclass that sets `kind`, and writes the members that are missing here.
 
     Attributes:
-        ids: What the input calls each city.
-        points: float64 (cities, 2 or 3); latitude and longitude for a metric on the globe.
-        matrix: float64 (cities, cities). Row i, column j is the cost from i to j.
-        fixed_edges, start, end, initial: What the route must respect, as city indices.
-        optimum: The shortest length, where it is known.
+        ids: What the input calls each component.
+        optimum: The lowest cost, where it is known.
+        initial: The order from which a run starts.
         remark: A line on how the input was read, and below it a line for each caution.
-        roads: The network, if the matrix holds the costs of shortest paths through one.
     """
 
+    kind: ClassVar[str]
+    """Its key in `KINDS`, and in any other table of what differs between domains."""
+    solution_noun: ClassVar[str] = "solution"
+    cost_noun: ClassVar[str] = "cost"
+    cell_noun: ClassVar[str] = "choice"
+    chooses_first: ClassVar[bool] = True
+    """Whether an ant chooses its first component too. Otherwise it is put there, and walks on."""
+
     name: str
-    metric: str  # "EXPLICIT", or how to measure between points
     ids: Sequence[CityId]
-    points: Reals2 | None = None  # beside a matrix, they only serve for drawing
-    matrix: Reals2 | None = None  # infinite where there is no road
-    fixed_edges: tuple[tuple[int, int], ...] = ()
     optimum: float | None = None
-    start: int | None = None
-    end: int | None = None
-    open: bool = False  # the route does not return
     initial: tuple[int, ...] = ()
     remark: str = ""
-    roads: Roads | None = None
+    open: bool = False
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
+        elif cls.__bases__ == (Problem,):  # a program that extends `Problem` extends the TSP, as calling it makes one
+            cls.__bases__ = (KINDS["tsp"],)
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        return cast(Self, object.__new__(KINDS["tsp"] if cls is Problem else cls))
+
+    # What is solved.
+
+    @property
+    def domain(self) -> Domain:
+        raise NotImplementedError
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        raise NotImplementedError
+
+    @property
+    def cities(self) -> int:
+        """The number of components."""
+        return len(self.ids)
+
+    @property
+    def stops(self) -> int:
+        """The length of a colony's solution, with its padding."""
+        return self.layout.steps
+
+    @functools.cached_property
+    def symmetric(self) -> bool:
+        return self.layout.symmetric
+
+    @functools.cached_property
+    def route(self) -> Route:
+        return Route(initial=self.initial and self.initial + (self.cities,) * (self.stops - len(self.initial)))
+
+    @property
+    def is_euclidean(self) -> bool:
+        """Whether its costs are straight distances, which may be rounded."""
+        return False
+
+    def index(self, city: CityId, place: str = "city") -> int:
+        """Return the index of the component with this id."""
+        return index_of(city, self._indices, self.ids, f"{place}: {self.name}")
+
+    @functools.cached_property
+    def _indices(self) -> dict[str, int]:
+        return {str(city): index for index, city in enumerate(self.ids)}
+
+    def replace(self, **fields: Any) -> Self:
+        """Return a copy with other values of these fields."""
+        return dataclasses.replace(self, **fields)  # type: ignore[type-var]
+
+    def with_keys(self, keys: Mapping[str, Any]) -> "Problem":
+        """Return the problem under those keys of [problem] that belong to its kind. Others' keys are refused."""
+        for key in ("first", "start", "end", "open", "fixed_edges"):
+            if key in keys:
+                raise InputError(f"{key} works only on the TSP, and {self.name} is none")
+        return self
+
+    def with_initial(self, ids: Sequence[CityId]) -> "Problem":
+        """Return the problem with the solution from which a run starts."""
+        order = [self.index(city, "initial") for city in ids]
+        self.check_valid(order, "initial")
+        return self.replace(initial=tuple(order))
+
+    # How solutions are arranged and measured.
+
+    def arrange(self, tour: Tour) -> Tour:
+        """Return a colony's solution as an order."""
+        return tour[tour < self.cities]
+
+    def steps(self, order: Order) -> tuple[Ints, Ints]:
+        """Return the row and the column of each cell of the trail that a solution uses."""
+        columns = np.asarray(order, np.int64)
+        return self.layout.rows_of(columns), columns
+
+    def cells(self, order: Order) -> Ints:
+        """Return a number for each of those cells. Where direction does not matter, it does not change the number."""
+        return self.layout.number(*self.steps(order))
+
+    def length(self, order: Order) -> float:
+        """Return the exact cost of a solution."""
+        raise NotImplementedError
+
+    def check_valid(self, order: Sequence[int], place: str) -> None:
+        """Raise `InputError` if a colony's solution, which has the right form, breaks a rule of the problem."""
+        raise NotImplementedError
+
+    # How it is described.
 
     @property
     def cautions(self) -> list[str]:
         """The assumptions in `remark` that the user should check."""
         return self.remark.split("\n")[1:]
 
-    @property
-    def cities(self) -> int:
-        return len(self.ids)
+    def search_cautions(self, terrain: BaseTerrain) -> list[str]:
+        """Return what the user should know of how the colonies see this problem."""
+        return []
 
-    @property
-    def stops(self) -> int:
-        """The cities of the closed tour that stands for the route; see `agents.domains.tsp.route`."""
-        return self.cities + self.open
+    def result_cautions(self, order: Sequence[int], terrain: BaseTerrain) -> list[str]:
+        """Return what the user should know of a run's best solution."""
+        return []
 
-    @functools.cached_property
-    def route(self) -> Route:
-        ends = [(self.cities, self.start), (self.end, self.cities)] if self.open else []
-        ties = [(a, b) for a, b in [*self.fixed_edges, *ends] if a is not None and b is not None]
-        distinct = {frozenset(tie) if self.symmetric else tie: tie for tie in ties}
-        initial = self.initial and self.initial + (self.cities,) * self.open
-        return Route(self.open, tuple(distinct.values()) if self.stops > 2 else (), initial)
-
-    @functools.cached_property
-    def layout(self) -> Layout:
-        return Layout(self.stops, self.stops, "edges", self.symmetric)
-
-    @property
-    def domain(self) -> Domain:
-        return Tsp(self.metric, self.data, self.route, self.layout)
-
-    @property
-    def nouns(self) -> tuple[str, str]:
-        """What to call a row of the trail, and a column."""
-        return "from city", "to city"
+    def failure(self, order: Sequence[int], exact: bool) -> str:
+        """Return why a run's best solution, whose cost is infinite, is none. An `exact` search has found it."""
+        return f"no valid {self.solution_noun} was found"
 
     @property
     def extent(self) -> str:
         """Its size in words."""
-        return f"{self.cities:,} cities"
+        raise NotImplementedError
+
+    @property
+    def nouns(self) -> tuple[str, str]:
+        """What to call a row of the trail, and a column."""
+        raise NotImplementedError
+
+    @property
+    def cell_heading(self) -> str:
+        """The heading of a list of the trail's cells."""
+        return " → ".join(self.nouns)
 
     @property
     def row_ids(self) -> list[CityId]:
-        """What to call each row of the trail. An open route closes through one more city."""
-        return [*self.ids, "(end)"]
+        """What to call each row of the trail."""
+        raise NotImplementedError
 
     @property
     def best_known(self) -> str:
         """What to call `optimum`."""
         return "the optimum"
 
+    # How solutions are listed, written and read.
+
     def listed(self, order: Sequence[int]) -> list[CityId]:
-        """A solution as JSON has it."""
+        """Return a solution as JSON has it."""
         return [self.ids[city] for city in order]
 
-    def with_costs(self, matrix: Reals2) -> "Problem":
-        """The same cities and route with other costs."""
-        return dataclasses.replace(self, metric="EXPLICIT", matrix=matrix, optimum=None, points=self.positions)
+    def walk(self, order: Sequence[int]) -> list[CityId]:
+        """Return every place on a solution's way, which for a closed one ends at its start."""
+        return [self.ids[city] for city in [*order, *order[: not self.open]]]
 
-    def costs(self) -> Reals2:
-        """From each city to each other."""
-        costs = (
-            metrics.distances(self.metric, self.data[:, None], self.data) if self.matrix is None else self.matrix.copy()
-        )
-        np.fill_diagonal(costs, 0)
-        return costs
+    def details(self, order: Sequence[int]) -> dict[str, Any]:
+        """Return the keys that this kind of problem adds to a result's JSON."""
+        return {}
 
-    def cells(self, order: Sequence[int] | np.ndarray[Any, Any]) -> Ints:
-        """A number for each edge of a route. Where direction does not matter, it does not change the number."""
-        return self.layout.number(*self.steps(order))
+    def described(self, order: Sequence[int]) -> list[str]:
+        """Return the lines that show a solution in a terminal."""
+        between = " → " if isinstance(self.ids[0], str) else " "
+        return [f"{self.solution_noun.title()}: {between.join(str(self.ids[city]) for city in order)}"]
+
+    def table(self, order: Sequence[int]) -> list[Sequence[Any]]:
+        """Return the heading and the rows of a solution's CSV file."""
+        raise NotImplementedError
+
+    def solution_text(self, order: Sequence[int]) -> str:
+        """Return a solution in the format that is usual in its field."""
+        return " ".join(map(str, self.listed(order))) + "\n"
+
+    def read_solution(self, text: str, where: str) -> list[int]:
+        """Return the order in a file that swarm has written, or that is usual in its field."""
+        raise NotImplementedError
+
+    # How solutions are drawn.
 
     @property
-    def data(self) -> Reals2:
-        """What distances come from: the matrix if there is one, else the points."""
-        data = self.points if self.matrix is None else self.matrix
-        assert data is not None
-        return data
+    def coordinates(self) -> Reals2 | None:
+        """Each component's place: as the input has it, or on the globe its latitude and longitude in degrees."""
+        return None
 
-    @functools.cached_property
-    def symmetric(self) -> bool:
-        return self.matrix is None or bool((self.matrix == self.matrix.T).all())
+    @property
+    def on_the_globe(self) -> bool:
+        return False
 
     @property
     def positions(self) -> Reals2 | None:
-        """Where to draw the cities: x to the right, y up."""
-        if self.points is None or self.metric not in metrics.ON_THE_GLOBE:
-            return None if self.points is None else self.points[:, :2]
-        north, east = self.points.T
-        return np.c_[east * max(0.2, np.cos(np.radians(north.mean()))), north]
+        """Where to draw the components: x to the right, y up."""
+        return self.coordinates
 
-    @functools.cached_property
-    def _indices(self) -> dict[str, int]:
-        return {str(city): index for index, city in enumerate(self.ids)}
+    def paths(self, order: Sequence[int]) -> list[list[int]]:
+        """Return the lines that draw a solution on a map, each as its components. Without any, those are marked."""
+        return [] if self.layout.pheromone == "components" else [list(order)]
 
-    def index(self, city: CityId, place: str = "city") -> int:
-        """The index of the city with this id."""
-        if self.roads and str(city) not in self._indices and str(city) in map(str, self.roads.ids):
-            raise InputError(f'{place}: "{city}" is not among the stops; add it to them')
-        return index_of(city, self._indices, self.ids, f"{place}: {self.name}")
+    # How it is kept.
 
-    def arrange(self, tour: Tour) -> Tour:
-        """A colony's tour as a route: from its start, and where direction does not matter, to the earlier city."""
-        order = np.roll(tour, -int((tour == (self.cities if self.open else self.start or 0)).argmax()))
-        if self.symmetric and len(order) > 2:
-            backwards = order[1] > order[-1]
-            if self.open and (self.start, self.end) != (None, None):
-                backwards = order[-1] == self.start or order[1] == self.end
-            order[1:] = order[:0:-1] if backwards else order[1:]
-        return order[self.open :]
-
-    def first(self, count: int) -> "Problem":
-        """The problem of the first `count` cities."""
-        return self.only(list(range(min(count, self.cities)))) if count < self.cities else self
-
-    def only(self, cities: list[int]) -> "Problem":
-        """The problem of these cities, which are given as ascending indices."""
-        if len(cities) == self.cities:
-            return self
-        points = None if self.points is None else self.points[cities]
-        matrix = None if self.matrix is None else self.matrix[np.ix_(cities, cities)]
-        new = {city: k for k, city in enumerate(cities)}
-        fixed = tuple((new[a], new[b]) for a, b in self.fixed_edges if a in new and b in new)
-        ids = [self.ids[city] for city in cities]
-        return dataclasses.replace(self, ids=ids, points=points, matrix=matrix, fixed_edges=fixed, optimum=None)
-
-    def passed(self, order: Sequence[int]) -> list[list[CityId]]:
-        """For each leg of the route through these city indices, the places that it passes on its way."""
-        stops = [self.ids[city] for city in [*order, *order[: not self.open]]]
-        return self.roads.passed(stops) if self.roads else [[] for _ in stops[1:]]
-
-    def walk(self, order: Sequence[int]) -> list[CityId]:
-        """Every place on that route, from its start to its end, which for a closed tour is the start again."""
-        stops = [self.ids[city] for city in [*order, *order[: not self.open]]]
-        legs = zip(self.passed(order), stops[1:], strict=True)
-        return stops[:1] + [place for passed, stop in legs for place in [*passed, stop]]
-
-    def steps(self, order: Sequence[int] | np.ndarray[Any, Any]) -> tuple[Ints, Ints]:
-        """Where each leg of the tour through these city indices starts, and where it ends."""
-        starts = np.asarray(order, np.int64)
-        return (starts[:-1], starts[1:]) if self.open else (starts, np.roll(starts, -1))
-
-    def legs(self, order: Sequence[int] | np.ndarray[Any, Any]) -> Reals:
-        """The length of each leg of the route through these city indices."""
-        starts, ends = self.steps(order)
-        if self.matrix is not None:
-            legs = self.matrix[starts, ends]
-        else:
-            legs = metrics.distances(self.metric, self.data[starts], self.data[ends])
-        return np.where(starts == ends, 0.0, legs)
-
-    def length(self, order: Sequence[int] | np.ndarray[Any, Any]) -> float:
-        """The exact length of that tour: an int where every leg is a whole number."""
-        legs = self.legs(order)
-        return sum(map(int, legs)) if np.isfinite(legs).all() and (legs == np.rint(legs)).all() else math.fsum(legs)
-
-    def check_valid(self, order: Sequence[int], place: str) -> None:
-        """Raise `InputError` if this tour, which has the right form, breaks a rule of the problem."""
-        edges = set(zip(order, [*order[1:], order[0]], strict=True))
-        for a, b in self.route.ties:
-            if (a, b) not in edges and not (self.symmetric and (b, a) in edges):
-                if self.cities in (a, b):
-                    raise InputError(f"{place}: the tour does not run from the start to the end that are asked for")
-                raise InputError(f"{place}: the tour lacks the fixed edge from {self.ids[a]} to {self.ids[b]}")
-
-    def measured(self, metric: str) -> "Problem":
-        """The same points under another metric. The optimum is then no longer known."""
-        known = {name.lower(): name for name in (*metrics.UNROUNDED, *metrics.TSPLIB)}
-        if metric.lower() not in known:
-            raise InputError(f'no metric "{metric}"; {suggest(metric, known.values())}')
-        metric = known[metric.lower()]
-        if metric == self.metric:
-            return self
-        if self.points is None:
-            raise InputError(f'{self.name} has no coordinates, so the metric "{metric}" cannot apply to it')
-        if metric != "euclidean" and self.points.shape[1] != (3 if metric.endswith("3D") else 2):
-            raise InputError(f"{self.name} has {self.points.shape[1]} coordinates, which {metric} does not fit")
-        said, *cautions = self.remark.split("\n")
-        cautions = [line for line in cautions if f"--metric {metric}" not in line]  # the advice has been taken
-        said = re.sub(r", which rounds[^)]*[)]|; if these are degrees[^;.]*", "", said)
-        said = said and f"{said.rstrip('.')}; measured as {metric} instead."
-        if metric in metrics.ON_THE_GLOBE and self.metric not in metrics.ON_THE_GLOBE:
-            swap = "for the other order, name the columns, as in --columns lon=1,lat=2"
-            if (north := np.abs(self.points[:, 0]).max()) > 90 and metric != "GEO":
-                raise InputError(f"{self.name} has a latitude of {north:g}, which is beyond ±90; {swap}")
-            cautions = [line for line in cautions if "as a plane" not in line]
-            cautions.append(f"The first coordinate, x, is taken for the latitude and y for the longitude; {swap}.")
-        if self.metric == "GEO" and metric in ("great-circle", "GEOM"):
-            cautions.append("GEO's coordinates are degrees.minutes, and are now taken for decimal degrees.")
-        remark = "\n".join([said, *cautions])
-        return dataclasses.replace(self, remark=remark, metric=metric, matrix=None, optimum=None, roads=None)
+    def content_hash(self) -> str:
+        """Return a hash that is the same for every input that states this problem, whatever its name and spacing."""
+        raise NotImplementedError
 
     def save(self) -> State:
-        state = {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name != "roads"}
-        return state | {"ids": list(self.ids)} | ({"roads": self.roads.save()} if self.roads else {})
+        """Return plain data. Only the TSP, the QAP and users' domains may leave out the entry "kind"."""
+        raise NotImplementedError
 
     @classmethod
     def restore(cls, state: State) -> "Problem":
-        """Raises ValueError if `state` is not what `save` gives."""
+        """Return the problem of any kind whose `save` gave this. Raises ValueError if it is damaged."""
         try:
-            fixed = tuple((int(a), int(b)) for a, b in state["fixed_edges"])
-            roads = Roads.restore(state["roads"]) if "roads" in state else None
-            problem = dataclasses.replace(
-                cls(**state), fixed_edges=fixed, initial=tuple(state.get("initial", ())), roads=roads
-            )
-            cities, data, explicit = problem.cities, problem.data, problem.metric == "EXPLICIT"
-            fits = data.dtype == np.float64 and data.shape in (
-                [(cities, cities)] if explicit else [(cities, 2), (cities, 3)]
-            )
-            fits &= explicit or problem.metric in (*metrics.TSPLIB, *metrics.UNROUNDED)
-            fits &= roads is None or set(problem.ids) <= set(roads.ids)
-            fits &= cities > 0 and not np.isnan(data).any()
-            named = [problem.start or 0, problem.end or 0, *(city for edge in fixed for city in edge)]
-            fits &= all(0 <= city < cities for city in named) and sorted(problem.initial) in ([], list(range(cities)))
-        except (TypeError, KeyError, AttributeError, AssertionError):
-            fits = False
-        if not fits:
+            implied = "tsp" if "facts" not in state else "qap" if state["facts"]["assigns"] else "domain"
+            problem = KINDS[state.get("kind", implied)]._from_state(state)
+        except (TypeError, LookupError, AttributeError, AssertionError, ValueError):
+            problem = None
+        if problem is None:
             raise ValueError("the problem is damaged")
         return problem
 
-    def content_hash(self) -> str:
-        """The same for every file that states the same problem, whatever its name and spacing."""
-        data = self.data + 0.0  # a copy, without negative zeros
-        if self.matrix is not None:
-            np.fill_diagonal(data, 0.0)
-        header = repr((self.metric, data.shape, self.fixed_edges) + (self.start, self.end) * self.open).encode()
-        return hashlib.sha256(header + data.astype("<f8").tobytes()).hexdigest()[:16]
+    @classmethod
+    def _from_state(cls, state: State) -> "Problem | None":
+        """Return the problem of this kind that was saved, or None if its entries do not fit together."""
+        raise NotImplementedError

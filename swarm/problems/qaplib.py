@@ -1,11 +1,10 @@
-"""Reads QAPLIB's .dat files, and reads and writes its .sln files."""
+"""Reads QAPLIB's .dat files."""
 
 import csv
 import dataclasses
 import functools
 import hashlib
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import resources
 
@@ -14,10 +13,8 @@ import numpy as np
 from agents.domains.qap import Qap
 from swarm.io.errors import InputError
 from swarm.io.limits import MOST_FACILITIES
-from swarm.problems.domains import DomainProblem
 from swarm.problems.problem import Problem
-
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", re.ASCII)
+from swarm.problems.qap import NUMBER, QapProblem
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +58,7 @@ def read_qaplib(text: str, content: bytes, where: str, name: str) -> Problem:
     size, words = size_of(text) or 0, text.split()
     if size > MOST_FACILITIES:
         raise InputError(f"{where}: {size:,} facilities, and the limit is {MOST_FACILITIES:,}")
-    for at in (at for at, word in enumerate(words) if not word.isdecimal() and not _NUMBER.fullmatch(word)):
+    for at in (at for at, word in enumerate(words) if not word.isdecimal() and not NUMBER.fullmatch(word)):
         line = int(np.searchsorted(np.cumsum([len(line.split()) for line in text.split("\n")]), at, "right")) + 1
         raise InputError(f'{where}: line {line}: "{words[at][:40]}" is not a number')
     if not is_qaplib(text):
@@ -72,7 +69,7 @@ def read_qaplib(text: str, content: bytes, where: str, name: str) -> Problem:
         qap = Qap(*np.array(words[-2 * size * size :], np.float64).reshape(2, size, size))
     except ValueError as error:
         raise InputError(f"{where}: {error}") from None
-    problem, published = DomainProblem.of(qap, name, 1), hashlib.sha256(content).hexdigest()
+    problem, published = QapProblem.of(qap, name, 1), hashlib.sha256(content).hexdigest()
     for known in (
         each for each in qap_catalog().values() if published == each.sha256 or problem.content_hash() == each.content
     ):
@@ -80,24 +77,3 @@ def read_qaplib(text: str, content: bytes, where: str, name: str) -> Problem:
     return dataclasses.replace(
         problem, remark=f"Read {where} as QAPLIB: {size:,} facilities, flows first and then distances."
     )
-
-
-def read_solution(text: str, problem: Problem, where: str) -> list[int] | None:
-    """Each facility's location from a .sln file, or None if it is none. Some count from 0, or list the inverse."""
-    words = text.replace(",", " ").split()
-    if len(words) != problem.cities + 2 or words[0] != str(problem.cities) or not all(map(_NUMBER.fullmatch, words)):
-        return None
-    numbers = np.array(words[2:], np.float64)
-    order = (numbers - numbers.min()).clip(0, problem.cities).astype(np.int64)
-    if numbers.min() not in (0, 1) or not problem.layout.holds(order[None]):
-        raise InputError(f"{where}: it must list each of the {problem.cities} locations once")
-    for way in (order, order.argsort()):
-        if np.isclose(problem.length(way), float(words[1]), 1e-9):
-            return way.tolist()
-    raise InputError(
-        f"{where}: it claims the cost {words[1]}, and has {problem.length(order)}; is it for another problem?"
-    )
-
-
-def solution_text(problem: Problem, order: Sequence[int]) -> str:
-    return f"{problem.cities} {problem.length(order)}\n{' '.join(map(str, problem.listed(order)))}\n"

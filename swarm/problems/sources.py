@@ -18,6 +18,7 @@ from swarm.problems.generators import generate
 from swarm.problems.problem import Problem
 from swarm.problems.qaplib import qap_catalog
 from swarm.problems.reading import Reading
+from swarm.problems.tsp import require_tsp
 from transport.errors import describe
 
 
@@ -52,7 +53,7 @@ def load_problem(
     options = Reading.model_validate(reading)
     problem = generate(source.lower()) or _of_own_domain(source, folder) if isinstance(source, str) else None
     problem = with_options(problem, options) if problem else read_file(_locate(os.fspath(source), folder), options)
-    return problem.measured(metric) if metric else problem
+    return require_tsp(problem, "a metric works").measured(metric) if metric else problem
 
 
 def _of_own_domain(source: str, folder: Path) -> Problem | None:

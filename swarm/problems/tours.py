@@ -1,4 +1,4 @@
-"""Reads tours, and writes them as TSPLIB's .tour files."""
+"""Files of solutions: TSPLIB's .tour, Concorde's output, our CSV and JSON, and plain lists."""
 
 import csv
 import io
@@ -12,10 +12,8 @@ from typing import Any
 from swarm.io.errors import InputError
 from swarm.io.files import read_text, write_text
 from swarm.io.spreadsheets import unmarked
-from swarm.problems import qaplib
-from swarm.problems.domains import DomainProblem
-from swarm.problems.problem import Problem, index_of
-from swarm.problems.tsplib import Sheet
+from swarm.problems.problem import Problem
+from swarm.problems.tsplib_sheet import Sheet
 
 
 def node_numbers(problem: Problem) -> list[int]:
@@ -26,14 +24,16 @@ def node_numbers(problem: Problem) -> list[int]:
 
 def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
     """The tour in a .tour file, our CSV or JSON, Concorde's or linkern's output, or a list of ids; as indices."""
-    text = read_text(Path(path), 2**24 + 10_000 * problem.cities)
-    if isinstance(problem, DomainProblem):
-        return _solution(text, problem, str(path))
-    if "TOUR_SECTION" not in text.upper():
-        return _of_concorde(text, problem) or [
-            problem.index(city, str(path)) for city in _listed(text, problem, str(path))
-        ]
-    sheet = Sheet(text, str(path))
+    return problem.read_solution(read_text(Path(path), 2**24 + 10_000 * problem.cities), str(path))
+
+
+def write_tour(path: str | PathLike[str], problem: Problem, order: Sequence[int]) -> None:
+    """Write the tour through these city indices. An assignment is written as QAPLIB's .sln, and any other as a list."""
+    write_text(Path(path), problem.solution_text(order))
+
+
+def of_tsplib(text: str, problem: Problem, where: str) -> list[int]:
+    sheet = Sheet(text, where)
     nodes = sheet.numbers("TOUR_SECTION").tolist()
     nodes = nodes[: nodes.index(-1)] if -1 in nodes else nodes
     own = 0 in problem.ids and all(isinstance(city, int) for city in problem.ids)
@@ -50,20 +50,7 @@ def read_tour(path: str | PathLike[str], problem: Problem) -> list[int]:
     return order
 
 
-def _solution(text: str, problem: DomainProblem, where: str) -> list[int]:
-    """From a .sln file, our JSON, or a list of ids."""
-    if (order := qaplib.read_solution(text, problem, where)) is None:
-        first = problem.listed([0])[0] if text.lstrip().startswith(("{", "facility")) else problem.ids[0]
-        places = {str(int(first) + k): k for k in range(problem.cities)}
-        order = [
-            index_of(city, places, list(map(int, places)), f"{where}: {problem.name}")
-            for city in _listed(text, problem, where)
-        ]
-    problem.check_solution(order, where)
-    return order
-
-
-def _of_concorde(text: str, problem: Problem) -> list[int] | None:
+def of_concorde(text: str, problem: Problem) -> list[int] | None:
     """Concorde writes the number of cities and then their rows from 0; linkern that number twice, and then edges."""
     words, cities = text.split(), problem.cities
     if not re.fullmatch(r"[-\d\s]*", text, re.ASCII) or words[:1] != [str(cities)]:
@@ -73,7 +60,8 @@ def _of_concorde(text: str, problem: Problem) -> list[int] | None:
     return list(map(int, order)) if sorted(order) == sorted(map(str, range(cities))) else None
 
 
-def _listed(text: str, problem: Problem, where: str) -> list[Any]:
+def listed_in(text: str, problem: Problem, where: str) -> list[Any]:
+    """Return the ids in our JSON or CSV, or in a plain list."""
     try:
         if text.lstrip().startswith(("{", "[")):
             found = json.loads(text)
@@ -86,11 +74,7 @@ def _listed(text: str, problem: Problem, where: str) -> list[Any]:
     return [word.strip() for word in re.split(between, text) if word.strip()]
 
 
-def write_tour(path: str | PathLike[str], problem: Problem, order: Sequence[int]) -> None:
-    """Write the tour through these city indices. An assignment is written as QAPLIB's .sln, and any other as a list."""
-    if isinstance(problem, DomainProblem):
-        listed = " ".join(map(str, problem.listed(order))) + "\n"
-        return write_text(Path(path), qaplib.solution_text(problem, order) if problem.facts["assigns"] else listed)
+def tsplib_text(problem: Problem, order: Sequence[int]) -> str:
     numbers = node_numbers(problem)
     header = [
         f"NAME : {' '.join(problem.name.split())}.tour",
@@ -99,4 +83,4 @@ def write_tour(path: str | PathLike[str], problem: Problem, order: Sequence[int]
         f"DIMENSION : {problem.cities}",
         "TOUR_SECTION",
     ]
-    return write_text(Path(path), "\n".join([*header, *(str(numbers[city]) for city in order), "-1", "EOF", ""]))
+    return "\n".join([*header, *(str(numbers[city]) for city in order), "-1", "EOF", ""])

@@ -5,8 +5,8 @@ import numpy as np
 from swarm.io.errors import InputError
 from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.costs import Found
-from swarm.problems.problem import Problem
 from swarm.problems.quantities import number_of
+from swarm.problems.tsp import TspProblem
 from swarm.problems.xml_files import events, tag_of
 
 ROOT = "travellingSalesmanProblemInstance"
@@ -36,5 +36,5 @@ def read_tsplib_xml(text: str, where: str, name: str) -> Found:
                 raise InputError(f"{place}: the edge to {end} has two costs; remove one")
             matrix[start, index[end]] = cost
     np.fill_diagonal(matrix, 0)
-    problem = Problem(name, "EXPLICIT", range(cities), matrix=matrix)
+    problem = TspProblem(name, "EXPLICIT", range(cities), matrix=matrix)
     return Found(where, name, problem, [f"TSPLIB's XML: a matrix of {cities:,} cities"])

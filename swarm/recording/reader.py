@@ -18,7 +18,7 @@ from agents.exchanges.inbox import Key
 from agents.messages import RUNNER, Snapshot
 from swarm.io.errors import InputError, suggest
 from swarm.plugins import difference, fingerprints, own_parts
-from swarm.problems.domains import restore_problem
+from swarm.problems import Problem
 from swarm.recording.format import reading, unseal
 from swarm.recording.migrations import message_columns, upgrade_snapshot, version_of
 from swarm.scenario import Scenario
@@ -67,7 +67,7 @@ class Recording:
             """Each agent's kind, by its name."""
             self.plugins: dict[str, str] = json.loads(meta.get("plugins", "{}"))
             """The fingerprint of each part of the user's that the run had."""
-            self.problem = restore_problem(unseal(meta["problem"]))
+            self.problem = Problem.restore(unseal(meta["problem"]))
             self.versions: dict[str, str] = json.loads(meta["versions"])
             self.result: dict[str, Any] | None = json.loads(meta.get("result") or "null")
             """What `--json` printed; None if the run was killed, or is still going."""

@@ -13,6 +13,7 @@ from agents.kernels.core.simd import WIDE
 from agents.kernels.pheromone.update import fingerprint_of_ones
 from agents.messages import RUNNER, CycleReport, Proceed, Snapshot
 from agents.search.exact import shortest_tour
+from swarm.problems.tsp import require_tsp
 from swarm.runner.host import Host, Notify
 from swarm.runner.placement import Placement
 from swarm.runner.result import Result
@@ -47,7 +48,7 @@ class ExactHost(Host):
 
     def __init__(self, scenario: Scenario, placement: Placement, notify: Notify, taps: list[Tap]) -> None:
         self.scenario, self.placement, self.notify, self.taps = scenario, placement, notify, taps
-        problem = scenario.problem
+        problem = require_tsp(scenario.problem, "the exact search works")
         self._geometry = geometry = Geometry(problem.metric, problem.data, problem.route, 1)
         costs = geometry.distance_data.matrix
         geometry.shortest = float(costs[costs > 0].min()) if (costs > 0).any() else 1.0

@@ -138,7 +138,6 @@ class Result(_Solved):
         keys = ["cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
         keys += [] if self.optimum is None else ["optimum", "gap_percent"]
         keys += [] if self.offline_performance is None else ["offline_performance"]
-        keys += ["walk"] if self.problem.roads else []
 
         def best(of: "Result | ColonyResult") -> dict[str, Any]:
             length, tour = of.length if math.isfinite(of.length) else None, self.problem.listed(of.order)
@@ -146,7 +145,8 @@ class Result(_Solved):
 
         colonies = [{"name": colony.name} | best(colony) for colony in self.colonies]
         workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
-        return best(self) | {key: getattr(self, key) for key in keys} | {"colonies": colonies} | workers
+        own = {key: getattr(self, key) for key in keys} | self.problem.details(self.order)
+        return best(self) | own | {"colonies": colonies} | workers
 
 
 def result_of(

@@ -1,6 +1,5 @@
 """The [[change]] tables."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -13,28 +12,33 @@ from swarm.problems import Problem
 from swarm.problems.problem import CityId, index_of
 from swarm.problems.road_costs import RoadCosts
 from swarm.problems.roads import Roads
+from swarm.problems.tsp import TspProblem, require_tsp
 from swarm.scenario.checking import check
 from swarm.scenario.tables import ChangeTable
 
+_FEATURE = "[[change]] works"
+
 
 def read_changes(tables: list[dict[str, Any]], problem: Problem, free: bool, where: str) -> tuple[Change, ...]:
-    if tables and problem.layout.pheromone != "edges":
-        raise InputError(f"{where}: [[change]] works only on the TSP, and {problem.name} is none")
-    if tables and problem.cities > DENSE_LIMIT:
+    if not tables:
+        return ()
+    problem = require_tsp(problem, f"{where}: {_FEATURE}")
+    if problem.cities > DENSE_LIMIT:
         raise InputError(f"{where}: costs can change for up to {DENSE_LIMIT:,} cities, not for {problem.cities:,}")
-    if tables and free:
+    if free:
         raise InputError(f'{where}: with sync = "free" a change would not reach all colonies in one cycle')
     places = (f"{where}: change {number}" for number in range(1, len(tables) + 1))
     changes = tuple(
         _change(check(ChangeTable, table, place), problem, place) for table, place in zip(tables, places, strict=True)
     )
-    if changes and problem.roads:
+    if problem.roads:
         _check_on_roads(changes, problem.roads, problem.symmetric, where)
     return changes
 
 
 def changing_costs(problem: Problem, changes: Sequence[Change], seed: int) -> Costs:
     """Return the costs between the problem's cities in every cycle."""
+    problem = require_tsp(problem, _FEATURE)
     if problem.roads:
         return RoadCosts(problem.roads, problem.ids, changes, seed)
     return Costs(problem.costs(), changes, seed)
@@ -44,10 +48,10 @@ def changed_problem(problem: Problem, changes: Sequence[Change], seed: int, cycl
     """Return the problem with the costs, and the roads, of that cycle."""
     costs = changing_costs(problem, changes, seed)
     roads = costs.roads_at(cycle) if isinstance(costs, RoadCosts) else None
-    return dataclasses.replace(problem.with_costs(costs.at(cycle)), roads=roads)
+    return require_tsp(problem, _FEATURE).with_costs(costs.at(cycle)).replace(roads=roads)
 
 
-def _change(table: ChangeTable, problem: Problem, place: str) -> Change:
+def _change(table: ChangeTable, problem: TspProblem, place: str) -> Change:
     if table.cycle is None and table.every is None:
         raise InputError(f"{place}: say when, with cycle or every")
     cycle, of_edge = table.cycle or (table.every or 0) + 1, (table.source, table.target, table.cost, table.factor)
@@ -71,7 +75,7 @@ def _change(table: ChangeTable, problem: Problem, place: str) -> Change:
     return Change(cycle, table.every, table.until, edge, table.cost, 1.0 if table.factor is None else table.factor)
 
 
-def _index(problem: Problem, city: CityId, place: str) -> int:
+def _index(problem: TspProblem, city: CityId, place: str) -> int:
     """Return the index of a city. In a road network, any place can be named, whether it is a stop or not."""
     if not problem.roads:
         return problem.index(city, place)
@@ -101,7 +105,8 @@ def _check_on_roads(changes: Sequence[Change], roads: Roads, symmetric: bool, wh
 def describe(change: Change, problem: Problem) -> str:
     if change.edge is None:
         return f"{change.share:.0%} of the edges get random costs"
-    ids = problem.roads.ids if problem.roads else problem.ids
+    roads = require_tsp(problem, _FEATURE).roads
+    ids = roads.ids if roads else problem.ids
     road = "the road from {} to {}".format(*(ids[city] for city in change.edge))
     if change.cost is None:
         return f"{road} costs {change.factor:g} times as much as at first"

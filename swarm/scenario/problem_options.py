@@ -7,17 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from agents.domains.domain import Domain
-from swarm.io.errors import InputError
 from swarm.problems import Problem, load_problem, read_tour
 from swarm.problems.arrays import from_points
 from swarm.problems.costs import with_options
 from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
-from swarm.problems.routes import routed
 from swarm.scenario.checking import check
 from swarm.scenario.tables import ProblemTable
-
-_ROUNDED_EUCLIDEAN = ("EUC_2D", "EUC_3D", "CEIL_2D", "ATT", "euclidean")
 
 
 @dataclasses.dataclass(frozen=True, slots=True)
@@ -53,7 +49,7 @@ def keys_for_other(keys: dict[str, Any], source: str, problem: Problem, chosen: 
     The keys that an option has `chosen` stay.
     """
     dropped = {"optimum"}
-    if str(keys.get("metric")).lower() == "euclidean" and problem.metric not in _ROUNDED_EUCLIDEAN:
+    if str(keys.get("metric")).lower() == "euclidean" and not problem.is_euclidean:
         dropped.add("metric")  # it only asks not to round
     return {key: value for key, value in keys.items() if key in chosen or key not in dropped} | {"source": source}
 
@@ -61,29 +57,14 @@ def keys_for_other(keys: dict[str, Any], source: str, problem: Problem, chosen: 
 def with_keys(problem: Problem, keys: dict[str, Any], folder: Path) -> Problem:
     """Apply the keys of [problem]. From here on `keys` hold an initial tour itself, and need no file."""
     table = check(ProblemTable, keys, "")
-    if not isinstance(problem, DomainProblem):  # a scenario's metric means nothing to another domain
-        problem = problem.measured(table.metric) if table.metric else problem
-        problem = problem.first(table.first or problem.cities)
+    problem = problem.with_keys(table.model_dump(exclude_unset=True))
     if isinstance(initial := table.initial, str):
         initial = keys["initial"] = [problem.ids[city] for city in read_tour(folder / initial, problem)]
-    if isinstance(problem, DomainProblem):
-        problem = _with_keys_of_domain(problem, table, initial)
-    else:
-        problem = routed(problem, table.start, table.end, table.open, table.fixed_edges, initial)
-    return problem if table.optimum is None else dataclasses.replace(problem, optimum=table.optimum)
+    if initial is not None:
+        problem = problem.with_initial(initial)
+    return problem if table.optimum is None else problem.replace(optimum=table.optimum)
 
 
 def with_reading(origin: Origin, keys: dict[str, Any]) -> Problem:
     """Return the problem under the options for roads and stops, which one that was read has had already."""
     return origin.problem if origin.folder else with_options(origin.problem, check(ProblemTable, keys, ""))
-
-
-def _with_keys_of_domain(problem: DomainProblem, table: ProblemTable, initial: list[Any] | None) -> Problem:
-    for key in ("first", "start", "end", "open", "fixed_edges"):
-        if key in table.model_fields_set:
-            raise InputError(f"{key} works only on the TSP, and {problem.name} is none")
-    if initial is None:
-        return problem
-    order = [problem.index(city, "initial") for city in initial]
-    problem.check_valid(order, "initial")
-    return dataclasses.replace(problem, initial=tuple(order))

@@ -180,7 +180,7 @@ class Scenario:
     def _plan(self) -> None:
         vars(self).pop("tours_per_cycle", None)
         if self._contents.document.change:
-            self.problem = dataclasses.replace(self.problem, optimum=None)
+            self.problem = self.problem.replace(optimum=None)
         self.target = target_of(self.stop, self.problem, self.where)
         self.plan = plan_of(self._contents, self.problem, self.where)
 

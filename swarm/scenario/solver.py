@@ -4,12 +4,13 @@ import math
 import time
 from typing import Any
 
-from agents.domains.domain import ASSIGNMENTS, COSTED_PERMUTATIONS, IMPROVABLE, TOURS
+from agents.domains.domain import COSTED_PERMUTATIONS, IMPROVABLE
 from agents.search.exact import MOST_CITIES
 from swarm.problems import Problem
 
 EXACT = {"ants": 1, "local_search": "exact", "evaporation": 0.0, "deposit": 0.0, "initial_trail": 1.0}
 """One ant that finds the optimum, on a trail that never changes."""
+_EXACT_BELOW = {"tsp": MOST_CITIES}  # an open route has one city more
 _SECONDS_PER_CITY = 35e-6  # that one colony of many needs until they agree, at 5,000 cities, on a recent core
 _FEWEST_TO_BREED, _MOST = 10, 64  # colonies
 _SECONDS_PER_PAIR = 0.4e-9  # a move of tabu search takes this × n²
@@ -18,7 +19,8 @@ _ASSIGNING = {0.8: (4, 150.0, 1.0, 0.3), 2.0: (8, 16.0, 6.0, 0.4), math.inf: (14
 
 
 def is_tiny(problem: Problem) -> bool:
-    return TOURS in problem.domain.abilities and problem.cities < MOST_CITIES  # an open route has one city more
+    """Return whether one ant's exact search can solve it."""
+    return problem.cities < _EXACT_BELOW.get(problem.kind, 0)
 
 
 def solving_tables(
@@ -28,17 +30,14 @@ def solving_tables(
     heading = {"title": f"Solving {problem.name}"}
     if algorithm:
         return heading | {"stop": {"cycles": 1000}, "colony": [{"name": algorithm, "algorithm": algorithm}]}
-    if ASSIGNMENTS in (abilities := problem.domain.abilities):
-        return heading | _for_assignments(problem, seconds, threads)
-    if TOURS not in abilities:
-        return heading | _for_own_domain(problem, seconds)
     if is_tiny(problem):
         return heading | {"stop": {"cycles": 1}, "colony": [{"name": "colony"} | EXACT]}
-    return heading | _network(problem.cities, seconds, threads)
+    return heading | _BY_KIND.get(problem.kind, _for_own_domain)(problem, seconds, threads)
 
 
-def _network(cities: int, seconds: float | None, threads: int) -> dict[str, Any]:
+def _for_tours(problem: Problem, seconds: float | None, threads: int) -> dict[str, Any]:
     """Many colonies with few ants gain most from each other's tours. Without time for that, a few kick hard."""
+    cities = problem.cities
     count = 32 if cities <= 8000 else 16 if cities <= 25_000 else 0
     if seconds is not None:
         each = _SECONDS_PER_CITY * cities * (max(cities, 5000) / 5000) ** 0.3
@@ -73,7 +72,7 @@ def _for_assignments(problem: Problem, seconds: float | None, threads: int) -> d
     }
 
 
-def _for_own_domain(problem: Problem, seconds: float | None) -> dict[str, Any]:
+def _for_own_domain(problem: Problem, seconds: float | None, threads: int) -> dict[str, Any]:
     """MAX-MIN Ant System, with whatever search the domain allows."""
     domain, settings = problem.domain, dict[str, Any](algorithm="mmas", ants=20, evaporation=0.1, restart_after=50)
     if IMPROVABLE in domain.abilities:
@@ -96,3 +95,6 @@ def _seconds_per_cost(problem: Problem) -> float:
         problem.domain.cost_of(order)
         times.append(time.perf_counter() - start)
     return max(min(times) - 1e-5, 1e-7)  # less the call from Python
+
+
+_BY_KIND = {"tsp": _for_tours, "qap": _for_assignments}

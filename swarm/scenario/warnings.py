@@ -4,21 +4,15 @@ import difflib
 import types
 from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-
 from agents.agent import AGENTS, Agent
 from agents.ants.castes import CASTES, Caste
 from agents.colony.algorithm import parts_of
 from agents.domains.terrain import BaseTerrain
-from agents.domains.tsp import metrics
-from agents.domains.tsp.prohibitive import TOLERATED, rounds_too_much
-from agents.domains.tsp.terrain import of_tours
 from agents.exchanges import EXCHANGES, Exchange
 from agents.parts import Part, is_bundled, label_of, registered
 from agents.pheromone.nest import Nest
 from agents.pheromone.rules import RULES
 from agents.settings import Settings
-from swarm.problems import Problem
 from swarm.scenario.checking import show
 from swarm.scenario.scenario import Scenario
 
@@ -44,31 +38,13 @@ _TOO_FAINT, _AMPLE = 10, 70
 def warnings_for(scenario: Scenario, terrain: BaseTerrain) -> list[str]:
     return [
         *scenario.problem.cautions,
-        *_rounded_costs(scenario.problem, terrain),
+        *scenario.problem.search_cautions(terrain),
         *_unused_hooks(scenario),
         *_idle_receivers(scenario),
         *_misspelt_options(scenario),
         *_unread_settings(scenario),
         *_faint_trails(scenario, terrain),
     ]
-
-
-def _rounded_costs(problem: Problem, terrain: BaseTerrain) -> Iterator[str]:
-    if problem.layout.pheromone != "edges":
-        return
-    quantum, some = of_tours(terrain).distance_data.quantum, slice(None, None, max(1, problem.cities // 5))
-    if problem.matrix is not None:
-        rows = problem.matrix[:: max(1, problem.cities // 100)]
-        rows = np.where(rows < terrain.prohibitive, rows, 0.0)
-    elif quantum > TOLERATED * terrain.shortest:
-        rows = metrics.distances(problem.metric, problem.data[some, None], problem.data)
-    else:
-        return
-    if rounds_too_much(rows, quantum):
-        yield (
-            f"The costs range so widely that the search rounds them to multiples of {quantum:.3g}. The length that is "
-            f"given is exact, but a tour that is shorter by up to {problem.cities * quantum:.3g} may go unnoticed."
-        )
 
 
 def _unused_hooks(scenario: Scenario) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from swarm.io.errors import InputError, RunFailed
 from swarm.plugins import difference, fingerprints, load_plugin, own_parts
-from swarm.problems.domains import restore_problem
+from swarm.problems import Problem
 from swarm.runner.result import gap_percent
 from swarm.scenario import Scenario
 from swarm.simulation import Simulation
@@ -48,7 +48,7 @@ _REGISTERED: dict[str, Domains] = {}
 def run_job(job: State) -> State:
     """The trial's rows, that of the whole run last; or why it failed."""
     try:
-        scenario = Scenario.restored(job["tables"] | {"seed": job["seed"]}, restore_problem(job["problem"]))
+        scenario = Scenario.restored(job["tables"] | {"seed": job["seed"]}, Problem.restore(job["problem"]))
         result = (simulation := Simulation(scenario, threads=1, notify=lambda _: None)).run()
     except (InputError, RunFailed) as error:
         return {"failure": str(error)}

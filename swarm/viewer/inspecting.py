@@ -89,7 +89,7 @@ def move(debugger: Debugger, colony: str, ant: int, step: int) -> dict[str, Any]
     """One move with its options, and the ant's whole walk where that can be had. Cities are indices."""
     choice, index = debugger.why(colony, ant, step), {city: k for k, city in enumerate(debugger.ids)}
     walk = [*choice.path, choice.chosen]
-    if debugger.terrain.layout.pheromone == "edges":
+    if not debugger.scenario.problem.chooses_first:
         with contextlib.suppress(InputError):  # a focused ant makes only a few moves
             last = debugger.why(colony, ant, debugger.moves)
             walk = [*last.path, last.chosen]

@@ -4,7 +4,6 @@ import dataclasses
 from typing import NoReturn
 
 from swarm.problems.costs import Found
-from swarm.problems.problem import Problem
 from swarm.problems.reading import Reading
 from swarm.problems.roads import Roads
 from swarm.problems.tables.alignment import join_words, with_row_names
@@ -18,6 +17,7 @@ from swarm.problems.tables.outline import outline
 from swarm.problems.tables.points import read_points
 from swarm.problems.tables.squares import Square, find_square, has_diagonal, may_be_points, refuse_unfinished
 from swarm.problems.tables.table import Table
+from swarm.problems.tsp import TspProblem
 from swarm.problems.ways_out import Way, either, read_or_offer
 
 
@@ -30,7 +30,7 @@ def _read(grid: Grid, name: str, reading: Reading) -> Found:
     table = outline(grid, reading)
     join_words(table)
     layout, square = layout_of(table)
-    content: Problem | Roads
+    content: TspProblem | Roads
     if layout == "matrix":
         if square is None:
             refuse_unfinished(table)
@@ -105,7 +105,7 @@ def _refuse_both(table: Table, one: str, other: str, *layouts: str) -> NoReturn:
     table.ask(table.body[0], f"this may be {one} or {other}", either("layout", *layouts))
 
 
-def _check_counts(table: Table, content: Problem | Roads) -> None:
+def _check_counts(table: Table, content: TspProblem | Roads) -> None:
     """Compare the numbers above the table with what it holds."""
     if table.counts is None:
         return

@@ -7,15 +7,15 @@ import numpy as np
 from agents.arrays import Reals2
 from swarm.io.limits import LARGEST, check_cities
 from swarm.problems.costs import zero_half
-from swarm.problems.problem import Problem
 from swarm.problems.tables.names import ids_of
 from swarm.problems.tables.numbers import fault_of, is_absent, is_number, values_of
 from swarm.problems.tables.squares import Square, has_diagonal, misplaced_row
 from swarm.problems.tables.table import Table
+from swarm.problems.tsp import TspProblem
 from swarm.problems.ways_out import Way
 
 
-def read_matrix(table: Table, square: Square, name: str) -> Problem:
+def read_matrix(table: Table, square: Square, name: str) -> TspProblem:
     cities, labels = square.cities, square.labels
     check_cities(cities, True, table.grid.where)
     ids = ids_of(table, [label for label, _ in labels], lambda at: labels[at][1]) if labels else range(1, cities + 1)
@@ -45,7 +45,7 @@ def read_matrix(table: Table, square: Square, name: str) -> Problem:
         table.note_unused(set(range(table.body.width)) - (facts - set(square.columns)))
     mirrored = ", one half mirrored" * bool(half and table.reading.direction != "one-way")
     table.grid.notes.insert(0, f"a matrix of {cities:,} cities, from row to column{mirrored}")
-    return Problem(name, "EXPLICIT", ids, matrix=matrix)
+    return TspProblem(name, "EXPLICIT", ids, matrix=matrix)
 
 
 def _costs(table: Table, square: Square) -> tuple[Reals2, np.ndarray[Any, Any]]:

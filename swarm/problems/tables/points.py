@@ -6,7 +6,6 @@ import numpy as np
 
 from agents.arrays import Reals, Reals2
 from swarm.io.limits import LARGEST, check_cities
-from swarm.problems.problem import Problem
 from swarm.problems.tables import headings as words
 from swarm.problems.tables.alignment import check_alignment
 from swarm.problems.tables.axes import degree_orders, find_axes
@@ -16,13 +15,14 @@ from swarm.problems.tables.headings import Columns
 from swarm.problems.tables.names import ids_of, naming_column
 from swarm.problems.tables.numbers import counts_up, values_of
 from swarm.problems.tables.table import Table
+from swarm.problems.tsp import TspProblem
 from swarm.problems.ways_out import Way, either
 
 _HEMISPHERES = {"lat": ("ns", "N", "S"), "lon": ("ew", "E", "W")}  # the key of --columns, positive, negative
 _COMPASS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W"}
 
 
-def read_points(table: Table, name: str) -> Problem:
+def read_points(table: Table, name: str) -> TspProblem:
     body, grid = table.body, table.grid
     check_cities(len(body), False, grid.where)
     _refuse_doubtful_heading(table)
@@ -44,7 +44,7 @@ def read_points(table: Table, name: str) -> Problem:
         _question_height(table, axes, points[:, 2])
     if not on_globe and not table.reading.columns:
         _remark_on_possible_degrees(table, axes, points)
-    return Problem(name, "great-circle" if on_globe else "euclidean", ids, points)
+    return TspProblem(name, "great-circle" if on_globe else "euclidean", ids, points)
 
 
 def _question_height(table: Table, axes: Columns, heights: Reals) -> None:

@@ -48,19 +48,19 @@ async function inspectMove(colony, ant, move) {
   byId("choice").replaceChildren(html("p", {}, html("b", {}, answer.heading), ` ${answer.rule}`),
     table([answer.noun, "probability", ...answer.factors], rows, options.findIndex(([city]) => city === chosen)));
   const drawable = ([from, to]) => from < problem.rowIds.length && to < cities;
-  const steps = isTsp() ? walk.slice(1).map((city, k) => [walk[k], city, 1]) : [], made = steps.slice(0, move - 1).filter(drawable);
+  const steps = problem.walks ? walk.slice(1).map((city, k) => [walk[k], city, 1]) : [], made = steps.slice(0, move - 1).filter(drawable);
   const open = options.map(([city, chance]) => [row, city, chance]).filter((cell) => drawable(cell) && cell[2] > 0.002);
   const { hue } = state.run.named.get(colony);
   overlay(colony, {
     layers: [{ edges: steps.slice(move - 1).filter(drawable), ink: hue, width: 1.5, dash: [3, 3] }, { edges: made, ink: hue, width: 2.4 },
       { edges: open.map(([from, to, chance]) => [from, to, chance / options[0][1]]), ink: "ink", width: 7 }],
     labels: open.slice(0, 6).map((cell) => ({ cell, text: `${problem.ids[cell[1]]}: ${number(100 * cell[2], 2)}%` })),
-    key: [`The options of ant ${ant} in move ${move}, the stronger the likelier.`, isTsp() ? " Its walk is solid up to there, and dashed from there on." : ""],
+    key: [`The options of ant ${ant} in move ${move}, the stronger the likelier.`, problem.walks ? " Its walk is solid up to there, and dashed from there on." : ""],
     onTap(canvas, event) {
-      const cells = isTsp() ? steps : problem.rowIds.map((_, k) => [k, cities >> 1]);
+      const cells = problem.walks ? steps : problem.rowIds.map((_, k) => [k, cities >> 1]);
       const distances = cells.map((cell) => (drawable(cell) ? canvas.placeOf(cell) : [Infinity, Infinity]))
-        .map(([x, y]) => Math.hypot(isTsp() ? x - event.offsetX : 0, y - event.offsetY));
-      if (isTsp() || problem.pheromone === "positions") inspectMove(colony, ant, 1 + distances.reduce((best, d, k) => (d < distances[best] ? k : best), 0));
+        .map(([x, y]) => Math.hypot(problem.walks ? x - event.offsetX : 0, y - event.offsetY));
+      if (problem.walks || problem.pheromone === "positions") inspectMove(colony, ant, 1 + distances.reduce((best, d, k) => (d < distances[best] ? k : best), 0));
     },
   });
 }

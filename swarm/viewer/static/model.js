@@ -31,9 +31,8 @@ function takeContent(content) {
 }
 
 const fullName = (colony) => (runs.length > 1 ? `${colony.name} (${colony.run.label})` : colony.name);
-const isTsp = () => problem.pheromone === "edges";
-const solutionWord = () => (isTsp() ? "tour" : "solution");
-const cellWord = () => (isTsp() ? "edges" : "choices");
+const solutionWord = () => problem.solutionNoun;
+const cellWord = () => `${problem.cellNoun}s`;
 
 /** How many of the sorted `items` come at or before `cycle`. */
 function countUpTo(items, cycle, cycleOf = (item) => item[0]) {

@@ -26,7 +26,7 @@ function drawOrigins({ origins, firsts, colonies: all }) {
   }
   const users = (rows) => rows.slice(0, 8).map((row) => `${row.colony} (${number(row.cycle)})`).join(", ")
     + (rows.length > 8 ? ` and ${rows.length - 8} more` : "");
-  byId("origins").replaceChildren(table([isTsp() ? "Edge" : "Choice", "First had by (in cycle)", "Taken up by"],
+  byId("origins").replaceChildren(table([problem.cellNoun.replace(/^./, (first) => first.toUpperCase()), "First had by (in cycle)", "Taken up by"],
     [...edges].map(([edge, rows]) => [edge, users(rows.filter((row) => !row.later)), users(rows.filter((row) => row.later))])));
   const leaders = all.filter((colony) => firsts[colony.index]).sort((a, b) => firsts[b.index] - firsts[a.index]);
   byId("firsts").textContent = `First, alone or with others, on how many of the final ${solutionWord()}'s ${cellWord()}: `

@@ -21,7 +21,7 @@ import numpy as np
 
 import swarm
 from swarm.io.bundled import bundled
-from swarm.problems.domains import restore_problem
+from swarm.problems import Problem
 from tests.swarm.problems import test_misreads as misreads
 from tests.swarm.problems import test_readers as readers
 from tests.swarm.problems import test_writers as writers
@@ -118,7 +118,7 @@ def attempt(parser, contents, seed, path):
             swarm.read_tour(path, swarm.load_problem(qap))
         else:
             problem = swarm.load_problem(path, **chance.choice(OPTIONS) if chance.random() < 0.4 else {})
-            assert restore_problem(problem.save()).cities == len(set(problem.ids))
+            assert Problem.restore(problem.save()).cities == len(set(problem.ids))
         return True
     return False
 
