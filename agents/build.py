@@ -8,6 +8,7 @@ from agents.agent.actor import AgentActor
 from agents.ants.actor import Ants
 from agents.ants.constructions import construction_of
 from agents.ants.dispatch import Squad
+from agents.colony import measures
 from agents.colony.algorithm import kernels_for, parts_of
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain, Plan, colony_of
@@ -15,7 +16,7 @@ from agents.colony.world import WorldActor
 from agents.domains.domain import Domain
 from agents.domains.terrain import BaseTerrain
 from agents.guarantees import Guarantee
-from agents.kernels.pheromone.measures import shift
+from agents.kernels.construction.local_update import apply_local_updates
 from agents.kernels.pheromone.update import blend_along
 from agents.parts import guarantees
 from agents.pheromone import trail
@@ -29,7 +30,11 @@ _WORTH_A_THREAD = 50_000  # and from which one caste is split
 def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
     """Every kernel that the plan will call."""
     of_colonies = (kernel for settings in plan.colonies.values() for kernel in kernels_for(settings))
-    kernels = [*domain.kernels_of(plan.measured), *trail.KERNELS, *[shift] * plan.measured, *of_colonies]
+    kernels = [*domain.kernels_of(plan.measured), *trail.KERNELS, *of_colonies]
+    if plan.measured:
+        kernels += measures.KERNELS
+    if any(settings.updates_locally for settings in plan.colonies.values()):
+        kernels.append(apply_local_updates)
     return [kernel for kernel in dict.fromkeys(kernels) if kernel is not blend_along or _blends_along(plan)]
 
 

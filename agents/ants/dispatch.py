@@ -7,8 +7,7 @@ import numpy as np
 from agents.ants.actor import Ants
 from agents.ants.castes import Caste
 from agents.arrays import Cities, Ints
-from agents.domains.terrain import padded
-from agents.domains.tsp.terrain import of_tours
+from agents.domains.trail_layout import padded
 from agents.kernels.construction.inputs import (
     BEST,
     NEAREST,
@@ -18,7 +17,7 @@ from agents.kernels.construction.inputs import (
     Guide,
     LocalUpdate,
 )
-from agents.kernels.construction.walk import apply_local_updates
+from agents.kernels.construction.local_update import apply_local_updates
 from agents.kernels.core.simd import WIDE
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
 from agents.pheromone.nest import Harvest, Nest
@@ -85,10 +84,13 @@ class Dispatcher:
 
     def apply_local_updates(self, tours: Cities) -> None:
         """Apply the local updates of ants that have walked these tours."""
-        self.nest.terrain.apply_local_updates(self.nest.trail.choice_info, self._update or NO_LOCAL_UPDATE, tours)
+        trail = self.nest.trail
+        trail.layout.apply_local_updates(trail.choice_info, self._update or NO_LOCAL_UPDATE, tours)
 
     def _step_through(self, wave: list[Squad]) -> Waiting[None]:
-        nest, cities, distances = self.nest, self.nest.terrain.cities, of_tours(self.nest.terrain).distance_data
+        nest = self.nest
+        cities = nest.terrain.cities
+        cells = nest.trail.layout.cells
         tours = np.empty((sum(len(squad.ants) for squad in wave), cities), np.uint32)
         free = np.empty((len(tours), padded(cities, WIDE)), np.float32)
         addresses = tuple(squad.address for squad in wave)
@@ -97,7 +99,7 @@ class Dispatcher:
             if self._update:
                 tours[:, step] = np.hstack([move.cities for move in moves])
                 end = step + 1 + (step == cities - 1)  # the way home needs no choice
-                apply_local_updates(distances, nest.trail.choice_info, self._update, tours, free, step, end)
+                apply_local_updates(cells, nest.trail.choice_info, self._update, tours, free, step, end)
             self.colony.send_all(addresses, Stride(nest.cycle, step + 1))
 
     def _gather(self, count: int) -> Waiting[list[Any]]:

@@ -4,16 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from agents.arrays import Floats2
+from agents.arrays import Cities, Floats2, Reals
 from agents.colony.log import Log
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges.ends import LinkEnds
 from agents.exchanges.link import Link, LinkKey
-from agents.kernels.pheromone.measures import shift
+from agents.kernels.core.jit import unchecked
+from agents.kernels.pheromone.choice_info import ChoiceInfo
+from agents.kernels.pheromone.measures import measure, new_scratch, shift, sketch
 from agents.messages import MEASURES, DepositShared, LengthsShared, LinkMessage
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Address
 
+KERNELS = (measure, sketch, shift)
 SKETCHED = 4  # edges of each city
 
 
@@ -24,6 +27,15 @@ def sampling_gap(cycle: int) -> int:
 
 def is_sampled(cycle: int) -> bool:
     return cycle % sampling_gap(cycle) == 0
+
+
+def measure_cycle(
+    terrain: BaseTerrain, info: ChoiceInfo, watched: int, tours: Cities, lengths: Reals, out: Reals
+) -> int:
+    """Fill `out` with `messages.MEASURES`, and return the trail's fingerprint."""
+    cells = terrain.trail_layout.cells
+    scratch = new_scratch(cells, info, len(tours))
+    return unchecked(measure)(cells, info, watched, tours, lengths, scratch, terrain.flags.gil, out)
 
 
 class Measures:
@@ -64,11 +76,11 @@ class Measures:
     ) -> tuple[int, tuple[Any, ...]]:
         """The trail's fingerprint, and the last fields of this cycle's report."""
         terrain, trail, out = nest.terrain, nest.trail, np.empty(len(MEASURES))
-        mark = terrain.measure(trail.choice_info, trail.watched, harvest.tours, harvest.lengths, out)
+        mark = measure_cycle(terrain, trail.choice_info, trail.watched, harvest.tours, harvest.lengths, out)
         out[:2] += terrain.surplus
         for message in swapped:
             self._log.hear(self._partitions[message.first], message)
-        drawn = terrain.sketch(trail.values, SKETCHED) if is_sampled(nest.cycle) else None
+        drawn = trail.layout.sketch(trail.values, SKETCHED) if is_sampled(nest.cycle) else None
         heard, carried, obeyed = self._log.take()
         fields, self._influence = (out, heard, obeyed, self._influence or None, drawn, carried), {}
         return mark, fields

@@ -10,6 +10,7 @@ import numpy as np
 
 from agents.arrays import Reals2, read_only
 from agents.domains import steps
+from agents.domains.flags import HostFlags
 from agents.domains.hooks import Hooks
 from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
@@ -122,10 +123,10 @@ class Domain(Part):
     def kernels_of(self, measured: bool) -> list[Any]:
         return [*steps.KERNELS, evaluate, *([retrace] if self.has("options") else [])]
 
-    def terrain(self, neighbours: int, dense: bool, edges: Edges | None) -> BaseTerrain:
+    def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
         """Compiles the hooks, with the values that their globals have now."""
         self.compiled_hooks = self._hooks()
-        return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order)
+        return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order, flags)
 
     def cost_of(self, solution: Any) -> float:
         """Of a solution without padding."""

@@ -32,6 +32,11 @@ class Layout:
     def rows(self) -> int:
         return {"edges": self.size, "successors": self.size + 1, "positions": self.steps}.get(self.pheromone, 1)
 
+    @property
+    def closed(self) -> bool:
+        """Whether a solution leads back to its start, so that it may begin anywhere."""
+        return self.pheromone == "edges"
+
     def holds(self, tours: Any) -> bool:
         """Whether each row of this array has the form of a solution."""
         if tours.ndim != 2 or tours.shape[1] != self.steps or tours.dtype.kind not in "iu":
@@ -43,7 +48,7 @@ class Layout:
 
     def require(self, tours: Any) -> None:
         if not self.holds(tours):
-            if self.pheromone == "edges":
+            if self.closed:
                 raise ValueError(f"a tour must hold each index from 0 to {self.size - 1} once")
             how = "each once" if self.permutation else f"and {self.size} after its end"
             raise ValueError(

@@ -8,8 +8,10 @@ import numpy as np
 from agents.arrays import Cities, Reals, Reals2
 from agents.domains import steps
 from agents.domains.domain import ASSIGNMENTS, DOMAINS, PERMUTATIONS, Domain
+from agents.domains.flags import HostFlags
 from agents.domains.labels import square_by_label
-from agents.domains.terrain import BaseTerrain, padded
+from agents.domains.terrain import BaseTerrain
+from agents.domains.trail_layout import padded
 from agents.kernels.qap import swaps
 from agents.kernels.qap.int_vectors import LANES
 from agents.settings import Edges
@@ -55,8 +57,8 @@ class Qap(Domain):
     def kernels_of(self, measured: bool) -> list[Any]:
         return [*steps.KERNELS, swaps.costs_of]
 
-    def terrain(self, neighbours: int, dense: bool, edges: Edges | None) -> BaseTerrain:
-        return QapTerrain(self)
+    def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
+        return QapTerrain(self, flags)
 
     def cost_of(self, solution: Any) -> float:
         return self.cost(self.data, solution)
@@ -67,8 +69,8 @@ class QapTerrain(steps.StepTerrain):
 
     checks_lengths = True
 
-    def __init__(self, qap: Qap) -> None:
-        super().__init__(qap.layout, {}, None, True)
+    def __init__(self, qap: Qap, flags: HostFlags | None) -> None:
+        super().__init__(qap.layout, {}, None, True, flags)
         self._given = np.array(qap.data.flows), np.array(qap.data.distances)
 
     def costs(self, tours: Cities) -> Reals:

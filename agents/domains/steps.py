@@ -8,24 +8,21 @@ from typing import Any, NoReturn
 import numpy as np
 
 from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour, read_only
+from agents.domains.flags import HostFlags
 from agents.domains.hooks import Hook, Hooks, as_cost
 from agents.domains.layout import Layout
-from agents.domains.terrain import BaseTerrain, padded
+from agents.domains.terrain import BaseTerrain
+from agents.domains.trail_layout import TrailLayout
 from agents.domains.validity import as_buildable
 from agents.kernels.construction import steps as building
-from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, ChoiceParameters, LocalUpdate
+from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, ChoiceParameters
 from agents.kernels.construction.own_choice import new_own_choice
-from agents.kernels.core.jit import unchecked
-from agents.kernels.core.simd import WIDE
 from agents.kernels.pheromone.choice_info import ChoiceInfo
-from agents.kernels.pheromone.update import fingerprint
-from agents.kernels.steps import cells
 from agents.kernels.steps import hooks as calling
 from agents.kernels.steps.hooks import evaluate
 from transport.errors import describe
 
-KERNELS = (building.construct, cells.deposit, cells.blend_along)
-_ROWS_BY = {"successors": cells.SUCCESSORS, "positions": cells.POSITIONS, "components": cells.COMPONENTS}
+KERNELS = (building.construct,)
 _SAMPLED = 8  # solutions, from which deposits take their scale
 _NOT_A_FUNCTION = (
     "A cost must depend on the solution alone. The likely cause is a random number, or a global, file or object "
@@ -45,35 +42,27 @@ _FAULTS = {
 class StepTerrain(BaseTerrain):
     """`hooks` are the domain's, by name. `heuristic` has the trail's rows, and a column for each component."""
 
-    dense = True
-
-    def __init__(self, layout: Layout, hooks: Mapping[str, Hook], heuristic: Reals2 | None, any_order: bool) -> None:
-        self.layout, self.hooks, self._heuristic = layout, hooks, heuristic
+    def __init__(
+        self,
+        layout: Layout,
+        hooks: Mapping[str, Hook],
+        heuristic: Reals2 | None,
+        any_order: bool,
+        flags: HostFlags | None = None,
+    ) -> None:
+        super().__init__(TrailLayout(layout), flags)
+        self.hooks = hooks
+        self._heuristic = heuristic
         self.calls_users_code = bool(hooks)
-        self.cities, self.rows, self.symmetric = layout.steps, layout.rows, layout.symmetric
-        self.columns, self.neighbours = padded(layout.size + layout.symmetric, WIDE), layout.size
-        self.near, self.halt = self.ends[:, : layout.size], np.zeros(8, np.int64)
-        self.cells = cells.Cells(layout.size, _ROWS_BY[layout.pheromone], layout.symmetric)
         addresses = {name: hook.address for name, hook in hooks.items()}  # this compiles them
-        self.rules = building.Rules(self.cells, addresses.get("options", 0), addresses.get("complete", 0), any_order)
+        self.rules = building.Rules(
+            self.trail_layout.cells, addresses.get("options", 0), addresses.get("complete", 0), any_order
+        )
 
     def __getattr__(self, name: str) -> Any:
         if name in ("lengths", "distance_data", "graph", "space", "route"):
             raise AttributeError(f"terrain.{name} exists only for the TSP; terrain.length(tour) works in any domain")
         raise AttributeError(f"the terrain has no attribute {name!r}", name=name, obj=self)
-
-    @functools.cached_property
-    def ends(self) -> Cities:
-        return read_only(
-            np.tile(np.arange(self.columns, dtype=np.uint32).clip(0, self.layout.size - 1), (self.rows, 1))
-        )
-
-    @functools.cached_property
-    def real(self) -> np.ndarray[Any, Any]:
-        real = np.tile(np.arange(self.columns) < self.layout.size, (self.rows, 1))
-        if self.layout.pheromone == "successors" and self.layout.permutation:
-            real[np.diag_indices(self.layout.size)] = False
-        return read_only(real)
 
     @functools.cached_property
     def distances(self) -> Floats2:
@@ -90,7 +79,7 @@ class StepTerrain(BaseTerrain):
 
     @functools.cached_property
     def _sample(self) -> tuple[Cities, Reals]:
-        even, nothing = np.ones((1, self.rows, self.columns), np.float32), self.candidates(0)
+        even, nothing = np.ones((1, self.rows, self.columns), np.float32), self.trail_layout.candidates(0)
         info = ChoiceInfo(even[0], even, nothing, even, even, True, 1.0, 0.0, 1.0)
         size, tours = self.layout.size, np.empty((_SAMPLED, self.cities), np.uint32)
         own, work, keys = (
@@ -163,47 +152,3 @@ class StepTerrain(BaseTerrain):
         if math.isclose(claimed, as_cost(plain), rel_tol=share, abs_tol=share * self._scale[1]):
             return None
         return f"it costs {plain} in plain Python. {_COMPILED_OTHERWISE}"
-
-    def deposit(self, table: Floats2, tours: Cities, amounts: Reals, undirected: bool = False) -> bool:
-        if fits := tours.shape[1] <= self.cities and not np.isnan(amounts).any():
-            unchecked(cells.deposit)(self.cells, table, tours, amounts)
-        return fits
-
-    def blend_along(self, info: ChoiceInfo, tour: Tour, keep: float, amount: float, low: float, high: float) -> bool:
-        if fits := len(tour) <= self.cities:
-            unchecked(cells.blend_along)(self.cells, info, tour, keep, amount, low, high)
-        return fits
-
-    def apply_local_updates(self, info: ChoiceInfo, update: LocalUpdate, tours: Cities) -> None:
-        for tour in tours:
-            self.blend_along(info, tour, 1.0 - update.decay, update.decay * update.level, 0.0, np.inf)
-
-    def branching(self, trail: Floats2, watched: int) -> float:
-        """The cells above 5% of their row's range, for each one above 95%: 1 once the trail marks one solution."""
-        low, high = trail.min(1, where=self.real, initial=np.inf), trail.max(1, where=self.real, initial=0)
-        with np.errstate(invalid="ignore"):
-            above, span = np.where(self.real, trail - low[:, None], 0), (high - low)[:, None].clip(0)
-            top = np.count_nonzero(above > 0.95 * span)
-            return float(np.count_nonzero(above > 0.05 * span) / top if top else self.layout.size)
-
-    def measure(self, info: ChoiceInfo, watched: int, tours: Cities, lengths: Reals, out: Reals) -> int:
-        shares = info.trail * self.real / info.trail.sum(1, np.float64, where=self.real, keepdims=True).clip(1e-300)
-        entropy = -(shares * np.log2(shares.clip(1e-300))).sum() / self.rows
-        distinct = {row.tobytes() for row in np.sort(self.layout.numbered(tours), 1)}
-        out[:] = (
-            lengths.min(),
-            lengths.mean(),
-            lengths.std(),
-            self.branching(info.trail, watched),
-            entropy,
-            len(distinct),
-        )
-        return fingerprint(info.trail)
-
-    def sketch(self, trail: Floats2, kept: int) -> Cities:
-        """A trail with one row keeps all its cells."""
-        low = trail.min(where=self.real, initial=np.inf) if self.real.any() else 0
-        above = np.where(self.real, trail.astype(np.float64) - low, 0)[:, : self.layout.size]
-        strongest = np.argsort(-above, 1, "stable")[:, : kept if self.rows > 1 else None]
-        levels = np.rint(np.take_along_axis(above, strongest, 1) * (255 / (above.max() or 1)))
-        return (256 * strongest + levels).astype(np.uint32)

@@ -2,22 +2,22 @@
 
 import functools
 import math
+from operator import attrgetter
 from typing import Any, ClassVar
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, Ints, Reals, Tour, read_only
-from agents.domains.layout import Layout
-from agents.kernels.construction.inputs import LocalUpdate
-from agents.kernels.pheromone.choice_info import ChoiceInfo
+from agents.arrays import Cities, Floats2, Reals, Tour, read_only
+from agents.domains.flags import HostFlags
+from agents.domains.trail_layout import TrailLayout
 
 
-def padded(count: int, multiple: int) -> int:
-    return -(-count // multiple) * multiple
+def _of_trail_layout(name: str) -> Any:
+    return property(attrgetter(f"trail_layout.{name}"), doc=f"See `TrailLayout.{name}`.")
 
 
 class BaseTerrain:
-    """What trail rules, exchanges, the queen and the debugger know of a problem. It never changes.
+    """An instance, as trail rules, exchanges, the queen and the debugger know it. It never changes.
 
     Its words are those of the TSP, which came first. In another domain a "tour" is a solution, its "length" is its
     cost, and an "edge" is a cell of the trail. A table, such as a trail, has the shape `(rows, columns)`.
@@ -25,8 +25,8 @@ class BaseTerrain:
     Attributes:
         layout: The form of a solution, and where pheromone lies.
         cities: The length of the array that holds a solution.
-        dense: Whether column c of a table stands for component c. If not, `ends` says for which.
-        near: For each row, its first `neighbours` components; for the TSP the nearest.
+        trail_layout: The cells of a table.
+        flags: What the kernels of this process share.
         distances: A table of 1 / the heuristic, in units of `shortest`.
         first_tour: A solution that sets the scale of deposits.
         initial: The solution that the user has given to start from, or nothing.
@@ -35,19 +35,10 @@ class BaseTerrain:
         checks_lengths: Whether a tour that another process sends must have the length that it claims.
         changes: Whether other cycles have other costs.
         calls_users_code: Whether its costs come from a user's function.
-        halt: Long kernels give up once its first number is set.
     """
 
     lowest: ClassVar[float] = -math.inf  # no length is below it
 
-    layout: Layout
-    cities: int
-    rows: int
-    columns: int
-    dense: bool
-    symmetric: bool
-    near: Cities
-    neighbours: int
     shortest: float = 1.0
     initial: tuple[int, ...] = ()
     surplus: float = 0.0
@@ -55,26 +46,26 @@ class BaseTerrain:
     checks_lengths: bool = False
     changes: bool = False
     calls_users_code: bool = False
-    halt: Ints
 
-    @property
-    def trail_bytes(self) -> int:
-        return 4 * self.rows * self.columns
+    # Parts that make tables read these here.
+    rows: int = _of_trail_layout("rows")
+    columns: int = _of_trail_layout("columns")
+    dense: bool = _of_trail_layout("dense")
+    near: Cities = _of_trail_layout("near")
+    neighbours: int = _of_trail_layout("neighbours")
+    likely: int = _of_trail_layout("likely")
+    ends: Cities = _of_trail_layout("ends")
+    real: np.ndarray[Any, Any] = _of_trail_layout("real")
+    locate = _of_trail_layout("locate")
+    as_table = _of_trail_layout("as_table")
+    trail_bytes: int = _of_trail_layout("trail_bytes")
 
-    @property
-    def likely(self) -> int:
-        """How many of each row's `near` components a good solution is likely to choose among."""
-        return self.neighbours
-
-    @functools.cached_property
-    def ends(self) -> Cities:
-        """The component that each cell of a table stands for."""
-        raise NotImplementedError
-
-    @functools.cached_property
-    def real(self) -> np.ndarray[Any, Any]:
-        """Whether a cell of a table stands for a choice, and is no padding."""
-        raise NotImplementedError
+    def __init__(self, trail_layout: TrailLayout, flags: HostFlags | None) -> None:
+        self.trail_layout = trail_layout
+        self.flags = flags or HostFlags()
+        self.layout = trail_layout.layout
+        self.cities = self.layout.steps
+        self.symmetric = self.layout.symmetric
 
     @functools.cached_property
     def distances(self) -> Floats2:
@@ -145,54 +136,3 @@ class BaseTerrain:
 
     def out_of_range(self) -> ValueError:
         return ValueError(f"a component is out of range; they are indices from 0 to {self.layout.size - 1}")
-
-    def as_table(self, values: Any) -> Floats2:
-        """A table, from one or from a plain matrix with a column for each component. Raises ValueError otherwise."""
-        values, plain = np.asarray(values), (self.rows, self.layout.size)
-        if values.dtype.kind not in "fiub" or values.shape not in ((self.rows, self.columns), plain):
-            like_trail = f", or ({self.rows}, {self.columns}) like the trail" * (self.columns != plain[1])
-            wanted = f"numbers of the shape {plain}{like_trail}"
-            raise ValueError(f"a table over edges must hold {wanted}, not {values.dtype} of the shape {values.shape}")
-        if values.shape[1] != self.columns:
-            values = np.take_along_axis(values, self._columns_of_matrix, 1)
-        with np.errstate(over="ignore"):
-            return np.ascontiguousarray(values, np.float32)
-
-    @functools.cached_property
-    def _columns_of_matrix(self) -> Ints:
-        """Padding and the diagonal repeat a real edge, so that they never hold a row's extreme."""
-        return np.where(self.real, self.ends, self.near[:, :1]).astype(np.int64)
-
-    def locate(self, starts: Tour, ends: Tour) -> tuple[Ints, Ints]:
-        """Which of these edges a table keeps (as indices into `starts`), and in which columns."""
-        if self.dense:
-            return np.arange(len(starts)), ends.astype(np.int64)
-        edges, columns = np.nonzero(self.near[starts] == ends[:, None])
-        return edges, columns
-
-    def candidates(self, count: int) -> Cities:
-        """For each row, the first `count` components that an ant looks at; none if it looks at all."""
-        return np.empty((self.rows, 0), np.uint32)
-
-    # The operations on a trail that depend on where pheromone lies. `Trail` and `Measures` say what they do.
-
-    def deposit(self, table: Floats2, tours: Cities, amounts: Reals, undirected: bool = False) -> bool:
-        """False for a bad component or amount. If `undirected`, a tour's edge counts whichever way it was taken."""
-        raise NotImplementedError
-
-    def blend_along(self, info: ChoiceInfo, tour: Tour, keep: float, amount: float, low: float, high: float) -> bool:
-        raise NotImplementedError
-
-    def apply_local_updates(self, info: ChoiceInfo, update: LocalUpdate, tours: Cities) -> None:
-        raise NotImplementedError
-
-    def branching(self, trail: Floats2, watched: int) -> float:
-        raise NotImplementedError
-
-    def measure(self, info: ChoiceInfo, watched: int, tours: Cities, lengths: Reals, out: Reals) -> int:
-        """Fill `out` with `messages.MEASURES`, and return the trail's fingerprint."""
-        raise NotImplementedError
-
-    def sketch(self, trail: Floats2, kept: int) -> Cities:
-        """Each row's `kept` strongest cells, as 256 × the component + a level up to 255."""
-        raise NotImplementedError

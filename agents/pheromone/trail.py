@@ -12,11 +12,12 @@ from agents.kernels.core.jit import unchecked
 from agents.kernels.pheromone import choice_info as weights
 from agents.kernels.pheromone import update
 from agents.kernels.pheromone.choice_info import ChoiceInfo
+from agents.kernels.pheromone.measures import branching
 from agents.pheromone.factor import Factor
 from agents.settings import Settings
 
 KERNELS = (
-    *(update.blend, update.fingerprint),
+    *(update.deposit, update.blend_along, update.blend, update.fingerprint, branching),
     *(weights.reweigh, weights.add_power, weights.to_factors),
 )
 
@@ -31,10 +32,11 @@ class Trail:
 
     def __init__(self, terrain: BaseTerrain, settings: Settings, level: float, ceiling: float, tables: int) -> None:
         self.terrain = terrain
+        self.layout = terrain.trail_layout
         self.values = np.full(
             (terrain.rows, terrain.columns), min(max(level, update.FAINTEST), update.STRONGEST), np.float32
         )
-        near, factors = terrain.candidates(settings.candidates), np.empty((tables, *self.values.shape), np.float32)
+        near, factors = self.layout.candidates(settings.candidates), np.empty((tables, *self.values.shape), np.float32)
         option_factors = np.empty((tables, *near.shape), np.float32) if near.size else factors
         self._near_trail = np.empty(near.shape, np.float32)
         self.choice_info = ChoiceInfo(
@@ -83,7 +85,7 @@ class Trail:
         tours, amounts = terrain.as_cities(tours, 2), np.ascontiguousarray(amounts, np.float64)
         if amounts.ndim != 1 or len(amounts) < len(tours):
             raise ValueError(f"{len(tours)} tours need as many amounts, not an array of the shape {amounts.shape}")
-        if len(tours) and not terrain.deposit(self.choice_info.trail, tours, amounts):
+        if len(tours) and not self.layout.deposit(self.choice_info.trail, tours, amounts):
             raise ValueError(_NO_NUMBER) if np.isnan(amounts).any() else terrain.out_of_range()
         self._stale = True
 
@@ -100,7 +102,7 @@ class Trail:
         """`renew` for one tour, with a fraction of the Python."""
         keep = 1.0 - evaporation
         self._amount[0] = amount / max(keep, 1e-3)
-        if keep < 1e-3 or not self.terrain.deposit(self.values, self.terrain.as_cities(tour, 1)[None], self._amount):
+        if keep < 1e-3 or not self.layout.deposit(self.values, self.terrain.as_cities(tour, 1)[None], self._amount):
             return self.renew(evaporation, tour[None], np.array([amount]), low, high)
         update.blend(self.values, keep, 0.0, low, high)
         self._stale = True
@@ -111,7 +113,7 @@ class Trail:
         if math.isnan(keep + amount):
             raise ValueError(_NO_NUMBER)
         terrain, tour = self.terrain, self.terrain.as_cities(tour, 1)
-        if not terrain.blend_along(self.choice_info, tour, keep, amount, low, high):
+        if not self.layout.blend_along(self.choice_info, tour, keep, amount, low, high):
             raise terrain.out_of_range()
 
     def at(self, starts: Any, ends: Any) -> Reals:
@@ -153,7 +155,7 @@ class Trail:
 
     def branching(self) -> float:
         """The λ = 0.05 branching factor: 1 once the trail marks a single tour."""
-        return self.terrain.branching(self.values, self.watched)
+        return self.layout.branching(self.values, self.watched)
 
     def fingerprint(self) -> int:
         return update.fingerprint(self.values)

@@ -21,7 +21,7 @@ class Moves(LocalSearch):
 
     def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
         cost, work = self.terrain.hooks["cost"], np.empty((3, self.terrain.cities), np.int64)
-        if not descend(cost.address, tours, lengths, keys, self.settings.evaluations, self.terrain.halt, work):
+        if not descend(cost.address, tours, lengths, keys, self.settings.evaluations, self.terrain.flags.halt, work):
             cost.explain(work[0])
 
 

@@ -34,7 +34,9 @@ class Swap(LocalSearch):
         return [terrain.search_kernel]
 
     def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
-        unchecked(self.terrain.search_kernel)(self._tables, self._tabu, tours, keys, self.terrain.halt, self._order)
+        unchecked(self.terrain.search_kernel)(
+            self._tables, self._tabu, tours, keys, self.terrain.flags.halt, self._order
+        )
         lengths[:] = self.terrain.costs(tours)
 
 

@@ -61,7 +61,7 @@ class Worker:
             elif isinstance(control, Dismiss):
                 self.meter.end_epoch()
                 if self.setting:
-                    self.setting[1].halt[0] = 1
+                    self.setting[1].flags.halt[0] = 1
                 self.wire.tell(self.runner, self.meter.status(last=True))
                 return control
 

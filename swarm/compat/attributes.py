@@ -7,7 +7,9 @@ from typing import Any
 
 from agents.ants.constructions.construction import construction_of, with_ants
 from agents.colony.colony import Colony
+from agents.colony.measures import measure_cycle
 from agents.colony.plan import Plan
+from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain
 from agents.guarantees import Guarantee
 from agents.messages import Forage
@@ -20,7 +22,9 @@ from swarm.problems.problem import Problem
 from swarm.problems.tsp import TspProblem, require_tsp
 from swarm.runner.result import ColonyResult
 
+_OF_TRAIL_LAYOUT = ("apply_local_updates", "blend_along", "branching", "candidates", "cells", "deposit", "sketch")
 _RENAMED: dict[type, dict[str, str]] = {
+    BaseTerrain: {"halt": "flags.halt"} | {name: f"trail_layout.{name}" for name in _OF_TRAIL_LAYOUT},
     Colony: {"rule": "algorithm.rule", "castes": "algorithm.castes", "adopt": "algorithm.construction.adopt"},
     DomainProblem: {"metric": "domain_name"},
     Forage: {"field": "choice_info", "gait": "choice", "wear": "local_update"},
@@ -43,6 +47,7 @@ _REPLACED: dict[type, dict[str, Any]] = {
     Problem: {"__signature__": inspect.signature(TspProblem)}
     | {name: vars(TspProblem)[name] for name in _OF_THE_TSP.split()},
     DomainProblem: {"costs": lambda problem: require_tsp(problem, "costs() works")},
+    BaseTerrain: {"measure": measure_cycle},
     ColonyResult: {"of": staticmethod(_colony_result_of)},
     Colony: {
         "influences": lambda colony: {link.source: factor for link, factor in colony.ends.factors()},

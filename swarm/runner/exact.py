@@ -7,7 +7,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from agents.domains.terrain import BaseTerrain, padded
+from agents.domains.terrain import BaseTerrain
+from agents.domains.trail_layout import padded
 from agents.domains.tsp.geometry import Geometry
 from agents.kernels.core.simd import WIDE
 from agents.kernels.pheromone.update import fingerprint_of_ones

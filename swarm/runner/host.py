@@ -136,7 +136,7 @@ class Host:
     def close(self) -> list[WorkerResult]:
         if hasattr(self, "runtime"):
             self.runtime.close()
-        self.terrain.halt[0] = 1
+        self.terrain.flags.halt[0] = 1
         return []
 
     def _build_runtime(self, addresses: list[Address], snapshot: Snapshot, threads: int) -> None:

@@ -63,7 +63,7 @@ class Standing:
         nest, problem = self.debugger.colony(name).nest, self._scenario.problem
         length = None if nest.best_tour is None else nest.best_length + nest.terrain.surplus  # unrounded, for ties
         tour = [] if nest.best_tour is None else problem.arrange(nest.best_tour).tolist()
-        sketch = nest.terrain.sketch(nest.trail.values, SKETCHED)[: problem.layout.rows - problem.open]
+        sketch = nest.trail.layout.sketch(nest.trail.values, SKETCHED)[: problem.layout.rows - problem.open]
         trails = trail_changes({self.debugger.cycle - 1: sketch}, problem)
         return {"tours": [[self._found_at(name), length, tour]], "sketches": trails, "ants": nest.settings.size}
 

@@ -38,7 +38,7 @@ class Cunning(Caste, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
             (self.tours, nest.key, nest.cycle, self.ants.start, float(nest.settings.rebuild)),
             nest.terrain.layout,
         )
-        if layout.pheromone == "edges":  # a closed tour may begin anywhere
+        if layout.closed:
             borrow(*inputs, head, copied)
         else:
             borrow_places(*inputs, layout.pheromone == "positions", head)

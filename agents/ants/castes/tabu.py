@@ -29,4 +29,4 @@ class Tabu(Caste, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
         return Factor(self.uses, -self.nest.settings.tabu_power)
 
     def learn(self, harvest: Harvest) -> None:
-        self.nest.terrain.deposit(self.uses, harvest.tours, np.ones(len(harvest.tours)), undirected=True)
+        self.nest.trail.layout.deposit(self.uses, harvest.tours, np.ones(len(harvest.tours)), undirected=True)

@@ -19,7 +19,7 @@ from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import AntState, Guide, new_ant_state
 from agents.kernels.construction.own_choice import FAULT_COUNT, OwnChoice, new_own_choice
 from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_OWN, BEYOND_ROULETTE, BRANCH, DRAW
-from agents.kernels.construction.walk import apply_local_updates, walk
+from agents.kernels.construction.walk import walk
 from agents.kernels.core.jit import prepare, unchecked
 from agents.kernels.core.random import draw_of_step
 from agents.kernels.core.simd import WIDE
@@ -160,7 +160,7 @@ class Walk(Construction, guarantees=Guarantee.COMPLETE_STATE):
         absent += ["own"] * (CHOICE_RULES[settings.choice].choose is None)
         guided = {CASTES[name].guided for name, share in settings.castes.items() if share}
         walks = [(walk, *absent, *["guide"] * (not each)) for each in guided]
-        return [*SEARCHES[settings.local_search].kernels, *walks, *[apply_local_updates] * settings.updates_locally]
+        return [*SEARCHES[settings.local_search].kernels, *walks]
 
     @classmethod
     def graph_slots(cls, settings: Settings) -> int:

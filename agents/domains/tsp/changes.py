@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Ints, Reals, Reals2
+from agents.domains.flags import HostFlags
 from agents.domains.tsp.route import Route
 from agents.domains.tsp.terrain import Terrain
 from agents.seeds import stream_key
@@ -98,10 +99,11 @@ class Costs:
 class World:
     """The terrains of a changing TSP, one from each change to the next. Their trails all cover every edge."""
 
-    def __init__(self, costs: Costs, neighbours: int, route: Route) -> None:
+    def __init__(self, costs: Costs, neighbours: int, route: Route, flags: HostFlags | None = None) -> None:
         self._costs, self._neighbours, self._route = costs, neighbours, route
         self._terrains: dict[int, ChangingTerrain] = {}
-        self._lock, self._halt = threading.Lock(), np.zeros(8, np.int64)
+        self._flags = flags or HostFlags()
+        self._lock = threading.Lock()
 
     def at(self, cycle: int) -> "ChangingTerrain":
         since = last_change(self._costs.changes, cycle)
@@ -111,11 +113,10 @@ class World:
                 if len(self._terrains) >= min(64, max(2, _KEPT_BYTES // (4 * costs.nbytes))):
                     del self._terrains[next(iter(self._terrains))]
                 terrain = self._terrains[since] = ChangingTerrain(
-                    "EXPLICIT", costs, self._neighbours, route=self._route
+                    "EXPLICIT", costs, self._neighbours, route=self._route, flags=self._flags
                 )
                 starts, ends = np.nonzero(np.triu(before != costs) if terrain.symmetric else before != costs)
                 terrain.world, terrain.changed = self, (starts, ends, costs[starts, ends])
-                terrain.halt, terrain.distance_data = self._halt, terrain.distance_data._replace(halt=self._halt)
             return self._terrains[since]
 
 

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from agents.arrays import Reals2
+from agents.domains.flags import HostFlags
 from agents.domains.tsp import metrics
 from agents.domains.tsp.prohibitive import lower_prohibitive
 from agents.domains.tsp.route import Pricing, Route, marked, priced
@@ -30,7 +31,7 @@ _ON_DEMAND = {
 }
 
 
-def build_distances(metric: str, data: Reals2, route: Route, slots: int) -> tuple[Distances, Pricing]:
+def build_distances(metric: str, data: Reals2, route: Route, slots: int, flags: HostFlags) -> tuple[Distances, Pricing]:
     """The neighbour lists are left to be filled."""
     cities, nothing, pricing = len(data) + route.open, np.empty((0, 0)), Pricing()
     code = _ON_DEMAND.get(metric, kernels.MATRIX)
@@ -58,8 +59,10 @@ def build_distances(metric: str, data: Reals2, route: Route, slots: int) -> tupl
         quantum = _quantum(cities * widest + len(route.ties) * pricing.rebate, whole=metric in metrics.TSPLIB)
         matrix, points, symmetric = nothing, np.ascontiguousarray(points), True
     near = np.repeat(np.arange(cities, dtype=np.uint32)[:, None], slots, axis=1)
-    known, gil_flag, halt = np.full(near.shape, np.inf), np.zeros(8, np.int64), np.zeros(8, np.int64)
-    return Distances(code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, gil_flag, halt), pricing
+    known = np.full(near.shape, np.inf)
+    return Distances(
+        code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, flags.gil, flags.halt
+    ), pricing
 
 
 def _priced(costs: Reals2, route: Route, symmetric: bool) -> tuple[Reals2, Pricing, float]:

@@ -4,11 +4,11 @@ from typing import Any
 
 from agents.arrays import Reals2
 from agents.domains.domain import DOMAINS, PERMUTATIONS, TOURS, Domain
+from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.route import Route
 from agents.domains.tsp.terrain import KERNELS, Terrain
-from agents.kernels.pheromone.measures import measure, sketch
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges, Settings
 
@@ -31,7 +31,7 @@ class Tsp(Domain):
         return settings if settings.construction is None else settings.model_copy(update={"construction": None})
 
     def kernels_of(self, measured: bool) -> list[Any]:
-        return [*KERNELS, *[measure, sketch] * measured, *[insert_fixed_edges] * bool(self.route.ties)]
+        return [*KERNELS, insert_fixed_edges] if self.route.ties else [*KERNELS]
 
-    def terrain(self, neighbours: int, dense: bool, edges: Edges | None) -> BaseTerrain:
-        return Terrain(self.metric, self.data, neighbours, dense, edges, self.route)
+    def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
+        return Terrain(self.metric, self.data, neighbours, dense, edges, self.route, flags)

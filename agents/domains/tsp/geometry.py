@@ -3,6 +3,7 @@
 import numpy as np
 
 from agents.arrays import Cities, Reals, Reals2, Tour
+from agents.domains.flags import HostFlags
 from agents.domains.tsp import metrics
 from agents.domains.tsp.distances import build_distances
 from agents.domains.tsp.route import Route
@@ -18,15 +19,14 @@ class Geometry:
 
     shortest: float  # the least distance above 0; whoever finds the neighbours sets it
 
-    def __init__(self, metric: str, data: Reals2, route: Route, slots: int) -> None:
+    def __init__(self, metric: str, data: Reals2, route: Route, slots: int, flags: HostFlags | None = None) -> None:
         self.route = route
         self.cities = len(data) + route.open
         self.space = None if metric == "EXPLICIT" else metrics.embedded(metric, data)
-        self.distance_data, pricing = build_distances(metric, data, route, slots)
+        self.distance_data, pricing = build_distances(metric, data, route, slots, flags or HostFlags())
         self.symmetric = self.distance_data.symmetric
         self.surplus = pricing.surplus  # added to a length, it gives the user's own
         self.prohibitive = pricing.prohibitive  # the search sees costs from here up as lower than they are
-        self.halt = self.distance_data.halt
         self.rebates = pricing.rebate * len(route.ties)
 
     def lengths(self, starts: Cities, ends: Cities) -> Reals:

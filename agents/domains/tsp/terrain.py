@@ -1,4 +1,4 @@
-"""A problem's distances, neighbour lists and candidate graphs, and the layout of tables over its edges."""
+"""A problem's distances, neighbour lists and candidate graphs."""
 
 import functools
 import math
@@ -7,19 +7,16 @@ from typing import Any, cast
 import numpy as np
 
 from agents.arrays import Cities, Floats2, Ints2, Reals, Reals2, Tour, read_only
+from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
-from agents.domains.terrain import BaseTerrain, padded
+from agents.domains.terrain import BaseTerrain
+from agents.domains.trail_layout import TrailLayout, padded
 from agents.domains.tsp.candidate_graph import GraphBuilder
 from agents.domains.tsp.distances import CACHED_OTHER
 from agents.domains.tsp.geometry import Geometry
 from agents.domains.tsp.overlap import shared_edges, successors
 from agents.domains.tsp.route import Route, chains
-from agents.kernels.construction.inputs import LocalUpdate
-from agents.kernels.construction.walk import apply_local_updates
-from agents.kernels.core.jit import unchecked
-from agents.kernels.core.simd import NARROW, WIDE
-from agents.kernels.pheromone import measures, update
-from agents.kernels.pheromone.choice_info import ChoiceInfo
+from agents.kernels.core.simd import NARROW
 from agents.kernels.search.candidate_graph import CandidateGraph
 from agents.kernels.tsp import distances as kernels
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
@@ -32,14 +29,11 @@ KERNELS = (
     kernels.edge_lengths,
     kernels.find_neighbours,
     kernels.nearest_neighbour_tour,
-    update.deposit,
-    update.blend_along,
-    update.branching,
 )
 
 
 class Terrain(Geometry, BaseTerrain):
-    """A travelling salesman problem as colonies see it. All colonies of a process share one, and it never changes.
+    """A travelling salesman problem as colonies see it. It never changes.
 
     A table over edges, such as a trail, has the shape `(cities, columns)`: row i, column c is the
     edge from city i to city `ends[i, c]`. If `dense`, a table has every edge, and column c leads to city c.
@@ -57,15 +51,16 @@ class Terrain(Geometry, BaseTerrain):
         dense: bool = True,
         edges: Edges | None = None,
         route: Route | None = None,
+        flags: HostFlags | None = None,
     ) -> None:
         """With `edges`, the neighbours are not the nearest, but those that Lin–Kernighan would choose."""
         route = route or Route()
-        self.dense = dense
-        self.neighbours = min(len(data) + route.open - 1, padded(neighbours, NARROW))
-        super().__init__(metric, data, route, padded(max(self.neighbours, 1), NARROW))
-        self.columns = padded(self.cities, WIDE) if dense else self.distance_data.near.shape[1]
-        self.rows, self.layout = self.cities, Layout(self.cities, self.cities, "edges", self.symmetric)
-        self.near, self.initial = self.distance_data.near, route.initial
+        flags = flags or HostFlags()
+        neighbours = min(len(data) + route.open - 1, padded(neighbours, NARROW))
+        Geometry.__init__(self, metric, data, route, padded(max(neighbours, 1), NARROW), flags)
+        layout = Layout(self.cities, self.cities, "edges", self.symmetric)
+        BaseTerrain.__init__(self, TrailLayout(layout, self.distance_data.near, neighbours, dense), flags)
+        self.initial = route.initial
         self._builders: dict[Edges, GraphBuilder] = {}
         self._graphs: dict[tuple[Edges, int], CandidateGraph] = {}
         if edges and self.cities > 2:
@@ -76,10 +71,6 @@ class Terrain(Geometry, BaseTerrain):
             self._find_neighbours_by_tree(metric)
         known = self.distance_data.near_distance[np.isfinite(self.distance_data.near_distance)]
         self.shortest = float(known[known > 0].min()) if (known > 0).any() else 1.0
-
-    @property
-    def likely(self) -> int:
-        return min(self.neighbours, 20)
 
     def graph_builder(self, edges: Edges) -> GraphBuilder:
         if edges not in self._builders:
@@ -154,19 +145,6 @@ class Terrain(Geometry, BaseTerrain):
         return tour
 
     @functools.cached_property
-    def real(self) -> np.ndarray[Any, Any]:
-        return read_only(self.ends != np.arange(self.cities)[:, None])
-
-    @functools.cached_property
-    def ends(self) -> Cities:
-        """The city that each column leads to. Padding leads to the row's own city."""
-        if not self.dense:
-            return read_only(self.distance_data.near.view())
-        ends = np.tile(np.arange(self.columns, dtype=np.uint32), (self.cities, 1))
-        ends[:, self.cities :] = np.arange(self.cities)[:, None]
-        return read_only(ends)
-
-    @functools.cached_property
     def distances(self) -> Floats2:
         """Each column's length, as closeness sees it.
 
@@ -183,36 +161,6 @@ class Terrain(Geometry, BaseTerrain):
         kernels.nearest_neighbour_tour(self.distance_data, tour, tour.copy())
         self.insert_fixed_edges(tour[None], np.empty(1))
         return read_only(tour)
-
-    def candidates(self, count: int) -> Cities:
-        """Each city's first `count` neighbours, padded with the city itself."""
-        count = min(count, self.neighbours)
-        near = self.distance_data.near[:, : padded(count, NARROW)].copy()
-        near[:, count:] = np.arange(self.cities)[:, None]
-        return near
-
-    def deposit(self, table: Floats2, tours: Cities, amounts: Reals, undirected: bool = False) -> bool:
-        distances = self.distance_data._replace(symmetric=True) if undirected else self.distance_data
-        return unchecked(update.deposit)(distances, table, self.dense, tours, amounts)
-
-    def blend_along(self, info: ChoiceInfo, tour: Tour, keep: float, amount: float, low: float, high: float) -> bool:
-        return unchecked(update.blend_along)(self.distance_data, info, tour, keep, amount, low, high)
-
-    def apply_local_updates(self, info: ChoiceInfo, update: LocalUpdate, tours: Cities) -> None:
-        free = np.empty((len(tours), padded(self.cities, WIDE)), np.float32)
-        apply_local_updates(self.distance_data, info, update, tours, free, 0, self.cities + 1)
-
-    def branching(self, trail: Floats2, watched: int) -> float:
-        return update.branching(trail, self.near, self.dense, watched, 0.05) / (1 + self.symmetric)
-
-    def measure(self, info: ChoiceInfo, watched: int, tours: Cities, lengths: Reals, out: Reals) -> int:
-        scratch = np.zeros((2, info.weights.shape[2]), np.float32), np.empty(2 << len(tours).bit_length(), np.int64)
-        layout = info.trail, self.near, info.near, self.dense, self.symmetric, watched
-        return measures.measure(*layout, tours, lengths, *scratch, self.distance_data.gil_flag, out)
-
-    def sketch(self, trail: Floats2, kept: int) -> Cities:
-        measures.sketch(trail, self.ends, np.empty(kept), drawn := np.empty((self.cities, kept), np.uint32))
-        return drawn
 
     def _take_neighbours(self, graph: CandidateGraph) -> None:
         self._set_neighbours(

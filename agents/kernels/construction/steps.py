@@ -10,8 +10,9 @@ from agents.kernels.construction.own_choice import OwnChoice, ask
 from agents.kernels.construction.probe import COPIED, GREEDY, OWN, ROULETTE
 from agents.kernels.core.jit import as_int, inline, kernel
 from agents.kernels.core.random import START, ant_key, below, draw, step_draw, unit_float
+from agents.kernels.pheromone.cells import Cells, row_of
 from agents.kernels.pheromone.choice_info import ChoiceInfo, exp2, log2
-from agents.kernels.steps.cells import Cells, change_along, row_of
+from agents.kernels.pheromone.update import change_along
 from agents.kernels.steps.hooks import (
     BAD_HEURISTIC,
     COMPLETE_RAISED,

@@ -5,7 +5,7 @@ Step 0 places an ant, steps 1 to n − 1 each choose a city, and step n leads ho
 
 import numpy as np
 
-from agents.arrays import Cities, Floats, Floats2, Ints, Pointer, Reals
+from agents.arrays import Cities, Ints, Pointer, Reals
 from agents.kernels.construction.choice import (
     MARKABLE,
     add_up_candidates,
@@ -23,6 +23,7 @@ from agents.kernels.construction.choice import (
     spin_shorter,
 )
 from agents.kernels.construction.inputs import BATCH, NEAREST, RULE, AntState, ChoiceParameters, Guide, LocalUpdate
+from agents.kernels.construction.local_update import place, update_step
 from agents.kernels.construction.own_choice import OwnChoice, ask, show_candidates, show_cities
 from agents.kernels.construction.probe import (
     BEYOND_GREEDY,
@@ -39,11 +40,11 @@ from agents.kernels.construction.probe import (
     note,
 )
 from agents.kernels.core.gil import await_gil, release_gil
-from agents.kernels.core.jit import as_int, inline, kernel, paste, routine
+from agents.kernels.core.jit import as_bool, as_int, inline, kernel, paste, routine
 from agents.kernels.core.random import ant_key, start_order, unit_float
 from agents.kernels.core.simd import WIDE, pointer
-from agents.kernels.pheromone.choice_info import ChoiceInfo, set_edge, weigh
-from agents.kernels.pheromone.update import FAINTEST, STRONGEST
+from agents.kernels.pheromone.cells import CLOSED, Cells
+from agents.kernels.pheromone.choice_info import ChoiceInfo, weigh
 from agents.kernels.tsp.distances import Distances, tour_length
 
 
@@ -264,45 +265,6 @@ def _step_by_own_rule(
         _mark(pointer(marks, k * 8), city)
 
 
-@routine
-def _best_next_trail(distances: Distances, info: ChoiceInfo, free: Floats, here: int) -> float:
-    best = 0.0
-    for column in range(info.trail.shape[1]):
-        city = column if info.dense else as_int(distances.near[here, column])
-        best = max(best, info.trail[here, column] * free[city])
-    return best
-
-
-@inline
-def _update_step(
-    distances: Distances,
-    info: ChoiceInfo,
-    local_update: LocalUpdate,
-    tours: Cities,
-    free: Floats2,
-    low: int,
-    high: int,
-    step: int,
-) -> None:
-    cities, bounds = tours.shape[1], (np.float32(FAINTEST), np.float32(STRONGEST))
-    starts, ends = pointer(tours, step - 1), pointer(tours, step if step < cities else 0)
-    keep, extra = np.float32(1.0 - local_update.decay), np.float32(local_update.decay * local_update.level)
-    for ant in range(low, high):
-        a, b = as_int(starts[ant * cities]), as_int(ends[ant * cities])
-        if local_update.discount:
-            extra = np.float32(
-                local_update.decay * local_update.discount * _best_next_trail(distances, info, free[ant], b)
-            )
-        set_edge(distances.near, info, distances.symmetric, a, b, (keep, extra, bounds[0], bounds[1]))
-
-
-@inline
-def _place(free: Floats, cities: int, start: int) -> None:
-    for city in range(len(free)):
-        free[city] = city < cities
-    free[start] = 0
-
-
 @kernel
 def walk(
     distances: Distances,
@@ -325,6 +287,7 @@ def walk(
     """
     release_gil(distances.gil_flag)
     ants, cities = tours.shape
+    cells = Cells(cities, cities, as_int(CLOSED), distances.symmetric, as_bool(True), info.dense, distances.near)
     together = BATCH
     if local_update is not None:
         together = BATCH if local_update.decay == 0 else 1 if local_update.sequential else ants
@@ -336,7 +299,7 @@ def walk(
             tours[ant, 0] = (offset + (state.first + ant) * stride) % cities
             if guide is not None and len(guide.copied) and guide.copied[ant]:
                 tours[ant, 0] = guide.head[ant, 0]
-            _place(state.free[ant], cities, as_int(tours[ant, 0]))
+            place(state.free[ant], cities, as_int(tours[ant, 0]))
             for word in range(8):
                 state.marks[ant, word] = 0
             _mark(pointer(state.marks, ant * 8), as_int(tours[ant, 0]))
@@ -348,30 +311,7 @@ def walk(
                 else:
                     _step_by_own_rule(distances, info, choice, own, guide, state, probe, tours, some, count, step)
             if local_update is not None and local_update.decay:
-                _update_step(distances, info, local_update, tours, state.free, low, high, step)
+                update_step(cells, info, local_update, tours, state.free, low, high, step)
         for ant in range(low, high if end > cities else low):
             lengths[ant] = tour_length(distances, tours[ant])
     await_gil(distances.gil_flag)
-
-
-@kernel
-def apply_local_updates(
-    distances: Distances,
-    info: ChoiceInfo,
-    local_update: LocalUpdate,
-    tours: Cities,
-    free: Floats2,
-    begin: int,
-    end: int,
-) -> None:
-    """Apply the local updates of steps `begin` to `end` − 1 to the trail, exactly as `walk` would."""
-    ants, cities = tours.shape
-    together = 1 if local_update.sequential else ants
-    for low in range(0, ants, together):
-        for step in range(begin, end):
-            for ant in range(low, low + together):
-                if step == 0:
-                    _place(free[ant], cities, as_int(tours[ant, 0]))
-                free[ant, tours[ant, step % cities]] = 0
-            if step:
-                _update_step(distances, info, local_update, tours, free, low, low + together, step)

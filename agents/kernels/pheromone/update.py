@@ -1,12 +1,13 @@
-"""Laying and removing pheromone. A trail is (cities, columns); see `ChoiceInfo` for columns."""
+"""Laying and removing pheromone. A trail is (rows, columns); see `Cells`."""
 
 import numpy as np
 
-from agents.arrays import Cities, Floats2, ReadCities, ReadReals, ReadTour, Reals, Scalar
+from agents.arrays import Cities, Floats2, Pointer, ReadCities, ReadReals, ReadTour, Reals, Scalar
 from agents.kernels.core.jit import as_int, inline, kernel
 from agents.kernels.core.simd import float_bits, pointer
-from agents.kernels.pheromone.choice_info import ChoiceInfo, column_of, set_edge, strongest
-from agents.kernels.tsp.distances import Distances, in_range
+from agents.kernels.pheromone.cells import CLOSED, Cells, row_of
+from agents.kernels.pheromone.choice_info import ChoiceInfo, column_of, set_edge
+from agents.kernels.tsp.distances import in_range
 
 F = np.float32
 FAINTEST = 1e-35  # no trail falls below this: denormal numbers are slow, and zero has no logarithm
@@ -24,11 +25,17 @@ def blend(trail: Floats2, keep: float, extra: float, low: float, high: float) ->
 
 
 @inline
-def _lay(trail: Floats2, near: Cities, dense: bool, a: int, b: int, amount: Scalar) -> None:
-    column = column_of(near, dense, a, b)
+def _lay(cells: Cells, trail: Floats2, row: int, component: int, amount: Scalar) -> None:
+    column = column_of(cells.near, cells.dense, row, component)
     if column >= 0:
-        at = np.uint64(a), np.uint64(column)
+        at = np.uint64(row), np.uint64(column)
         trail[at] = min(trail[at] + amount, F(STRONGEST))
+
+
+@inline
+def _fits(cells: Cells, components: Pointer, count: int, steps: int) -> bool:
+    """Tell whether solutions of `steps` components stay within the trail. Only closed tours have no padding."""
+    return in_range(components, count, cells.size) if cells.rows_by == CLOSED else steps <= cells.steps
 
 
 @inline
@@ -50,53 +57,57 @@ def _deposit_mirrored(trail: Floats2, tours: Cities, amounts: Reals) -> None:
 
 
 @kernel
-def deposit(distances: Distances, trail: Floats2, dense: bool, tours: ReadCities, amounts: ReadReals) -> bool:
-    """Add each amount along its tour, in the order given (Kawamura's equations 2 and 3). False for bad input."""
-    for ant in range(len(tours)):
+def deposit(cells: Cells, trail: Floats2, tours: ReadCities, amounts: ReadReals) -> bool:
+    """Add each amount along its solution, in the order given (Kawamura's equations 2 and 3). False for bad input."""
+    ants, steps = tours.shape
+    for ant in range(ants):
         if np.isnan(amounts[ant]):
             return False
-    if not in_range(pointer(tours, 0), tours.size, len(trail)):
+    if not _fits(cells, pointer(tours, 0), tours.size, steps):
         return False
-    if dense and distances.symmetric and 4 * len(tours) > len(trail) == tours.shape[1]:
+    closed = cells.rows_by == CLOSED
+    if closed and cells.dense and cells.symmetric and 4 * ants > cells.size == steps:
         _deposit_mirrored(trail, tours, amounts)
         return True
-    for ant in range(len(tours)):
-        tour, amount = tours[ant], F(amounts[ant])
-        here = as_int(tour[len(tour) - 1])
-        for step in range(len(tour)):
-            city = as_int(tour[step])
-            _lay(trail, distances.near, dense, here, city, amount)
-            if distances.symmetric:
-                _lay(trail, distances.near, dense, city, here, amount)
-            here = city
+    for ant in range(ants if steps else 0):
+        tour = tours[ant]
+        amount = F(amounts[ant])
+        before = as_int(tour[steps - 1])
+        for position in range(steps):
+            component = as_int(tour[position])
+            if component >= cells.size:
+                break
+            row = row_of(cells, position, before)
+            _lay(cells, trail, row, component, amount)
+            if cells.symmetric and closed:  # a list of neighbours may hold an edge in one direction only
+                _lay(cells, trail, component, row, amount)
+            elif cells.symmetric:
+                trail[component, row] = trail[row, component]
+            before = component
     return True
+
+
+@inline
+def change_along(
+    cells: Cells, info: ChoiceInfo, tour: ReadTour, keep: float, amount: float, low: float, high: float
+) -> None:
+    change = F(keep), F(amount), F(max(low, FAINTEST)), F(min(high, STRONGEST))
+    for position in range(len(tour)):
+        if tour[position] >= cells.size:
+            break
+        row = row_of(cells, position, as_int(tour[position - 1]))
+        set_edge(cells.near, info, cells.symmetric, row, as_int(tour[position]), change)
 
 
 @kernel
 def blend_along(
-    distances: Distances, info: ChoiceInfo, tour: ReadTour, keep: float, amount: float, low: float, high: float
+    cells: Cells, info: ChoiceInfo, tour: ReadTour, keep: float, amount: float, low: float, high: float
 ) -> bool:
-    """τ ← keep · τ + amount on one tour's edges (Dorigo's equation 4), and their weights. False for a bad city."""
-    if not in_range(pointer(tour, 0), len(tour), len(info.trail)):
+    """τ ← keep · τ + amount on one solution's cells (Dorigo's equation 4), and their weights. False for bad input."""
+    if not _fits(cells, pointer(tour, 0), len(tour), len(tour)):
         return False
-    change = F(keep), F(amount), F(max(low, FAINTEST)), F(min(high, STRONGEST))
-    for step in range(len(tour)):
-        set_edge(distances.near, info, distances.symmetric, as_int(tour[step - 1]), as_int(tour[step]), change)
+    change_along(cells, info, tour, keep, amount, low, high)
     return True
-
-
-@kernel
-def branching(trail: Floats2, near: Cities, dense: bool, slots: int, cut: float) -> float:
-    """How many of its first `slots` neighbours a city has, on average, above λ = `cut` of its range."""
-    count = 0
-    for city in range(len(trail)):
-        low = F(np.inf)
-        for slot in range(slots):
-            low = min(low, trail[city, as_int(near[city, slot]) if dense else slot])
-        level = low + F(cut) * (strongest(trail, city) - low)
-        for slot in range(slots):
-            count += trail[city, as_int(near[city, slot]) if dense else slot] >= level
-    return count / len(trail)
 
 
 @kernel

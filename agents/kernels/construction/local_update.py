@@ -1,0 +1,69 @@
+"""Dorigo's local update: an ant changes the pheromone on each cell as it uses it."""
+
+import numpy as np
+
+from agents.arrays import Cities, Floats, Floats2
+from agents.kernels.construction.inputs import LocalUpdate
+from agents.kernels.core.jit import as_int, inline, kernel, routine
+from agents.kernels.core.simd import pointer
+from agents.kernels.pheromone.cells import CLOSED, Cells, component_of, row_of
+from agents.kernels.pheromone.choice_info import ChoiceInfo, set_edge
+from agents.kernels.pheromone.update import FAINTEST, STRONGEST
+
+F = np.float32
+
+
+@routine
+def _best_next_trail(cells: Cells, info: ChoiceInfo, free: Floats, here: int) -> float:
+    best = 0.0
+    for column in range(info.trail.shape[1]):
+        best = max(best, info.trail[here, column] * free[component_of(cells, here, column)])
+    return best
+
+
+@inline
+def update_step(
+    cells: Cells, info: ChoiceInfo, update: LocalUpdate, tours: Cities, free: Floats2, low: int, high: int, step: int
+) -> None:
+    """Update the cells that ants `low` to `high` − 1 used in this step. A closed tour's last step leads home."""
+    steps = tours.shape[1]
+    starts = pointer(tours, max(step - 1, 0))
+    ends = pointer(tours, step if step < steps else 0)
+    keep = F(1.0 - update.decay)
+    extra = F(update.decay * update.level)
+    for ant in range(low, high):
+        row = row_of(cells, step, as_int(starts[ant * steps]))
+        component = as_int(ends[ant * steps])
+        if cells.rows_by == CLOSED or component < cells.size:
+            if update.discount:
+                extra = F(update.decay * update.discount * _best_next_trail(cells, info, free[ant], component))
+            set_edge(cells.near, info, cells.symmetric, row, component, (keep, extra, F(FAINTEST), F(STRONGEST)))
+
+
+@inline
+def place(free: Floats, cities: int, start: int) -> None:
+    """Mark every city but `start` as unvisited."""
+    for city in range(len(free)):
+        free[city] = city < cities
+    free[start] = 0
+
+
+@kernel
+def apply_local_updates(
+    cells: Cells, info: ChoiceInfo, update: LocalUpdate, tours: Cities, free: Floats2, begin: int, end: int
+) -> None:
+    """Apply the local updates of steps `begin` to `end` − 1, exactly as the ants would.
+
+    free: (ants, padded components), kept from call to call. Only an update with a discount uses it.
+    """
+    ants, steps = tours.shape
+    closed = as_int(cells.rows_by == CLOSED)
+    together = 1 if update.sequential else ants
+    for low in range(0, ants, together):
+        for step in range(begin, min(end, steps + closed)):
+            for ant in range(low, low + together if update.discount else low):
+                if step == 0:
+                    place(free[ant], cells.size, as_int(tours[ant, 0]))
+                free[ant, tours[ant, step % steps]] = 0
+            if step >= closed:
+                update_step(cells, info, update, tours, free, low, low + together, step)
