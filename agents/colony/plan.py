@@ -11,7 +11,6 @@ from agents.colony.actions import Action
 from agents.colony.auditing import Audit
 from agents.domains.domain import Domain
 from agents.domains.tsp.changes import Change, last_change
-from agents.domains.tsp.terrain import DENSE_LIMIT
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.settings import Edges, Settings
@@ -99,9 +98,9 @@ class Plan:
         """How many neighbours of each city the terrain must know."""
         return max(max(s.candidates or 20, s.search_neighbours if s.searches else 0) for s in self.colonies.values())
 
-    def dense(self, cities: int) -> bool:
-        """Whether trails cover every edge. All colonies agree, so that any two can be linked."""
-        return (cities <= DENSE_LIMIT and not self.edges()) or any(s.candidates == 0 for s in self.colonies.values())
+    def dense_on(self, domain: Domain) -> bool:
+        """Whether trails cover every cell. All colonies agree, so that any two can be linked."""
+        return domain.prefers_dense(self.edges()) or any(s.candidates == 0 for s in self.colonies.values())
 
     def edges(self) -> Edges | None:
         """The candidate edges on which all trails lie, if every construction allows that: the first colony's."""

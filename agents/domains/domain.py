@@ -123,6 +123,10 @@ class Domain(Part):
     def kernels_of(self, measured: bool) -> list[Any]:
         return [*steps.KERNELS, evaluate, *([retrace] if self.has("options") else [])]
 
+    def prefers_dense(self, edges: Edges | None) -> bool:
+        """Tell whether trails cover every cell, even if ants have candidates, or could do with these `edges`."""
+        return True
+
     def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
         """Compiles the hooks, with the values that their globals have now."""
         self.compiled_hooks = self._hooks()

@@ -3,7 +3,7 @@
 import functools
 import math
 from operator import attrgetter
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,14 @@ from agents.domains.trail_layout import TrailLayout
 
 def _of_trail_layout(name: str) -> Any:
     return property(attrgetter(f"trail_layout.{name}"), doc=f"See `TrailLayout.{name}`.")
+
+
+class InverseHeuristic(NamedTuple):
+    """A table of 1 / the heuristic, in multiples of `unit`. The debugger shows it under `name`."""
+
+    table: Floats2
+    unit: float
+    name: str
 
 
 class BaseTerrain:
@@ -27,7 +35,7 @@ class BaseTerrain:
         cities: The length of the array that holds a solution.
         trail_layout: The cells of a table.
         flags: What the kernels of this process share.
-        distances: A table of 1 / the heuristic, in units of `shortest`.
+        distances: A table of distances, in units of `shortest`; in a domain that has none, of 1 / the heuristic.
         first_tour: A solution that sets the scale of deposits.
         initial: The solution that the user has given to start from, or nothing.
         surplus: Added to a length, it gives the user's own.
@@ -74,6 +82,10 @@ class BaseTerrain:
     @functools.cached_property
     def first_tour(self) -> Tour:
         raise NotImplementedError
+
+    def inverse_heuristic(self, beta: float) -> InverseHeuristic:
+        """Return what ants raise to the power −β in their choices."""
+        return InverseHeuristic(self.distances, self.shortest, "closeness")
 
     def at(self, cycle: int) -> "BaseTerrain":
         """The terrain of that cycle, in a world whose costs change."""

@@ -53,7 +53,9 @@ class Trail:
         self.watched = max(1, min(terrain.neighbours, settings.candidates or 20))
         self._closeness = np.empty_like(self.values)
         zero = np.zeros_like(self.values)
-        weights.add_power(zero, terrain.distances, 1.0, 0.0, -settings.beta, self._closeness)
+        weights.add_power(
+            zero, terrain.inverse_heuristic(settings.beta).table, 1.0, 0.0, -settings.beta, self._closeness
+        )
         self._scratch: list[Floats2] = []
         self._amount = np.empty(1)
         self._stale = True

@@ -10,7 +10,7 @@ from agents.colony.colony import Colony
 from agents.colony.measures import measure_cycle
 from agents.colony.plan import Plan
 from agents.domains.terrain import BaseTerrain
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.tsp.terrain import DENSE_LIMIT, Terrain
 from agents.guarantees import Guarantee
 from agents.messages import Forage
 from agents.parts import Part, guarantees, is_bundled
@@ -43,7 +43,13 @@ def _colony_result_of(name: str, problem: Any, tour: Any, when: tuple[int, float
 # Every problem had these, when `Problem` was the TSP's class.
 _OF_THE_TSP = "costs data end first fixed_edges legs matrix measured only passed points roads start with_costs"
 
+
+def _dense(plan: Plan, cities: int) -> bool:
+    return (cities <= DENSE_LIMIT and not plan.edges()) or any(s.candidates == 0 for s in plan.colonies.values())
+
+
 _REPLACED: dict[type, dict[str, Any]] = {
+    Plan: {"dense": _dense},
     Problem: {"__signature__": inspect.signature(TspProblem)}
     | {name: vars(TspProblem)[name] for name in _OF_THE_TSP.split()},
     DomainProblem: {"costs": lambda problem: require_tsp(problem, "costs() works")},

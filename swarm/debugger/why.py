@@ -131,7 +131,8 @@ def _factors(colony: Colony, caste: str, here: int, cities: Ints) -> dict[str, R
     factors = {"own trail": power(colony.nest.trail.values, settings.alpha, 1.0, settings.insensitivity)}
     for link, factor in colony.ends.factors():
         factors[f"{'push' if factor.power < 0 else 'pull'} of {link.source}"] = power(*factor)
-    factors["closeness"] = power(terrain.distances, -settings.beta, terrain.shortest)
+    inverse = terrain.inverse_heuristic(settings.beta)
+    factors[inverse.name] = power(inverse.table, -settings.beta, inverse.unit)
     if own.biased:
         factors[own.bias_name or f"{caste} bias"] = power(*colony.algorithm.bias_of(own))
     return factors

@@ -74,8 +74,7 @@ def _families(colony: Colony, recent: list[Tour]) -> list[Any]:
 
 
 def _levels(colony: Colony, families: list[Any]) -> list[float]:
-    terrain = colony.terrain
-    products = (
-        colony.nest.trail.values * (terrain.distances * np.float64(terrain.shortest)) ** -colony.nest.settings.beta
-    )
+    beta = colony.nest.settings.beta
+    inverse = colony.terrain.inverse_heuristic(beta)
+    products = colony.nest.trail.values * (inverse.table * np.float64(inverse.unit)) ** -beta
     return [float(products[family].mean()) if family.any() else np.nan for family in families]

@@ -8,9 +8,9 @@ from agents.ants.constructions import construction_of
 from agents.build import build_actors, gains_from_threads, kernels_of
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
+from agents.domains.flags import HostFlags
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.changes import World
-from agents.domains.tsp.terrain import of_tours
 from agents.kernels.core.jit import prepare
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
 from agents.parts import PartError
@@ -54,11 +54,12 @@ def as_run_failure() -> Iterator[None]:
         raise
 
 
-def build_terrain(scenario: Scenario) -> BaseTerrain:
+def build_terrain(scenario: Scenario, flags: HostFlags | None = None) -> BaseTerrain:
     plan, problem = scenario.plan, scenario.problem
     if plan.changes:
-        return World(changing_costs(problem, plan.changes, plan.seed), plan.neighbours(), problem.route).at(0)
-    terrain = problem.domain.terrain(plan.neighbours(), plan.dense(problem.cities), plan.edges())
+        costs = changing_costs(problem, plan.changes, plan.seed)
+        return World(costs, plan.neighbours(), problem.route, flags, problem.domain.heuristic).at(0)
+    terrain = problem.domain.terrain(plan.neighbours(), plan.dense_on(problem.domain), plan.edges(), flags)
     terrain.divisor(0.0)  # this samples the costs
     terrain.initial = problem.route.initial
     prepare(
@@ -67,8 +68,7 @@ def build_terrain(scenario: Scenario) -> BaseTerrain:
         for kernel in SEARCHES[name].kernels_on(terrain)
     )
     for settings in plan.colonies.values():
-        if slots := construction_of(settings).graph_slots(settings):
-            of_tours(terrain).graph(settings.search_edges, slots)  # before the clock starts
+        construction_of(settings).prepare(terrain, settings)  # before the clock starts
     return terrain
 
 
@@ -106,7 +106,8 @@ class Host:
     def __init__(self, scenario: Scenario, placement: Placement, notify: Notify, taps: list[Tap]) -> None:
         self.scenario, self.placement, self.notify, self.taps = scenario, placement, notify, taps
         compile_for(scenario, notify)
-        self.terrain = build_terrain(scenario)
+        self.flags = HostFlags()
+        self.terrain = build_terrain(scenario, self.flags)
         self.runner = Runner(scenario, self.terrain.trail_bytes)
 
     @property
@@ -136,7 +137,7 @@ class Host:
     def close(self) -> list[WorkerResult]:
         if hasattr(self, "runtime"):
             self.runtime.close()
-        self.terrain.flags.halt[0] = 1
+        self.flags.halt[0] = 1
         return []
 
     def _build_runtime(self, addresses: list[Address], snapshot: Snapshot, threads: int) -> None:

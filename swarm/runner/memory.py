@@ -13,7 +13,7 @@ from swarm.scenario import Scenario
 def check_memory(scenario: Scenario, placement: Placement) -> None:
     """The estimate is rough. Of a run on several machines, only the largest colony has to fit."""
     plan, cities = scenario.plan, scenario.problem.cities
-    cells = cities * (cities if plan.dense(cities) else plan.neighbours() + 8)
+    cells = cities * (cities if plan.dense_on(scenario.problem.domain) else plan.neighbours() + 8)
     colonies = []
     for settings in plan.colonies.values():
         construction = construction_of(settings)

@@ -58,6 +58,10 @@ class Construction(Part):
         raise NotImplementedError
 
     @classmethod
+    def prepare(cls, terrain: BaseTerrain, settings: Settings) -> None:
+        """Have the terrain compute what such a colony will ask of it, so that no cycle has to."""
+
+    @classmethod
     def graph_slots(cls, settings: Settings) -> int:
         """The edges a city of the candidate graph that the colony needs; 0 if it needs none."""
         raise NotImplementedError

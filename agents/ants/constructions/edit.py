@@ -9,8 +9,9 @@ from agents.ants.castes import Caste
 from agents.ants.castes.focused import FocusedAnts
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.arrays import Cities, Reals, Tour
+from agents.domains.domain import TOURS
 from agents.domains.terrain import BaseTerrain
-from agents.domains.tsp.terrain import Terrain
+from agents.domains.tsp.terrain import Terrain, of_tours
 from agents.guarantees import Guarantee
 from agents.kernels.construction.focused import MOST_MOVES, EditTask, edit_source
 from agents.kernels.construction.inputs import Guide
@@ -81,6 +82,7 @@ class Edit(Construction, guarantees=Guarantee.COMPLETE_STATE):
     """The ants' edits are merged into the source, which is the cycle's one tour. Its caste keeps that source."""
 
     actor = EditingAnts
+    works_on = TOURS
     whole_tours = False
     trail_on_graph = True
 
@@ -113,6 +115,10 @@ class Edit(Construction, guarantees=Guarantee.COMPLETE_STATE):
     @classmethod
     def kernels_for(cls, settings: Settings) -> list[Any]:
         return [edit_source]
+
+    @classmethod
+    def prepare(cls, terrain: BaseTerrain, settings: Settings) -> None:
+        of_tours(terrain).graph(settings.search_edges, cls.graph_slots(settings))
 
     @classmethod
     def graph_slots(cls, settings: Settings) -> int:

@@ -13,6 +13,7 @@ from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.ants.constructions.searching import SearchingAnts
 from agents.arrays import Cities, Tour
+from agents.domains.domain import TOURS
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain, of_tours
 from agents.guarantees import Guarantee
@@ -114,6 +115,7 @@ class Walk(Construction, guarantees=Guarantee.COMPLETE_STATE):
     """Every ant builds a tour from nothing. With `crossover`, a carried tour is crossed with the colony's best."""
 
     actor = WalkingAnts
+    works_on = TOURS
     whole_tours = stepwise = True
 
     def take_tour(self, tour: Tour, length: float, weight: float) -> None:
@@ -161,6 +163,11 @@ class Walk(Construction, guarantees=Guarantee.COMPLETE_STATE):
         guided = {CASTES[name].guided for name, share in settings.castes.items() if share}
         walks = [(walk, *absent, *["guide"] * (not each)) for each in guided]
         return [*SEARCHES[settings.local_search].kernels, *walks]
+
+    @classmethod
+    def prepare(cls, terrain: BaseTerrain, settings: Settings) -> None:
+        if slots := cls.graph_slots(settings):
+            of_tours(terrain).graph(settings.search_edges, slots)
 
     @classmethod
     def graph_slots(cls, settings: Settings) -> int:

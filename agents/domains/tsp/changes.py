@@ -99,10 +99,18 @@ class Costs:
 class World:
     """The terrains of a changing TSP, one from each change to the next. Their trails all cover every edge."""
 
-    def __init__(self, costs: Costs, neighbours: int, route: Route, flags: HostFlags | None = None) -> None:
+    def __init__(
+        self,
+        costs: Costs,
+        neighbours: int,
+        route: Route,
+        flags: HostFlags | None = None,
+        heuristic: Reals2 | None = None,
+    ) -> None:
         self._costs, self._neighbours, self._route = costs, neighbours, route
         self._terrains: dict[int, ChangingTerrain] = {}
         self._flags = flags or HostFlags()
+        self._heuristic = heuristic
         self._lock = threading.Lock()
 
     def at(self, cycle: int) -> "ChangingTerrain":
@@ -113,7 +121,7 @@ class World:
                 if len(self._terrains) >= min(64, max(2, _KEPT_BYTES // (4 * costs.nbytes))):
                     del self._terrains[next(iter(self._terrains))]
                 terrain = self._terrains[since] = ChangingTerrain(
-                    "EXPLICIT", costs, self._neighbours, route=self._route, flags=self._flags
+                    "EXPLICIT", costs, self._neighbours, route=self._route, flags=self._flags, heuristic=self._heuristic
                 )
                 starts, ends = np.nonzero(np.triu(before != costs) if terrain.symmetric else before != costs)
                 terrain.world, terrain.changed = self, (starts, ends, costs[starts, ends])

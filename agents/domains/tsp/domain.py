@@ -7,21 +7,28 @@ from agents.domains.domain import DOMAINS, PERMUTATIONS, TOURS, Domain
 from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain
+from agents.domains.tsp.heuristic import checked_heuristic
 from agents.domains.tsp.route import Route
-from agents.domains.tsp.terrain import KERNELS, Terrain
+from agents.domains.tsp.terrain import DENSE_LIMIT, KERNELS, Terrain
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges, Settings
 
 
 @DOMAINS.add("tsp")
 class Tsp(Domain):
-    """`data` holds points, or the costs themselves if `metric` is "EXPLICIT"."""
+    """`data` holds points, or the costs themselves if `metric` is "EXPLICIT".
+
+    `heuristic[a, b]` stands in the place of 1 / the distance from a to b in ants' choices, and candidates go by it.
+    """
 
     pheromone = "edges"
     nouns = ("city", "city")
+    heuristic = None
 
-    def __init__(self, metric: str, data: Reals2, route: Route, layout: Layout) -> None:
+    def __init__(self, metric: str, data: Reals2, route: Route, layout: Layout, heuristic: Any = None) -> None:
         self.metric, self.data, self.route, self.layout = metric, data, route, layout
+        if heuristic is not None:
+            self.heuristic = checked_heuristic(heuristic, len(data))
 
     @property
     def abilities(self) -> set[str]:
@@ -33,5 +40,8 @@ class Tsp(Domain):
     def kernels_of(self, measured: bool) -> list[Any]:
         return [*KERNELS, insert_fixed_edges] if self.route.ties else [*KERNELS]
 
+    def prefers_dense(self, edges: Edges | None) -> bool:
+        return self.heuristic is not None or (len(self.data) + self.route.open <= DENSE_LIMIT and not edges)
+
     def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
-        return Terrain(self.metric, self.data, neighbours, dense, edges, self.route, flags)
+        return Terrain(self.metric, self.data, neighbours, dense, edges, self.route, flags, self.heuristic)

@@ -9,11 +9,12 @@ import numpy as np
 from agents.arrays import Cities, Floats2, Ints2, Reals, Reals2, Tour, read_only
 from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
-from agents.domains.terrain import BaseTerrain
+from agents.domains.terrain import BaseTerrain, InverseHeuristic
 from agents.domains.trail_layout import TrailLayout, padded
 from agents.domains.tsp.candidate_graph import GraphBuilder
 from agents.domains.tsp.distances import CACHED_OTHER
 from agents.domains.tsp.geometry import Geometry
+from agents.domains.tsp.heuristic import Heuristic
 from agents.domains.tsp.overlap import shared_edges, successors
 from agents.domains.tsp.route import Route, chains
 from agents.kernels.core.simd import NARROW
@@ -52,8 +53,12 @@ class Terrain(Geometry, BaseTerrain):
         edges: Edges | None = None,
         route: Route | None = None,
         flags: HostFlags | None = None,
+        heuristic: Reals2 | None = None,
     ) -> None:
-        """With `edges`, the neighbours are not the nearest, but those that Lin–Kernighan would choose."""
+        """With `edges`, the neighbours are not the nearest, but those that Lin–Kernighan would choose.
+
+        With a `heuristic`, the trail is dense and ants' neighbours go by it. Searches keep theirs by distance.
+        """
         route = route or Route()
         flags = flags or HostFlags()
         neighbours = min(len(data) + route.open - 1, padded(neighbours, NARROW))
@@ -71,6 +76,19 @@ class Terrain(Geometry, BaseTerrain):
             self._find_neighbours_by_tree(metric)
         known = self.distance_data.near_distance[np.isfinite(self.distance_data.near_distance)]
         self.shortest = float(known[known > 0].min()) if (known > 0).any() else 1.0
+        self._heuristic = None
+        if heuristic is not None:
+            everyone = np.arange(self.cities, dtype=np.uint32)
+            self._heuristic = Heuristic(heuristic, self.lengths(everyone[:, None], everyone))
+            near = self._heuristic.neighbours(neighbours, self.near.shape[1])
+            self.trail_layout = TrailLayout(layout, near, neighbours)
+
+    def inverse_heuristic(self, beta: float) -> InverseHeuristic:
+        if self._heuristic is None:
+            return super().inverse_heuristic(beta)
+        matrix = self._heuristic.table(self.distances[:, : self.cities].astype(np.float64), beta)
+        table = np.take_along_axis(matrix.astype(np.float32), self.ends, 1)
+        return InverseHeuristic(table, self._heuristic.unit, "heuristic")
 
     def graph_builder(self, edges: Edges) -> GraphBuilder:
         if edges not in self._builders:
