@@ -27,14 +27,15 @@ def update_step(
 ) -> None:
     """Update the cells that ants `low` to `high` − 1 used in this step. A closed tour's last step leads home."""
     steps = tours.shape[1]
-    starts = pointer(tours, max(step - 1, 0))
+    closed = cells.rows_by == CLOSED  # a constant in `walk`, whose innermost loop then has none of these tests
+    starts = pointer(tours, step - 1 if closed or step else 0)
     ends = pointer(tours, step if step < steps else 0)
     keep = F(1.0 - update.decay)
     extra = F(update.decay * update.level)
     for ant in range(low, high):
         row = row_of(cells, step, as_int(starts[ant * steps]))
         component = as_int(ends[ant * steps])
-        if cells.rows_by == CLOSED or component < cells.size:
+        if closed or component < cells.size:
             if update.discount:
                 extra = F(update.decay * update.discount * _best_next_trail(cells, info, free[ant], component))
             set_edge(cells.near, info, cells.symmetric, row, component, (keep, extra, F(FAINTEST), F(STRONGEST)))
