@@ -4,11 +4,14 @@ import copy
 import functools
 import inspect
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
+from pydantic import BaseModel
+
 from agents.guarantees import Guarantee
-from agents.settings import Settings
+from agents.settings import Settings, keys_of
+from agents.user_code.references import plain_function
 from transport.actor import RunFailed, State
 from transport.errors import Explained
 
@@ -35,7 +38,10 @@ class Part:
     """Those of `remembers` that hold None, a tour or rows of tours. They are checked when they are restored."""
 
     reads: ClassVar[tuple[str, ...]] = ()
-    """The settings that it reads, of those that not every colony needs."""
+    """The settings that it reads, of those that not every colony needs. A class that gives none may read any."""
+
+    options_model: ClassVar[type[BaseModel] | None] = None
+    """A pydantic model against which its `options` are checked before the run."""
 
     reads_harvest: ClassVar[bool] = False
     """Whether it reads `nest.harvest`, which the colony then keeps, saves, and gathers from all its partitions."""
@@ -73,6 +79,18 @@ class Part:
         """Why this part makes no sense with `settings`, if it does not."""
         return None
 
+    @classmethod
+    def required_hooks(cls) -> tuple[str, ...]:
+        """Return the methods whose signatures are checked when the part is registered."""
+        return cls.hooks
+
+    @classmethod
+    def options_in(cls, options: Mapping[str, Any]) -> Any:
+        """Return an `options_model` of those of `options` that it has. The others may be for other parts."""
+        assert cls.options_model, f"{cls.__name__} has no options_model"
+        keys = keys_of(cls.options_model)
+        return cls.options_model.model_validate({key: value for key, value in options.items() if key in keys})
+
     def costs_changed(self) -> None:
         """The problem's costs have changed. Measure again any length that is remembered."""
 
@@ -89,23 +107,30 @@ def guarantees(part: Part | type[Part], guarantee: Guarantee) -> bool:
     return guarantee in part._guarantees
 
 
+def declares_reads(part: type[Part]) -> bool:
+    """Return whether the part's own class says which settings it reads."""
+    return isinstance(vars(part).get("reads"), tuple | list | set)
+
+
 class PartError(Explained, RunFailed):
     """A part has broken the rules of its interface. The text names it, with the file and line of its `hook`."""
 
-    def __init__(self, part: Part, hook: str, cause: object) -> None:
-        code = getattr(getattr(type(part), hook, None), "__code__", None)
+    def __init__(self, part: Part | type[Part], hook: str, cause: object, method: Any = None) -> None:
+        kind = part if isinstance(part, type) else type(part)
+        code = getattr(method or getattr(kind, hook, None), "__code__", None)
         place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
-        super().__init__(f"{label_of(type(part))}, in {code.co_name if code else hook}{place}: {cause}")
+        super().__init__(f"{label_of(kind)}, in {code.co_name if code else hook}{place}: {cause}")
 
 
 REGISTRIES: list[Any] = []
 
 
 class Registry(dict[str, type[P]]):
-    """The parts of one `kind`, by the names that scenarios use."""
+    """The parts of one `kind`, by the names that scenarios use. `base` returns the class that they derive from."""
 
-    def __init__(self, kind: str) -> None:
+    def __init__(self, kind: str, base: Callable[[], type[Part]]) -> None:
         self.kind = kind
+        self._base = base
         REGISTRIES.append(self)
 
     def add(self, name: str) -> Callable[[type[P]], type[P]]:
@@ -119,11 +144,7 @@ class Registry(dict[str, type[P]]):
             known = self.get(name)
             if known and is_bundled(known) and (self.kind, name) not in _REPLACEABLE:
                 raise ValueError(f'"{name}" is built in; choose another name')
-            if not (isinstance(part, type) and issubclass(part, Part)):
-                base = self.kind.title().replace(" ", "")
-                raise TypeError(f'the {self.kind} "{name}" must be a subclass of swarm.{base}')
-            if isinstance(part.remembers, str):
-                raise TypeError(f'the {self.kind} "{name}" must write remembers = ("{part.remembers}",), with a comma')
+            _validate(part, self._base(), f'the {self.kind} "{name}"')
             self[name] = part
             return part
 
@@ -172,12 +193,23 @@ def _takes_arguments(init: Callable[..., None]) -> bool:
     return len(inspect.signature(init).parameters) > 1
 
 
-def check_signatures(kind: type[Part], base: type[Part]) -> None:
-    """Raise TypeError if a hook of `kind` cannot be called as that of `base` is."""
-    for hook in base.hooks:
+def _validate(part: Any, base: type[Part], label: str) -> None:
+    """Raise TypeError unless swarm can use `part` where it would use `base`."""
+    if not (isinstance(part, type) and issubclass(part, base)):
+        raise TypeError(f"{label} must be a subclass of swarm.{base.__name__}")
+    if isinstance(part.remembers, str):
+        raise TypeError(f'{label} must write remembers = ("{part.remembers}",), with a comma')
+    if (model := part.options_model) and not (isinstance(model, type) and issubclass(model, BaseModel)):
+        raise TypeError(f"the options_model of {label} must be a subclass of swarm.Options, or another pydantic model")
+    for hook in part.required_hooks():
+        if not hasattr(base, hook):
+            continue
         wanted = list(inspect.signature(getattr(base, hook)).parameters)
+        is_static = isinstance(inspect.getattr_static(base, hook), staticmethod)
+        method = plain_function(getattr(part, hook)) if is_static else inspect.getattr_static(part, hook)
         try:
-            if inspect.isfunction(method := vars(kind).get(hook)):
-                inspect.signature(method).bind(*wanted)
+            if inspect.isfunction(method):
+                inspect.signature(method, follow_wrapped=False).bind(*wanted)
         except TypeError:
-            raise TypeError(f"{kind.__name__}.{hook} must be written as {hook}({', '.join(wanted)})") from None
+            form = f"{hook}({', '.join(wanted)})"
+            raise TypeError(f"in {label}, {part.__name__}.{hook} must be written as {form}") from None

@@ -26,8 +26,8 @@ class ColonySettings(_Group):
     )
     castes: dict[str, float] = Field({"worker": 1.0}, description="Each caste's share of the ants.")
     partitions: int = Field(1, ge=1, le=1024, description="Actors among which the ants are split.")
-    construction: Literal["steps"] | None = Field(
-        None, description="The problem's domain sets it: `steps` for any but the TSP, where the castes decide."
+    construction: str | None = Field(
+        None, description="How ants get a tour. Unset: the castes decide on a TSP, and elsewhere it is `steps`."
     )
     options: dict[str, Any] = Field({}, description="Whatever a part of your own wants to read.")
 
@@ -191,3 +191,8 @@ class Settings(
             ranges[name] = range(first, int(self.size * reached / total + 0.5))
             first = ranges[name].stop
         return ranges
+
+
+def keys_of(model: type[BaseModel]) -> list[str]:
+    """Return the keys that a table of this model may have."""
+    return [field.alias or name for name, field in model.model_fields.items()]

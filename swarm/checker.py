@@ -137,7 +137,8 @@ def _explain(one: Traced, two: Traced, scenario: Scenario, way: str, advice: str
     what = next(key for key in one.checksums | two.checksums if one.checksums.get(key) != two.checksums.get(key))
     if one.hook == "harvest":  # the ants have built other tours, though their colony has done the same
         own = used_parts(scenario.plan).values()
-        unwatched = [part for part in parts_of(scenario.plan.colonies[one.actor]) if part in own and not part.hooks]
+        parts = [part for part in parts_of(scenario.plan.colonies[one.actor]) if part in own]
+        unwatched = [part for part in parts if not part.hooks or one.hook in part.hooks]
         suspects = " or the ".join(map(label_of, unwatched))
         return f"{place}: its ants' tours differ{f', through the {suspects}' * bool(suspects)}. {_OF_A_SEARCH}"
     what = f"the attribute {what}" if what.startswith('"') else what

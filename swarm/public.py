@@ -1,19 +1,23 @@
 """Every name that `swarm` offers."""
 
 from agents.agent import AGENTS, Agent
+from agents.ants.actor import Ants
 from agents.ants.castes import CASTES, Caste
 from agents.ants.castes.caste import NO_GUIDE
 from agents.ants.choice_rule import choice_rule
+from agents.ants.constructions import CONSTRUCTIONS, Construction
+from agents.ants.constructions.whole import WholeTourAnts
 from agents.arrays import Tour
 from agents.custom_messages import message
 from agents.domains.domain import DOMAINS, Domain
 from agents.domains.objective import Objective
 from agents.domains.qap import Qap
 from agents.exchanges import EXCHANGES, Exchange
+from agents.exchanges.exchange import Options
 from agents.exchanges.link import Link
 from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import Guide
-from agents.messages import TourShared, TrailShared
+from agents.messages import Forage, Polish, ToursBuilt, TourShared, TrailShared
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES, TrailRule
@@ -49,18 +53,22 @@ def write_report(path: Source, study: Study) -> None:
 attributes.install()
 caste, trail_rule, local_search, queen = CASTES.add, RULES.add, SEARCHES.add, QUEENS.add
 exchange, agent, domain = EXCHANGES.add, AGENTS.add, DOMAINS.add
+construction = CONSTRUCTIONS.add
 
 __all__ = [
     "NO_GUIDE",
     "Agent",
+    "Ants",
     "Caste",
     "CheckFailed",
     "Checked",
     "ColonyResult",
+    "Construction",
     "Debugger",
     "Domain",
     "Exchange",
     "Factor",
+    "Forage",
     "Guarantee",
     "Guide",
     "Harvest",
@@ -69,6 +77,8 @@ __all__ = [
     "LocalSearch",
     "Nest",
     "Objective",
+    "Options",
+    "Polish",
     "Problem",
     "Qap",
     "Queen",
@@ -83,14 +93,17 @@ __all__ = [
     "Study",
     "Tour",
     "TourShared",
+    "ToursBuilt",
     "TrailRule",
     "TrailShared",
+    "WholeTourAnts",
     "WorkerResult",
     "agent",
     "caste",
     "check",
     "choice_rule",
     "compare",
+    "construction",
     "domain",
     "exchange",
     "load",

@@ -3,15 +3,14 @@
 from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import BaseModel
 
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import Link
 from agents.messages import LinkMessage
-from agents.parts import Part, Registry, check_signatures
+from agents.parts import Part, Registry
 from agents.seeds import stream_key
 
-AGENTS: Registry["Agent"] = Registry("agent")
+AGENTS: Registry["Agent"] = Registry("agent", lambda: Agent)
 
 
 class Agent(Part):
@@ -29,9 +28,6 @@ class Agent(Part):
     message: ClassVar[type[LinkMessage] | None] = None
     """The class of the messages that it takes and offers, if there is only one. Other links are then refused."""
 
-    options_model: ClassVar[type[BaseModel] | None] = None
-    """A pydantic model against which `options` are checked before the run."""
-
     hooks = ("accept", "offer")
     given = ("name", "options", "cycle", "terrain", "_key")
 
@@ -43,10 +39,6 @@ class Agent(Part):
 
     def __init__(self) -> None:
         pass
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        check_signatures(cls, Agent)
 
     def accept(self, link: Link, message: Any) -> None:
         """Take in a message that is due. Those of one cycle come in the order of their senders' names."""

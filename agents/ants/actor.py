@@ -31,4 +31,4 @@ class Ants(Actor):
 
     def move_for(self, message: Message, ant: int, step: int) -> Move | None:
         """The move `step` of `ant`, if receiving `message` would make it. Raises ValueError if it has no such move."""
-        raise NotImplementedError
+        raise ValueError("these ants do not show their single moves")

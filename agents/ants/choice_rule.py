@@ -6,17 +6,18 @@ from typing import Any, ClassVar, NoReturn, TypeVar
 import numba
 import numpy as np
 from numba import types
+from pydantic import BaseModel
 
 from agents.kernels.construction.own_choice import FAULT_COUNT, FAULT_DRAW, FAULT_INDEX, SIGNATURE, OwnChoice
 from agents.parts import Part, PartError, Registry
-from agents.settings import DEFAULT_CHOICE
+from agents.settings import DEFAULT_CHOICE, Settings
 from agents.user_code.callbacks import compiled_callback, gist
 from agents.user_code.copies import CheckedCopier, PlainCopier
 from agents.user_code.fingerprints import fingerprint
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-CHOICE_RULES: Registry["ChoiceRule"] = Registry("choice rule")
+CHOICE_RULES: Registry["ChoiceRule"] = Registry("choice rule", lambda: ChoiceRule)
 
 _RAISED = -(2**63)  # in the place of an index
 _COMPILED: dict[type, list[Any]] = {}  # every version, since a run under way may still call an earlier one
@@ -27,6 +28,13 @@ class ChoiceRule(Part):
     """A choice rule. `choose` is None for one that is written into the walk kernel."""
 
     choose: ClassVar[Callable[..., int] | None] = None
+
+    @classmethod
+    def parameters(cls, settings: Settings) -> list[float]:
+        """Return the numbers that `choose` is given: its options in their model's order, or `choice_parameters`."""
+        if cls.options_model:
+            return [float(value) for _, value in cls.options_in(settings.options)]
+        return settings.choice_parameters
 
     @classmethod
     def address(cls) -> int | None:
@@ -70,11 +78,12 @@ class Roulette(ChoiceRule):
     provides = ("the roulette",)
 
 
-def choice_rule(name: str) -> Callable[[F], F]:
+def choice_rule(name: str, options_model: type[BaseModel] | None = None) -> Callable[[F], F]:
     """A decorator for a function `(weights, draw, parameters) -> int`, which scenarios then name as `choice`.
 
     `weights` is float64, with one positive number for each open city; only their ratios have a meaning. `draw` is
-    uniform in [0, 1), and `parameters` holds `choice_parameters`. The result is an index into `weights`.
+    uniform in [0, 1), and `parameters` holds `choice_parameters`. With an `options_model`, whose fields must be
+    numbers, it holds their values instead, in the model's order. The result is an index into `weights`.
     """
     add = CHOICE_RULES.add(name)
 
@@ -83,6 +92,8 @@ def choice_rule(name: str) -> Callable[[F], F]:
         if getattr(getattr(plain, "__code__", None), "co_argcount", 0) != 3:
             raise TypeError(f'the choice rule "{name}" must be a function of (weights, draw, parameters)')
         members = {"choose": staticmethod(plain), "reads": ("choice_parameters",), "__module__": plain.__module__}
+        if options_model:
+            members |= {"options_model": options_model, "reads": ()}
         add(type(plain.__name__, (ChoiceRule,), members))
         return function
 

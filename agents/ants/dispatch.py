@@ -6,8 +6,10 @@ import numpy as np
 
 from agents.ants.actor import Ants
 from agents.ants.castes import Caste
+from agents.ants.constructions.construction import checked_harvest, construction_of
 from agents.arrays import Cities, Ints
 from agents.domains.trail_layout import padded
+from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import (
     BEST,
     NEAREST,
@@ -20,6 +22,7 @@ from agents.kernels.construction.inputs import (
 from agents.kernels.construction.local_update import apply_local_updates
 from agents.kernels.core.simd import WIDE
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
+from agents.parts import PartError, guarantees
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Actor, Address, Waiting
 
@@ -41,6 +44,8 @@ class Dispatcher:
         settings = nest.settings
         self.colony, self.nest, self.castes, self.squads = colony, nest, castes, squads
         self.replies: list[Any] = []
+        self._construction = construction_of(settings)
+        self._checks = self._construction.whole_tours and not guarantees(self._construction, Guarantee.VALID_OUTPUTS)
         self._update: LocalUpdate | None = None
         if settings.updates_locally:
             self._update = LocalUpdate(
@@ -73,19 +78,29 @@ class Dispatcher:
             if stepwise:
                 yield from self._step_through(wave)
             built += yield from self._gather(len(wave))
-        return _joined(built)
+        return self._checked(_joined(built))
 
     def search(self, chosen: Ints) -> Waiting[Harvest]:
         """Have the `chosen` ants of the colony search, as far as they are ours, and gather all tours again."""
         for squad in self.squads:
             rows = chosen[(chosen >= squad.ants.start) & (chosen < squad.ants.stop)] - squad.ants.start
             self.colony.send(squad.address, Polish(self.nest.cycle, rows))
-        return _joined((yield from self._gather(len(self.squads))))
+        return self._checked(_joined((yield from self._gather(len(self.squads)))))
 
     def apply_local_updates(self, tours: Cities) -> None:
         """Apply the local updates of ants that have walked these tours."""
         trail = self.nest.trail
         trail.layout.apply_local_updates(trail.choice_info, self._update or NO_LOCAL_UPDATE, tours)
+
+    def _checked(self, built: Harvest) -> Harvest:
+        if not self._checks:
+            return built
+        try:
+            if len(built.tours) != sum(len(squad.ants) for squad in self.squads):
+                raise ValueError(f"its ants sent back {len(built.tours)} tours; send one for each ant")
+            return checked_harvest(built, self.nest.terrain)
+        except ValueError as error:
+            raise PartError(self._construction, "receive", error, self._construction.actor.receive) from None
 
     def _step_through(self, wave: list[Squad]) -> Waiting[None]:
         nest = self.nest

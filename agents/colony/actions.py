@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from agents.colony.algorithm import objection_to
+from agents.colony.algorithm import objection_to, parts_of
 from agents.domains.layout import Layout
 from agents.exchanges import EXCHANGES
 from agents.exchanges.link import DEFAULT_CARRIES, Link, Links, describe_link
@@ -80,9 +80,12 @@ class Action(BaseModel):
     def _check_retuned(self, settings: Settings) -> None:
         try:
             retuned = settings.changed(self.set)
+            for part in parts_of(retuned):
+                if part.options_model:
+                    part.options_in(retuned.options)
         except ValidationError as failure:
             error = failure.errors()[0]
-            raise ValueError(f"cannot {self}: {error['loc'][0]}: {error['msg'].lower()}") from None
+            raise ValueError(f"cannot {self}: {(error['loc'] or ['options'])[0]}: {error['msg'].lower()}") from None
         if retuned.updates_locally != settings.updates_locally:
             raise ValueError("local_decay cannot change from or to 0 during a run")
         if objection := objection_to(retuned):

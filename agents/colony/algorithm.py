@@ -8,6 +8,7 @@ import numpy as np
 from agents.ants.castes import CASTES, Caste
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions import construction_of
+from agents.ants.constructions.construction import Construction, checked_harvest, constructions_named
 from agents.ants.dispatch import weight_tables
 from agents.arrays import read_only
 from agents.colony.learning import let_learn
@@ -16,7 +17,7 @@ from agents.exchanges import Exchange
 from agents.exchanges.checks import check_trail
 from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import Guide
-from agents.parts import Part, PartError, guarantees
+from agents.parts import Part, PartError, create, guarantees
 from agents.pheromone.factor import Factor, checked_factor
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES
@@ -38,7 +39,7 @@ class Algorithm:
         nest.keeps_harvest = keeps_harvest or any(part.reads_harvest for part in parts_of(settings))
         self.rule = RULES[settings.trail_rule](nest)
         self.castes = {name: CASTES[name](nest, ants) for name, ants in settings.caste_ranges().items() if ants}
-        self.construction = construction_of(settings)(nest, self.rule, self.castes)
+        self.construction = create(construction_of(settings), (nest, self.rule, self.castes), nest=nest, rule=self.rule)
         self.learners = [caste for caste in self.castes.values() if caste.learns]
         self._guided = {name: caste for name, caste in self.castes.items() if caste.guided}
         self.biased = any(caste.biased for caste in self.castes.values())
@@ -68,7 +69,8 @@ class Algorithm:
 
     def update(self, built: Harvest, exchanges: Sequence[Exchange]) -> None:
         """Keep the best tour, let castes and `exchanges` learn, and update the trail."""
-        nest, harvest = self.nest, self.construction.harvest(built)
+        nest = self.nest
+        harvest = self._harvest_of(built)
         nest.keep(*harvest.best())
         if nest.keeps_harvest:
             nest.kept_harvest = _frozen(harvest)
@@ -78,7 +80,7 @@ class Algorithm:
 
     def save(self) -> State:
         nest, harvest = self.nest, self.nest.kept_harvest
-        return {
+        state = {
             "cycle": nest.cycle,
             "settings": nest.settings.model_dump(),
             "trail": nest.trail.values.copy(),
@@ -89,6 +91,9 @@ class Algorithm:
             "rule": save_part(self.rule),
             "castes": {name: save_part(caste) for name, caste in self.castes.items()},
         }
+        if remembered := save_part(self.construction):
+            state["construction"] = remembered
+        return state
 
     @classmethod
     def restored(cls, name: str, seed: int, terrain: BaseTerrain, keeps_harvest: bool, state: State) -> "Algorithm":
@@ -106,7 +111,18 @@ class Algorithm:
         restore_part(algorithm.rule, state["rule"], terrain)
         for name, caste in algorithm.castes.items():
             restore_part(caste, state["castes"][name], terrain)
+        restore_part(algorithm.construction, state.get("construction", {}), terrain)
         return algorithm
+
+    def _harvest_of(self, built: Harvest) -> Harvest:
+        construction = self.construction
+        harvest = construction.harvest(built)
+        if type(construction).harvest is Construction.harvest or guarantees(construction, Guarantee.VALID_OUTPUTS):
+            return harvest
+        try:
+            return checked_harvest(harvest, self.nest.terrain)
+        except ValueError as error:
+            raise PartError(construction, "harvest", error) from None
 
     def _guide_of(self, caste: Caste) -> Guide:
         guide = caste.guide()
@@ -125,13 +141,16 @@ def _frozen(harvest: Harvest) -> Harvest:
 
 
 def parts_of(settings: Settings) -> list[type[Part]]:
-    """The trail rule, local search, choice rule and castes that `settings` name."""
+    """Return the trail rule, local search, choice rule, castes and construction that `settings` name."""
     castes = [CASTES[name] for name, share in settings.castes.items() if share]
-    return [RULES[settings.trail_rule], SEARCHES[settings.local_search], CHOICE_RULES[settings.choice], *castes]
+    single = RULES[settings.trail_rule], SEARCHES[settings.local_search], CHOICE_RULES[settings.choice]
+    return [*single, *castes, construction_of(settings)]
 
 
 def objection_to(settings: Settings) -> str | None:
     """Why the parts that `settings` name do not go together, if they do not."""
+    if len(named := sorted(set(constructions_named(settings)) - {"steps"})) > 1:
+        return f'its castes and settings name the constructions "{named[0]}" and "{named[1]}"; a colony has only one'
     parts = parts_of(settings)
     provided = {ability for part in parts for ability in part.provides}
     for part in parts:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.ants.constructions import Construction
 from agents.ants.dispatch import Dispatcher, Squad
 from agents.colony.actions import Action
 from agents.colony.algorithm import Algorithm, objection_to
@@ -116,7 +117,7 @@ class Colony(CycleActor):
 
     def _needs_all_tours(self) -> bool:
         readers = self.plan.measured or self.nest.keeps_harvest or self.algorithm.learners or self.ends.learners
-        return bool(readers or not self.algorithm.construction.whole_tours)
+        return bool(readers or type(self.algorithm.construction).harvest is not Construction.harvest)
 
     def _store(self, message: Message) -> None:
         if isinstance(message, (ToursBuilt, Moved)):

@@ -22,7 +22,7 @@ from agents.settings import Edges, Settings
 from transport.actor import State
 from transport.errors import InputError
 
-DOMAINS: Registry["Domain"] = Registry("domain")
+DOMAINS: Registry["Domain"] = Registry("domain", lambda: Domain)
 OBJECTIVES: WeakRegistry["Domain"] = WeakRegistry("domain")
 MOST_CELLS = 25_000_000  # of a trail
 
@@ -107,6 +107,10 @@ class Domain(Part):
 
     # What follows is swarm's side of a domain. The TSP and the QAP replace some of it with kernels of their own.
 
+    @classmethod
+    def required_hooks(cls) -> tuple[str, ...]:
+        return ("cost", "options", "complete")
+
     def has(self, hook: str) -> bool:
         return getattr(type(self), hook) is not getattr(Domain, hook)
 
@@ -118,7 +122,8 @@ class Domain(Part):
 
     def fit(self, settings: Settings) -> Settings:
         """`settings` as they apply here: there are no candidate lists, and ants build one after another."""
-        return settings.model_copy(update={"construction": "steps", "candidates": 0, "order": "sequential"})
+        construction = settings.construction or "steps"
+        return settings.model_copy(update={"construction": construction, "candidates": 0, "order": "sequential"})
 
     def kernels_of(self, measured: bool) -> list[Any]:
         return [*steps.KERNELS, evaluate, *([retrace] if self.has("options") else [])]

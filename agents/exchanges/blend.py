@@ -11,6 +11,7 @@ from agents.messages import TrailShared
 class Blend(Exchange, guarantees=OF_TRAILS):
     """τ ← (1 − w) τ + w τˡ, where τˡ is the sender's trail at the receiver's scale, and w the link's weight."""
 
+    reads = ()
     message = TrailShared
     options_model = Options
     default_weight = 0.1

@@ -13,6 +13,7 @@ from agents.messages import TourShared
 class TourIfBetter(TourExchange, guarantees=OF_TOURS):
     """The receiver ignores a tour unless it beats its own best (Middendorf's ring of local bests)."""
 
+    reads = ()
     broadcast = True
     reads_harvest = False
 
@@ -25,6 +26,7 @@ class TourIfBetter(TourExchange, guarantees=OF_TOURS):
 class TourOnImprovement(TourExchange, guarantees=OF_TOURS):
     """The sender offers its best tour only if that has improved since its last offer."""
 
+    reads = ()
     reads_harvest = False
     remembers = ("offered",)
 
@@ -50,6 +52,7 @@ class StagnationOptions(Options):
 class TourOnStagnation(TourExchange, guarantees=OF_TOURS):
     """The receiver takes a tour only after `patience` cycles in which it has neither improved nor taken one."""
 
+    reads = ()
     options_model = StagnationOptions
     broadcast = True
     reads_harvest = False
@@ -74,6 +77,7 @@ class DifferenceOptions(Options):
 class TourIfDifferent(TourExchange, guarantees=OF_TOURS):
     """The receiver takes a tour only if its own best lacks at least the share `difference` of that tour's edges."""
 
+    reads = ()
     options_model = DifferenceOptions
     broadcast = True
     reads_harvest = False
@@ -96,6 +100,7 @@ class RisingOptions(Options):
 class TourRising(TourExchange, guarantees=OF_TOURS):
     """The sender offers after `first_gap` cycles. Each later gap is `factor` times the last, down to `least_gap`."""
 
+    reads = ()
     options_model = RisingOptions
     reads_harvest = False
     remembers = ("offered_at", "shrunk")

@@ -7,11 +7,11 @@ from pydantic import BaseModel, ConfigDict
 from agents.exchanges.link import Link
 from agents.guarantees import Guarantee
 from agents.messages import LinkMessage
-from agents.parts import Part, Registry, check_signatures
+from agents.parts import Part, Registry
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 
-EXCHANGES: Registry["Exchange"] = Registry("exchange")
+EXCHANGES: Registry["Exchange"] = Registry("exchange", lambda: Exchange)
 
 # What the exchanges of a few tours guarantee, and those of a whole trail.
 OF_TOURS = Guarantee.TRUSTED | Guarantee.PURE_OFFER | Guarantee.SMALL_MESSAGES
@@ -37,9 +37,6 @@ class Exchange(Part):
 
     message: ClassVar[type[LinkMessage] | None] = None
     """The class of its messages, if it takes only one. An agent that offers anything else is then told so."""
-
-    options_model: ClassVar[type[BaseModel] | None] = None
-    """A pydantic model against which a link's `options` are checked before the run."""
 
     first_cycle: ClassVar[int] = 1
     """The first cycle after which it offers. With 0 it also offers at the start, when there is no tour yet."""
@@ -71,7 +68,6 @@ class Exchange(Part):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        check_signatures(cls, Exchange)
         cls.biased, cls.learns = cls.bias is not Exchange.bias, cls.learn is not Exchange.learn
         # A subclass may read more than its base does, and keep state for each link.
         cls.reads_harvest = vars(cls).get("reads_harvest", True)

@@ -27,6 +27,7 @@ class MigrantOptions(Options):
 class Migrants(Exchange, guarantees=OF_TOURS):
     """The sender's `count` best tours of a cycle compete with the receiver's of the next, and the best deposit."""
 
+    reads = ()
     message = MigrantsShared  # type: ignore[assignment]
     options_model = MigrantOptions
     remembers = ("arrived",)

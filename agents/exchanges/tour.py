@@ -10,6 +10,7 @@ from agents.messages import TourShared
 class TourExchange(Exchange, guarantees=OF_TOURS):
     """The receiver lays `weight` shares on the sender's best tour, and keeps it if it beats its own."""
 
+    reads = ()
     message = TourShared
     options_model: ClassVar[type[Options]] = Options
     broadcast = True

@@ -23,6 +23,7 @@ def scale_of(shared: TrailShared, nest: Nest) -> float:
 class TrailExchange(Exchange, guarantees=OF_TRAILS):
     """The sender's trail, to the power of the link's weight, is a factor in the receiver's choices (equation 5)."""
 
+    reads = ()
     message = TrailShared
     options_model = Options
     first_cycle = 0

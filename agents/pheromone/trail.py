@@ -144,10 +144,7 @@ class Trail:
 
     def matrix(self) -> Floats2:
         """A copy of the pheromone as a plain (cities, cities) matrix, with 0 on the diagonal and on uncovered edges."""
-        terrain = self.terrain
-        matrix = np.zeros((terrain.rows, terrain.layout.size), np.float32)
-        matrix[np.nonzero(terrain.real)[0], terrain.ends[terrain.real]] = self.values[terrain.real]
-        return matrix
+        return as_matrix(self.values, self.terrain)
 
     def _edges(self, starts: Any, ends: Any) -> tuple[Tour, Tour]:
         both = np.array(np.broadcast_arrays(starts, ends), np.int64).reshape(2, -1)
@@ -179,3 +176,10 @@ class Trail:
             unchecked(weights.reweigh)(self.choice_info, self._near_trail)
             self._stale = False
         return self.choice_info
+
+
+def as_matrix(values: Floats2, terrain: BaseTerrain) -> Floats2:
+    """Return a copy of a trail's values with a column for each component."""
+    matrix = np.zeros((terrain.rows, terrain.layout.size), np.float32)
+    matrix[np.nonzero(terrain.real)[0], terrain.ends[terrain.real]] = values[terrain.real]
+    return matrix

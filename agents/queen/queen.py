@@ -1,10 +1,9 @@
 """The interface of a queen: what she sees, and what she can decree."""
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
 
 from agents.arrays import Tour
 from agents.colony.actions import Action
@@ -13,10 +12,10 @@ from agents.domains.overlap import Overlaps
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges.link import DEFAULT_CARRIES, Links
 from agents.messages import QUEEN
-from agents.parts import Part, Registry, check_signatures
+from agents.parts import Part, Registry
 from agents.seeds import stream_key
 
-QUEENS: Registry["Queen"] = Registry("queen")
+QUEENS: Registry["Queen"] = Registry("queen", lambda: Queen)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,9 +59,6 @@ class Queen(Part):
         plan, terrain: The run's settings, and its problem.
     """
 
-    options_model: ClassVar[type[BaseModel] | None] = None
-    """A pydantic model against which `options` are checked before the run."""
-
     hooks = ("rule",)
     given = ("plan", "terrain", "options", "cycle", "colonies", "links", "orders", "overlaps", "_lead", "_numbers")
 
@@ -80,10 +76,6 @@ class Queen(Part):
     def __init__(self, plan: Plan | None = None, terrain: BaseTerrain | None = None) -> None:
         if plan and terrain:
             vars(self).update(first_attributes(plan, terrain))
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        check_signatures(cls, Queen)
 
     def rule(self) -> None:
         """Look at `colonies` and `links`, and give orders."""

@@ -32,6 +32,7 @@ def shortest_tour(costs: Reals2) -> list[int]:
 class Exact(TourSearch):
     """Replaces the tour by a shortest one."""
 
+    reads = ()
     exact = True
     most_cities = MOST_CITIES
 

@@ -29,6 +29,7 @@ class Moves(LocalSearch):
 class DomainSearch(LocalSearch):
     """The domain's own `improve`."""
 
+    reads = ()
     works_on = IMPROVABLE
     kernels = (improve,)
     terrain: StepTerrain

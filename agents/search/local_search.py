@@ -10,7 +10,7 @@ from agents.kernels.search.lk import LkParameters
 from agents.parts import Part, PartError, Registry
 from agents.settings import NO_SEARCH, Settings
 
-SEARCHES: Registry["LocalSearch"] = Registry("local search")
+SEARCHES: Registry["LocalSearch"] = Registry("local search", lambda: LocalSearch)
 K_OPT_MOVES = "k-opt moves"  # what a search provides if it has `k_opt_moves`
 
 
@@ -39,6 +39,10 @@ class LocalSearch(Part):
     def __init__(self, terrain: BaseTerrain, settings: Settings) -> None:
         self.terrain = terrain
         self.settings = settings
+
+    @classmethod
+    def required_hooks(cls) -> tuple[str, ...]:
+        return ("improve",) if cls.improve_all is LocalSearch.improve_all else ("improve_all",)
 
     def improve(self, tour: Tour, key: int) -> None:
         """Reorder `tour`, uint32 (cities,), in place. `key` seeds any random numbers."""
@@ -76,6 +80,7 @@ class TourSearch(LocalSearch):
 class NoSearch(LocalSearch):
     """Leaves tours as they are."""
 
+    reads = ()
     provides = (K_OPT_MOVES,)
 
 

@@ -26,6 +26,7 @@ class NeighbourListSearch(TourSearch):
 class TwoOpt(NeighbourListSearch):
     """Reverses a piece of the tour wherever that shortens it."""
 
+    reads = ("search_neighbours",)
     kernels = (two_opt,)
     provides = (K_OPT_MOVES,)
 
@@ -41,6 +42,7 @@ class TwoOpt(NeighbourListSearch):
 class OrOpt(NeighbourListSearch):
     """Moves one, two or three successive cities elsewhere."""
 
+    reads = ("search_neighbours",)
     kernels = (or_opt,)
 
     def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:

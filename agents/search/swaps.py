@@ -17,6 +17,7 @@ from agents.settings import Settings
 class Swap(LocalSearch):
     """Swaps the two facilities that gain most, until no swap gains."""
 
+    reads: ClassVar[tuple[str, ...]] = ()
     works_on = ASSIGNMENTS
     kernels_by_problem = (search_narrow, search_wide)
     terrain: QapTerrain

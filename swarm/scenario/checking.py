@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from agents.settings import keys_of as keys_of
 from swarm.io.errors import InputError, suggest
 from swarm.io.files import read_text
 from swarm.io.limits import MOST_DEPTH, MOST_MARKUP_BYTES, check_depth
@@ -80,10 +81,6 @@ def _lowered(value: Any, key: str) -> Any:
     if len(lowered := {name.lower(): _lowered(item, name.lower()) for name, item in value.items()}) < len(value):
         raise ValueError(f"two keys differ only in letter case among {', '.join(value)}")
     return lowered
-
-
-def keys_of(model: type[BaseModel]) -> list[str]:
-    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def check(model: type[M], table: Any, place: str, also: Iterable[str] = ()) -> M:

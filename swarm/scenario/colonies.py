@@ -5,6 +5,7 @@ from typing import Any
 
 from agents.ants.castes import CASTES
 from agents.ants.choice_rule import CHOICE_RULES
+from agents.ants.constructions.construction import CONSTRUCTIONS, constructions_named
 from agents.colony.algorithm import objection_to
 from agents.messages import QUEEN, RUNNER
 from agents.pheromone.rules import RULES
@@ -62,6 +63,8 @@ def check_settings(table: dict[str, Any], place: str, also: list[str] | None = N
     check_part("choice", settings.choice, CHOICE_RULES, place)
     for caste in settings.castes:
         check_part("caste", caste, CASTES, place)
+    for construction in constructions_named(settings):
+        check_part("construction", construction, CONSTRUCTIONS, place)
     shares = settings.castes.values()
     if min(shares, default=0) < 0 or not math.isclose(sum(shares), 1, abs_tol=0.011):
         raise InputError(f"{place}: castes must be shares from 0 to 1 that add up to 1, not to {sum(shares):g}")

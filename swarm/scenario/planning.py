@@ -60,6 +60,7 @@ def target_of(stop: Stop, problem: Problem, where: str) -> float | None:
 def _fitted(settings: Settings, problem: Problem, place: str) -> Settings:
     """Return a colony's settings as they apply to this problem."""
     domain = problem.domain
+    settings = domain.fit(settings)
     for part in parts_of(settings):
         if part.works_on and part.works_on not in domain.abilities:
             cause = f"the {label_of(part)} works only on {part.works_on}, and not on {problem.name}"
@@ -71,7 +72,7 @@ def _fitted(settings: Settings, problem: Problem, place: str) -> Settings:
             raise InputError(f"{place}: its local search or a caste needs a symmetric problem")
         if part.most_cities and problem.cities >= part.most_cities:
             raise InputError(f"{place}: its local search takes at most {part.most_cities - 1} cities")
-    settings = with_ants(domain.fit(settings), problem.cities)
+    settings = with_ants(settings, problem.cities)
     if objection := construction_of(settings).objection(settings):
         raise InputError(f"{place}: {objection}")
     if settings.partitions > settings.size:

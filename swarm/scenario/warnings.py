@@ -1,22 +1,20 @@
 """What is allowed in a scenario, but cannot be what its author meant."""
 
-import difflib
-import types
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 
 from agents.agent import AGENTS, Agent
 from agents.ants.castes import CASTES, Caste
+from agents.ants.castes.caste import FLAGS
 from agents.colony.algorithm import parts_of
 from agents.domains.terrain import BaseTerrain
 from agents.exchanges import EXCHANGES, Exchange
-from agents.parts import Part, is_bundled, label_of, registered
+from agents.parts import Part, declares_reads, is_bundled, label_of, registered
 from agents.pheromone.nest import Nest
 from agents.pheromone.rules import RULES
 from agents.settings import Settings
-from swarm.scenario.checking import show
+from swarm.scenario.checking import keys_of, show
 from swarm.scenario.scenario import Scenario
-
-_FLAGS = {"bias": "biased", "guide": "guided", "learn": "learns"}
 
 # The settings that the colony itself reads only beside another: when it does, and what to tell if it does not.
 _CONDITIONAL: dict[str, tuple[Callable[[Settings], bool], str]] = {
@@ -39,21 +37,24 @@ def warnings_for(scenario: Scenario, terrain: BaseTerrain) -> list[str]:
     return [
         *scenario.problem.cautions,
         *scenario.problem.search_cautions(terrain),
-        *_unused_hooks(scenario),
+        *_unused_hooks(scenario, terrain),
         *_idle_receivers(scenario),
-        *_misspelt_options(scenario),
         *_unread_settings(scenario),
         *_faint_trails(scenario, terrain),
     ]
 
 
-def _unused_hooks(scenario: Scenario) -> Iterator[str]:
-    names = {name for settings in scenario.plan.colonies.values() for name, share in settings.castes.items() if share}
-    for caste in (CASTES[name] for name in sorted(names)):
-        for hook, flag in _FLAGS.items():
-            in_init = flag in _names_in(caste)
-            if getattr(caste, hook) is not getattr(Caste, hook) and not getattr(caste, flag) and not in_init:
-                yield f"The {label_of(caste)} has a method {hook}, which is never called. Set {flag} = True in it."
+def _unused_hooks(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:
+    users = {name: each for each in scenario.plan.colonies.values() for name, share in each.castes.items() if share}
+    for name, settings in sorted(users.items()):
+        kind = CASTES[name]
+        for hook, flag in FLAGS.items():
+            if getattr(kind, hook) is getattr(Caste, hook) or getattr(kind, flag):
+                continue
+            with contextlib.suppress(Exception):  # the run reports it
+                caste = kind(Nest("", 0, settings, terrain), settings.caste_ranges()[name])  # which may set the flag
+                if not getattr(caste, flag):
+                    yield f"The {label_of(kind)} has a method {hook}, which is never called. Set {flag} = True in it."
 
 
 def _idle_receivers(scenario: Scenario) -> Iterator[str]:
@@ -66,17 +67,6 @@ def _idle_receivers(scenario: Scenario) -> Iterator[str]:
             yield f"The {label_of(agent)} does nothing with its messages. Give it a method accept(self, link, message)."
 
 
-def _misspelt_options(scenario: Scenario) -> Iterator[str]:
-    """A key that a user's part never mentions, though it mentions one much like it."""
-    plan = scenario.plan
-    given: set[tuple[type[Part], str]] = {(EXCHANGES[link.carries], key) for link in plan.links for key in link.options}
-    given |= {(AGENTS[agent.kind], key) for agent in plan.agents.values() for key in agent.options}
-    for part, key in given:
-        words = {word for code in _code_of(part) for word in code.co_consts if isinstance(word, str)}
-        if key not in words and (close := difflib.get_close_matches(key, words, 1, 0.75)):
-            yield f'The {label_of(part)} seems not to read the option "{key}". Did you mean "{close[0]}"?'
-
-
 def _unread_settings(scenario: Scenario) -> Iterator[str]:
     """A key that several colonies were given, as from [defaults], needs only one of them to read it."""
     optional = {key for part in registered().values() if is_bundled(part) for key in part.reads} | set(_CONDITIONAL)
@@ -85,9 +75,11 @@ def _unread_settings(scenario: Scenario) -> Iterator[str]:
     seen: dict[int, set[str]] = {}
     plan = scenario.plan
     linking = plan.exchanges()
+    domain = scenario.problem.domain
+    of_domain = {*domain.reads, "options"} if domain.options_model else set(domain.reads)
     for name, given in scenario.given.items():
         if id(given) not in seen:  # the members of a group share one table
-            seen[id(given)] = _read_by(plan.colonies[name], linking)
+            seen[id(given)] = _read_by(plan.colonies[name], linking) | of_domain
             for key in optional & given.keys():
                 if key in seen[id(given)]:
                     read.add((key, show(given[key])))
@@ -102,26 +94,11 @@ def _unread_settings(scenario: Scenario) -> Iterator[str]:
 
 def _read_by(settings: Settings, exchanges: Sequence[type[Part]]) -> set[str]:
     parts: list[type[Part]] = [*parts_of(settings), *exchanges]
+    if not all(map(declares_reads, parts)):
+        return set(keys_of(Settings))
     read = {key for key, (applies, _) in _CONDITIONAL.items() if applies(settings)}
-    for part in parts:
-        read |= {*part.reads, *_names_in(part)}
-    return read | {"options"} if not all(is_bundled(part) for part in parts) else read
-
-
-def _code_of(part: type[Part]) -> list[types.CodeType]:
-    """Of the methods that the user has written."""
-    bases = [base for base in part.__mro__ if issubclass(base, Part) and not is_bundled(base)]
-    members = [member for base in bases for member in vars(base).values()]
-    codes = [code for member in members if (code := getattr(member, "__code__", None))]
-    for code in codes:  # grows as it goes
-        codes += [inner for inner in code.co_consts if isinstance(inner, types.CodeType)]
-    return codes
-
-
-def _names_in(part: type[Part]) -> set[str]:
-    """The attributes that those methods mention. A user's part need not declare what it reads."""
-    names = {name for code in _code_of(part) for name in code.co_names}
-    return names | {"depositor"} if "favourite" in names else names
+    read |= {key for part in parts for base in part.__mro__ for key in vars(base).get("reads", ())}
+    return read if all(map(is_bundled, parts)) else read | {"options"}
 
 
 def _faint_trails(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:

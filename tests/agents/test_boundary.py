@@ -188,10 +188,10 @@ def test_a_hook_without_its_flag_and_a_setting_without_a_reader_are_warned_of_an
     assert remarks(reader, set={"ranks": 3}) == []
 
 
-def test_a_misspelt_hook_or_option_is_warned_of_and_a_wrong_signature_refused():
+def test_a_misspelt_hook_is_warned_of_and_a_wrong_signature_refused():
     assert "does nothing with its messages" in remarks(with_exchange(acept=lambda self, message: None))[0]
     plan = with_exchange(accept=lambda self, message: self.link.options.get("edges"))
-    assert remarks(plan, set={"link.1.options.egdes": 1})[0].endswith('Did you mean "edges"?')
+    assert remarks(plan, set={"link.1.options.edges": 1}) == []
     with pytest.raises(TypeError, match=r"must be written as accept\(self, message\)"):
         with_exchange(accept=lambda self, link, message: None)
 

@@ -13,7 +13,7 @@ from tests.making import ROOT, scenario
 EXAMPLES = ROOT / "examples"
 
 
-@pytest.mark.parametrize("name", ["dead_end", "noticeboard", "epsilon", "parts"])
+@pytest.mark.parametrize("name", ["dead_end", "noticeboard", "epsilon", "parts", "both_ends"])
 def test_an_example_passes_the_check(name, command):
     done = command("check", EXAMPLES / f"{name}.toml", "--plugin", EXAMPLES / f"{name}.py")
     assert (done.returncode, "on two workers" in done.stdout, "All runs agree" in done.stdout) == (0, True, True)

@@ -9,10 +9,10 @@ from agents.parts import Part, Registry
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
 
-CASTES: Registry["Caste"] = Registry("caste")
+CASTES: Registry["Caste"] = Registry("caste", lambda: Caste)
+FLAGS = {"bias": "biased", "guide": "guided", "learn": "learns"}  # a hook is called only if its flag is set
 
 
-@CASTES.add("worker")
 class Caste(Part, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """The base of castes, and the common ant, which chooses each city by trail and closeness.
 
@@ -39,12 +39,17 @@ class Caste(Part, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     bias_name: ClassVar[str | None] = None
     """What the debugger calls its bias."""
 
+    reads: ClassVar[tuple[str, ...]] = ()
     hooks = ("bias", "guide", "learn")
     given = ("nest", "ants")
 
     def __init__(self, nest: Nest, ants: range) -> None:
         self.nest = nest
         self.ants = ants
+
+    @classmethod
+    def required_hooks(cls) -> tuple[str, ...]:
+        return tuple(hook for hook, flag in FLAGS.items() if getattr(cls, flag))
 
     def bias(self) -> Factor:
         """A further factor on every edge's weight, for this cycle."""
@@ -56,3 +61,6 @@ class Caste(Part, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
 
     def learn(self, harvest: Harvest) -> None:
         """See the whole colony's tours before they deposit. Rows may be replaced, and then count for the best tour."""
+
+
+CASTES.add("worker")(Caste)

@@ -2,28 +2,32 @@
 
 from typing import Any, ClassVar
 
+import numpy as np
+
 from agents.ants.actor import Ants
 from agents.ants.castes import CASTES, Caste
 from agents.arrays import Cities, Tour
 from agents.domains.terrain import BaseTerrain
 from agents.kernels.construction.inputs import Guide
-from agents.parts import Part, Registry
+from agents.parts import Part, Registry, label_of
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import TrailRule
+from agents.search import SEARCHES
 from agents.settings import Settings
 
-CONSTRUCTIONS: Registry["Construction"] = Registry("construction")
+CONSTRUCTIONS: Registry["Construction"] = Registry("construction", lambda: Construction)
 
 
 class Construction(Part):
-    """The colony's side of a construction. Its `actor` is the ants' side.
+    """The base of constructions, which decide how a colony's ants get their tours. Only `actor` has to be given.
 
-    The class methods answer what has to be known before a colony exists.
+    An object lives in the colony. The class methods answer what has to be known before a colony exists.
     """
 
     actor: ClassVar[type[Ants]]
+    """The class of its ants."""
 
-    whole_tours: ClassVar[bool]
+    whole_tours: ClassVar[bool] = True
     """Whether each ant builds a whole tour. If not, only `harvest` can read what ants send back."""
     stepwise: ClassVar[bool] = False
     """Whether each move can be a message of its own."""
@@ -32,30 +36,44 @@ class Construction(Part):
     """Whether its trail need only cover the edges of its candidate graph."""
 
     hooks = ("harvest",)
+    given = ("nest", "rule")
 
     def __init__(self, nest: Nest, rule: TrailRule, castes: dict[str, Caste]) -> None:
-        self.nest, self.rule = nest, rule
+        self.nest = nest
+        self.rule = rule
 
     def harvest(self, built: Harvest) -> Harvest:
-        """The cycle's tours, from what the ants sent back."""
+        """Return the cycle's tours, from what the ants sent back."""
         return built
 
     def checked_guide(self, guide: Guide, caste: Caste) -> Guide:
-        """The guide of a user's caste, as kernels can take it. Raises ValueError if it does not fit."""
-        raise NotImplementedError
+        """Return a caste's guide as the ants can take it. Raises ValueError if it does not fit."""
+        return guide
 
     def adopt(self, tour: Tour, length: float, weight: float) -> None:
         """Take in a tour from outside as it is, laying `weight` shares on it."""
         self.rule.welcome(tour, length, weight)
 
     def take_tour(self, tour: Tour, length: float, weight: float) -> None:
-        """Take in a tour that a link carried: with `crossover` by crossing ours with it, and else by adopting it."""
-        raise NotImplementedError
+        """Take in a tour that a link carried. A construction that knows `crossover` crosses its own with it."""
+        self.adopt(tour, length, weight)
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        if not issubclass(getattr(cls, "actor", object), Ants):
+            return f"the {label_of(cls)} needs an attribute actor, which is a subclass of swarm.Ants"
+        if not cls.whole_tours and cls.harvest is Construction.harvest:
+            return f"the {label_of(cls)} builds no whole tours, so it needs a method harvest(self, built)"
+        if settings.updates_locally and not cls.stepwise:
+            return f'the {label_of(cls)} makes no local updates; set local_update = "none"'
+        if settings.crossover and cls.take_tour is Construction.take_tour:
+            return f"the {label_of(cls)} crosses no tours; set crossover = 0"
+        return None
 
     @classmethod
     def kernels_for(cls, settings: Settings) -> list[Any]:
-        """The kernels that it and its local search will call, as `jit.prepare` takes them."""
-        raise NotImplementedError
+        """Return the kernels that it and its local search will call, as `jit.prepare` takes them."""
+        return list(SEARCHES[settings.local_search].kernels)
 
     @classmethod
     def prepare(cls, terrain: BaseTerrain, settings: Settings) -> None:
@@ -63,36 +81,48 @@ class Construction(Part):
 
     @classmethod
     def graph_slots(cls, settings: Settings) -> int:
-        """The edges a city of the candidate graph that the colony needs; 0 if it needs none."""
-        raise NotImplementedError
+        """Return the edges a city of the candidate graph that the colony needs; 0 if it needs none."""
+        return settings.search_neighbours if SEARCHES[settings.local_search].uses_graph else 0
 
     @classmethod
     def usual_ants(cls, cities: int) -> int:
-        """The number of ants where the settings give none."""
-        raise NotImplementedError
+        """Return the number of ants where the settings give none."""
+        return min(cities, 100)
 
     @classmethod
     def steps_per_ant(cls, settings: Settings, cities: int) -> int:
-        """A rough measure of one ant's work in a cycle."""
-        raise NotImplementedError
+        """Return a rough measure of one ant's work in a cycle."""
+        return cities * (10 if settings.searches else 1)
 
     @classmethod
     def bytes_per_ant(cls, cities: int) -> int:
-        """A rough measure of one ant's memory."""
-        raise NotImplementedError
+        """Return a rough measure of one ant's memory."""
+        return 8 * cities
 
     @classmethod
     def fits(cls, built: Cities, terrain: BaseTerrain) -> bool:
-        """Whether kernels can safely read these rows, which another partition's ants sent back."""
-        raise NotImplementedError
+        """Return whether kernels can safely read these rows, which another partition's ants sent back."""
+        return terrain.layout.holds(built)
+
+
+def checked_harvest(harvest: Harvest, terrain: BaseTerrain) -> Harvest:
+    """Return a construction's tours as kernels take them, measured again. Raises ValueError if one is no tour."""
+    if not isinstance(harvest, Harvest) or not len(harvest.tours):
+        raise ValueError("it must return a swarm.Harvest of at least one tour")
+    tours = np.array([terrain.as_tour(tour) for tour in harvest.tours])
+    return Harvest(tours, np.array([terrain.length(tour) for tour in tours], np.float64))
+
+
+def constructions_named(settings: Settings) -> list[str]:
+    """Return the constructions that a colony's castes ask for, and then that of its settings. Walking is no demand."""
+    of_castes = (CASTES[name].construction for name, share in settings.castes.items() if share)
+    named = [name for name in of_castes if name != Caste.construction]
+    return [*named, settings.construction] if settings.construction else named
 
 
 def construction_of(settings: Settings) -> type[Construction]:
-    """The construction of a colony's castes, unless its domain has set another."""
-    if settings.construction:
-        return CONSTRUCTIONS[settings.construction]
-    first = next(name for name, share in settings.castes.items() if share)
-    return CONSTRUCTIONS[CASTES[first].construction]
+    """Return a colony's construction."""
+    return CONSTRUCTIONS[next(iter(constructions_named(settings)), Caste.construction)]
 
 
 def with_ants(settings: Settings, cities: int) -> Settings:

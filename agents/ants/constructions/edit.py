@@ -5,7 +5,7 @@ from typing import Any, cast
 import numpy as np
 
 from agents.ants.actor import Ants, Move
-from agents.ants.castes import Caste
+from agents.ants.castes import CASTES, Caste
 from agents.ants.castes.focused import FocusedAnts
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.arrays import Cities, Reals, Tour
@@ -78,9 +78,10 @@ class EditingAnts(Ants):
 
 
 @CONSTRUCTIONS.add("edit")
-class Edit(Construction, guarantees=Guarantee.COMPLETE_STATE):
+class Edit(Construction, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """The ants' edits are merged into the source, which is the cycle's one tour. Its caste keeps that source."""
 
+    reads = ()
     actor = EditingAnts
     works_on = TOURS
     whole_tours = False
@@ -111,6 +112,11 @@ class Edit(Construction, guarantees=Guarantee.COMPLETE_STATE):
             caste.adopt(caste.crossover.child(caste.tour, tour, most, self.nest.cycle))
         else:
             self.adopt(tour, length, weight)
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        focused = all(issubclass(CASTES[name], FocusedAnts) for name, share in settings.castes.items() if share)
+        return None if focused else 'the construction "edit" needs focused ants; set algorithm = "focused"'
 
     @classmethod
     def kernels_for(cls, settings: Settings) -> list[Any]:

@@ -1,7 +1,5 @@
 """The construction for every domain but the TSP: an ant adds one open component after another."""
 
-from typing import Any
-
 import numpy as np
 
 from agents.ants.actor import Move
@@ -9,9 +7,8 @@ from agents.ants.castes import Caste
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.ants.constructions.searching import SearchingAnts
-from agents.arrays import Cities, Ints, Tour
+from agents.arrays import Cities, Ints
 from agents.domains.steps import StepTerrain
-from agents.domains.terrain import BaseTerrain
 from agents.guarantees import Guarantee
 from agents.kernels.construction import steps
 from agents.kernels.construction.inputs import NO_GUIDE, NO_LOCAL_UPDATE, Guide, LocalUpdate
@@ -20,7 +17,6 @@ from agents.kernels.construction.probe import COPIED
 from agents.kernels.core.jit import prepare, unchecked
 from agents.kernels.core.random import draw_of_step
 from agents.messages import Forage, Polish, ToursBuilt
-from agents.search import SEARCHES
 from agents.settings import Settings
 from transport.actor import Message
 
@@ -73,7 +69,7 @@ class SteppingAnts(SearchingAnts):
         if (settings := request.settings) is not self._settings:
             super()._use(request)
             size, address = self.terrain.layout.size, CHOICE_RULES[settings.choice].address() or 0
-            self._own = new_own_choice(address, settings.choice_parameters, 1, size)
+            self._own = new_own_choice(address, CHOICE_RULES[settings.choice].parameters(settings), 1, size)
             self._work = steps.new_work(size, self.terrain.cities)
 
     def _construct(self, request: Forage, ants: range, guide: Guide, update: LocalUpdate) -> tuple[Cities, Ints]:
@@ -87,14 +83,11 @@ class SteppingAnts(SearchingAnts):
 
 
 @CONSTRUCTIONS.add("steps")
-class Steps(Construction, guarantees=Guarantee.COMPLETE_STATE):
+class Steps(Construction, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Every ant builds a solution from nothing, or fills the holes in the permutation that a guide gives it."""
 
+    reads = ()
     actor = SteppingAnts
-    whole_tours = True
-
-    def take_tour(self, tour: Tour, length: float, weight: float) -> None:
-        self.adopt(tour, length, weight)
 
     def checked_guide(self, guide: Guide, caste: Caste) -> Guide:
         layout, (head, copied, follow, _) = self.nest.terrain.layout, map(np.asarray, guide)
@@ -130,25 +123,5 @@ class Steps(Construction, guarantees=Guarantee.COMPLETE_STATE):
         return what and f"{what} works only on the TSP"
 
     @classmethod
-    def kernels_for(cls, settings: Settings) -> list[Any]:
-        return list(SEARCHES[settings.local_search].kernels)
-
-    @classmethod
-    def graph_slots(cls, settings: Settings) -> int:
-        return 0
-
-    @classmethod
-    def usual_ants(cls, cities: int) -> int:
-        return min(cities, 100)
-
-    @classmethod
     def steps_per_ant(cls, settings: Settings, cities: int) -> int:
         return cities * cities * (cities if settings.searches else 1) // 10
-
-    @classmethod
-    def bytes_per_ant(cls, cities: int) -> int:
-        return 8 * cities
-
-    @classmethod
-    def fits(cls, built: Cities, terrain: BaseTerrain) -> bool:
-        return terrain.layout.holds(built)

@@ -89,7 +89,9 @@ class WalkingAnts(SearchingAnts):
         super()._use(request)
         settings = request.settings
         if address := CHOICE_RULES[settings.choice].address():
-            self._own = new_own_choice(address, settings.choice_parameters, len(self.ants), self.terrain.cities)
+            self._own = new_own_choice(
+                address, CHOICE_RULES[settings.choice].parameters(settings), len(self.ants), self.terrain.cities
+            )
 
     def _walk(self, begin: int, end: int) -> None:
         request, terrain, tours, lengths = self.request, self.terrain, self.tours, self.lengths
@@ -111,12 +113,13 @@ class WalkingAnts(SearchingAnts):
 
 
 @CONSTRUCTIONS.add("walk")
-class Walk(Construction, guarantees=Guarantee.COMPLETE_STATE):
+class Walk(Construction, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Every ant builds a tour from nothing. With `crossover`, a carried tour is crossed with the colony's best."""
 
+    reads = ()
     actor = WalkingAnts
+    stepwise = True
     works_on = TOURS
-    whole_tours = stepwise = True
 
     def take_tour(self, tour: Tour, length: float, weight: float) -> None:
         nest = self.nest
@@ -171,17 +174,11 @@ class Walk(Construction, guarantees=Guarantee.COMPLETE_STATE):
 
     @classmethod
     def graph_slots(cls, settings: Settings) -> int:
-        if SEARCHES[settings.local_search].uses_graph:
-            return settings.search_neighbours
-        return LK_NEIGHBOURS if settings.crossover else 0
+        return super().graph_slots(settings) or (LK_NEIGHBOURS if settings.crossover else 0)
 
     @classmethod
     def usual_ants(cls, cities: int) -> int:
         return min(cities, 1000)
-
-    @classmethod
-    def steps_per_ant(cls, settings: Settings, cities: int) -> int:
-        return cities * (10 if settings.searches else 1)
 
     @classmethod
     def bytes_per_ant(cls, cities: int) -> int:

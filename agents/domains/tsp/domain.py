@@ -35,7 +35,7 @@ class Tsp(Domain):
         return {TOURS, PERMUTATIONS}
 
     def fit(self, settings: Settings) -> Settings:
-        return settings if settings.construction is None else settings.model_copy(update={"construction": None})
+        return settings if settings.construction != "steps" else settings.model_copy(update={"construction": None})
 
     def kernels_of(self, measured: bool) -> list[Any]:
         return [*KERNELS, insert_fixed_edges] if self.route.ties else [*KERNELS]

@@ -1,5 +1,7 @@
 """Ant System, and the two rules that only weigh its deposits differently."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from agents.arrays import Ints, Reals
@@ -11,6 +13,8 @@ from agents.pheromone.rules.rule import RULES, TrailRule
 @RULES.add("ant-system")
 class AntSystem(TrailRule, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Every ant deposits (Kawamura's equations 1 to 3)."""
+
+    reads: ClassVar[tuple[str, ...]] = ()
 
     def update(self, harvest: Harvest) -> None:
         self.nest.trail.blend(1.0 - self.nest.settings.evaporation)

@@ -7,7 +7,7 @@ from agents.parts import Part, Registry
 from agents.pheromone.nest import Harvest, Nest
 from agents.settings import Settings
 
-RULES: Registry["TrailRule"] = Registry("trail rule")
+RULES: Registry["TrailRule"] = Registry("trail rule", lambda: TrailRule)
 
 
 class TrailRule(Part):
@@ -22,6 +22,10 @@ class TrailRule(Part):
 
     def __init__(self, nest: Nest) -> None:
         self.nest = nest
+
+    @classmethod
+    def required_hooks(cls) -> tuple[str, ...]:
+        return ("update",)  # not every run calls the others
 
     def update(self, harvest: Harvest) -> None:
         """Change `nest.trail`. The nest's best tour already counts this harvest."""

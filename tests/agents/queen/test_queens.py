@@ -90,7 +90,7 @@ def test_the_options_and_the_rule_of_a_queen_are_checked_before_the_run():
     with pytest.raises(swarm.InputError, match="queen: options.*patience"):
         scenario(extra={"queen": {"kind": "mine", "options": {"patience": "long"}}})
     with pytest.raises(TypeError, match=r"must be written as rule\(self\)"):
-        type("Mine", (swarm.Queen,), {"rule": lambda self, colonies: None})
+        swarm.queen("mine")(type("Mine", (swarm.Queen,), {"rule": lambda self, colonies: None}))
 
 
 def test_a_retune_does_not_find_the_best_tour_anew():
