@@ -56,7 +56,8 @@ def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = No
     `heuristic`, `pheromone` and `symmetric` as `Objective` takes them. `problem` may also be a `Domain`.
 
     `algorithm` runs one colony of that preset instead of our own choice. `start`, `end`, `open`, `fixed_edges`,
-    `initial`, `stops` and `shortest_paths` shape the route. The other options are those of `run`.
+    `initial`, `stops` and `shortest_paths` shape the route. `data` and `heuristic` replace the problem's own, as in
+    a scenario's [problem]. The other options are those of `run`.
     """
     return solving(problem, matrix=matrix, algorithm=algorithm, **options).run()
 
@@ -64,9 +65,7 @@ def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = No
 def _stated(problem: Any, matrix: Any, options: dict[str, Any]) -> Problem:
     """The problem that the arguments of `solve` state. Those that only serve for that are taken out of `options`."""
     qap = {key: options.pop(key) for key in ("flows", "distances") if key in options}
-    own = {
-        key: options.pop(key) for key in ("objective", "size", "heuristic", "pheromone", "symmetric") if key in options
-    }
+    own = {key: options.pop(key) for key in ("objective", "size", "pheromone", "symmetric") if key in options}
     if (problem is not None) + (matrix is not None) + bool(qap) + bool(own) != 1:
         raise InputError(
             "solve needs either points (or a file), or matrix=…, or flows=… and distances=…, or objective=… and size=…"
@@ -77,7 +76,7 @@ def _stated(problem: Any, matrix: Any, options: dict[str, Any]) -> Problem:
     if qap:
         problem = Qap(**qap)
     elif own:
-        problem = Objective(own.pop("objective"), **own)
+        problem = Objective(own.pop("objective"), heuristic=options.pop("heuristic", None), **own)
     if isinstance(problem, Domain):
         return DomainProblem.of(problem, "objective" if isinstance(problem, Objective) else None)
     reading = check(Reading, plain({key: options.get(key) for key in Reading.model_fields}), "options")

@@ -3,8 +3,9 @@
 import collections
 import functools
 import hashlib
+from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from agents.domains.flags import HostFlags
 from agents.domains.hooks import Hooks
 from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
+from agents.domains.replacements import fitted, in_type_of
 from agents.domains.terrain import BaseTerrain
 from agents.domains.validity import as_buildable
 from agents.kernels.steps.hooks import evaluate, retrace
@@ -43,6 +45,8 @@ class Domain(Part):
         steps: The most components that a solution can have; by default `size`.
         heuristic: A fixed attraction above 0 for each cell of the trail, as an array that broadcasts to it.
         data: Arrays and numbers for the hooks. They are all that is sent to workers and kept in recordings.
+
+    With `points` of the shape (size, 2), among `data` or as an attribute, solutions are drawn on a map.
     """
 
     pheromone: Pheromone = "successors"
@@ -145,6 +149,26 @@ class Domain(Part):
         """Raise ValueError unless the hooks allow this solution, which has the right form and no padding."""
         if self.has("options"):
             as_buildable(self._hooks(), solution)
+
+    def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> Self:
+        """Return an instance with these entries of `data` replaced, and perhaps another heuristic.
+
+        A subclass's constructor is not run, so nothing that it derived from an entry follows the new value. Raises
+        InputError for an unknown key or another shape.
+        """
+        own = self.data._asdict()
+        arrays = fitted(data, {key: np.shape(value) for key, value in own.items()})
+        twin = self._copy()
+        twin.data = self.data._replace(**{key: self._plain(key, in_type_of(own[key], arrays[key])) for key in arrays})
+        if heuristic is not None:
+            twin.heuristic = self._as_heuristic(*in_one_order([heuristic]))
+        return twin
+
+    def _copy(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        vars(twin).pop("compiled_hooks", None)
+        return twin
 
     def note_run(self, recorded: bool) -> None:
         """Hear that a run of this instance begins."""

@@ -1,7 +1,8 @@
 """The quadratic assignment problem."""
 
 import functools
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 
@@ -32,8 +33,16 @@ class Qap(Domain):
         distances = self._matrix("distances", distances)
         shapes = f"flows and distances must be square and of one size, not {flows.shape} and {distances.shape}"
         self._require(flows.ndim == 2 and flows.size and flows.shape == flows.T.shape == distances.shape, shapes)
-        self._require(np.abs([flows, distances]).max() <= 1e30, "flows and distances must be finite, and within ±1e30")
         super().__init__(len(flows), flows=flows, distances=distances)
+        self._check_range()
+
+    def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> Self:
+        twin = super().with_data(data, heuristic)
+        twin._check_range()
+        return twin
+
+    def _check_range(self) -> None:
+        self._require(np.abs(self.data).max() <= 1e30, "flows and distances must be finite, and within ±1e30")
 
     def _matrix(self, name: str, given: Any) -> Reals2:
         """Return it as floats. A frame's rows give the order, and its columns are matched to them by label."""
@@ -70,7 +79,7 @@ class QapTerrain(steps.StepTerrain):
     checks_lengths = True
 
     def __init__(self, qap: Qap, flags: HostFlags | None) -> None:
-        super().__init__(qap.layout, {}, None, True, flags)
+        super().__init__(qap.layout, {}, qap.heuristic, True, flags)
         self._given = np.array(qap.data.flows), np.array(qap.data.distances)
 
     def costs(self, tours: Cities) -> Reals:

@@ -45,6 +45,9 @@ Start = Annotated[str | None, Option(metavar="ID", help="Begin at this city.")]
 End = Annotated[str | None, Option(metavar="ID", help="End at this city, and do not return.")]
 Open = Annotated[bool, Option("--open", help="Do not return to the start.")]
 Initial = Annotated[Path | None, Option(metavar="TOUR", help="A tour's file. The result is never longer.")]
+Heuristic = Annotated[
+    Path | None, Option(metavar="FILE", help="How attractive each choice is, as .npy or a table of numbers.")
+]
 Metric = Annotated[str | None, Option(help="Measure points otherwise: euclidean, great-circle, or one of TSPLIB's.")]
 Layout = Annotated[str | None, Option(metavar="points|matrix|edges", help="What a table holds, where that is unclear.")]
 Columns = Annotated[

@@ -48,6 +48,8 @@ def geojson(result: Result) -> dict[str, Any]:
         pieces = [piece for line in pieces for piece in cut_at_antimeridian(line)]
     shape = ("LineString", pieces[0]) if len(pieces) == 1 else ("MultiLineString", pieces)
     places = _places(problem, result.order)
+    if not pieces:
+        shape = "MultiPoint", places
     stops = [feature("Point", places[k], stop=k + 1, name=city) for k, city in enumerate(result.tour)]
     return {"type": "FeatureCollection", "features": [feature(*shape, name=problem.name, length=result.length), *stops]}
 

@@ -1,5 +1,7 @@
 """Tours and trails on a map; on a matrix where there are no coordinates."""
 
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from swarm.runner.result import Result
 from swarm.scenario.scenario import Source
 
 _MOST_LABELLED = 40
+_GREY = "#6b737d"
 
 
 def tour(
@@ -30,9 +33,16 @@ def tour(
         number = recording.colonies.index(colony) if colony else 0
         bests = recording.series("best")[min(cycle or recording.last_cycle, recording.last_cycle) - 1]
         length = bests[number] if colony else bests.min()
-    starts, ends = problem.steps(order)
-    _edges(ax, problem, starts, ends, np.ones(len(starts)), COLOURS[number % len(COLOURS)], 1.6)
-    if (points := problem.positions) is not None and problem.cities <= _MOST_LABELLED and isinstance(source, Result):
+    colour = COLOURS[number % len(COLOURS)]
+    if (points := problem.positions) is None:
+        _cells(ax, problem, *problem.steps(order), np.ones(len(problem.cells(order))), colour, 1.6)
+    else:
+        paths = problem.paths(order)
+        pairs = np.array([pair for path in paths for pair in itertools.pairwise(path)], np.int64).reshape(-1, 2)
+        if not len(pairs):
+            ax.plot(*points[order].T, "o", color=colour, markersize=9 * _fineness(problem))
+        _lines(ax, problem, points, pairs, np.ones(len(pairs)), colour, 1.6)
+    if points is not None and problem.cities <= _MOST_LABELLED and isinstance(source, Result):
         for name, (x, y) in zip(problem.ids, points, strict=True):
             ax.annotate(typed(name), (x, y), (3, 3), textcoords="offset points", fontsize="x-small")
     ax.set_title(typed(f"{colony or problem.name}: {length:,.{7 if length % 1 else 15}g}", 34), fontsize="medium")
@@ -50,31 +60,45 @@ def trail(
     ((taken, cells),) = sketches.items()
     starts, columns = np.nonzero(cells % 256)
     ends, levels = np.divmod(cells[starts, columns], 256)
-    _edges(ax, recording.problem, starts, ends, levels / 255, "#6b737d", 3.5)
+    problem = recording.problem
+    if problem.trail_on_pairs and (points := problem.positions) is not None:
+        pairs = np.c_[starts, ends]
+        placed = pairs.max(1) < problem.cities  # the start of a solution is no point
+        _lines(ax, problem, points, pairs[placed], levels[placed] / 255, _GREY, 3.5)
+    else:
+        _cells(ax, problem, starts, ends, levels / 255, _GREY, 3.5)
     ax.set_title(typed(f"{colony}, cycle {taken:,}", 28), fontsize="small")
     return ax
 
 
-def _edges(ax: Axes, problem: Problem, starts: Any, ends: Any, levels: Any, colour: str, width: float) -> None:
-    points, fineness = problem.positions, min(1.0, max(0.15, 9 / problem.cities**0.5))
-    inks = np.c_[np.tile(to_rgb(colour), (len(levels), 1)), 0.15 + 0.85 * levels]
+def _cells(ax: Axes, problem: Problem, starts: Any, ends: Any, levels: Any, colour: str, width: float) -> None:
+    height = problem.layout.rows - problem.open
+    first = 1 if isinstance(problem.ids[0], str) else min(problem.ids[0], 1)
+    size = max(1, (75 * width**0.5 / max(problem.cities, height)) ** 2)
+    for rows, columns in [(starts, ends), (ends, starts)][: 1 + problem.symmetric]:
+        ax.scatter(columns + first, rows + first, size, _inks(colour, levels), marker="s", linewidths=0)
+    ax.set(aspect="equal", xlim=(first - 1, problem.cities + first), ylim=(height + first, first - 1))
+    ax.set_ylabel(problem.nouns[0], fontsize="x-small")
+    ax.set_xlabel(problem.nouns[1], fontsize="x-small")
+    ax.locator_params(integer=True)
+    ax.yaxis.set_visible(height > 1)
+    ax.tick_params(labelsize="xx-small")
+
+
+def _lines(ax: Axes, problem: Problem, points: Any, pairs: Any, levels: Any, colour: str, width: float) -> None:
+    fineness = _fineness(problem)
+    widths = width * fineness * levels
+    ax.add_collection(
+        LineCollection(list(points[pairs]), colors=_inks(colour, levels), linewidths=widths, capstyle="round")
+    )
+    ax.plot(*points.T, ".", color="black", markersize=3 * fineness if problem.cities <= 2000 else 0)
     ax.set_aspect("equal")
-    if points is None:
-        height, first = (
-            problem.layout.rows - problem.open,
-            1 if isinstance(problem.ids[0], str) else min(problem.ids[0], 1),
-        )
-        for rows, columns in [(starts, ends), (ends, starts)][: 1 + problem.symmetric]:
-            size = max(1, (75 * width**0.5 / max(problem.cities, height)) ** 2)
-            ax.scatter(columns + first, rows + first, size, inks, marker="s", linewidths=0)
-        ax.set(xlim=(first - 1, problem.cities + first), ylim=(height + first, first - 1))
-        ax.set_ylabel(problem.nouns[0], fontsize="x-small")
-        ax.set_xlabel(problem.nouns[1], fontsize="x-small")
-        ax.locator_params(integer=True)
-        ax.yaxis.set_visible(height > 1)
-        ax.tick_params(labelsize="xx-small")
-        return
-    segments = list(np.stack([points[starts], points[ends]], 1))
-    ax.add_collection(LineCollection(segments, colors=inks, linewidths=width * fineness * levels, capstyle="round"))
-    ax.plot(*points.T, ".", color="black", markersize=3 * fineness * (problem.cities <= 2000))
     ax.set_axis_off()
+
+
+def _fineness(problem: Problem) -> float:
+    return min(1.0, max(0.15, 9 / math.sqrt(problem.cities)))
+
+
+def _inks(colour: str, levels: Any) -> Any:
+    return np.c_[np.tile(to_rgb(colour), (len(levels), 1)), 0.15 + 0.85 * levels]

@@ -2,12 +2,13 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
+from agents.arrays import Reals2
 from agents.domains.domain import ASSIGNMENTS, DOMAINS, OBJECTIVES, Domain, find_domain
 from agents.domains.layout import Layout
 from swarm.io.errors import InputError
@@ -50,6 +51,8 @@ class DomainProblem(Problem):
         layout = domain.layout
         facts: State = {"layout": dataclasses.asdict(layout), "nouns": list(domain.nouns)}
         facts |= {"hash": domain.content_hash(), "assigns": ASSIGNMENTS in domain.abilities, "saved": domain.save()}
+        if (points := _as_points(getattr(domain, "points", None), layout.size)) is not None:
+            facts["points"] = points
         ids = range(first_id, first_id + layout.size)
         return kind(name or registered, registered, ids, facts=facts, instance=domain)
 
@@ -62,6 +65,11 @@ class DomainProblem(Problem):
             ways = f"load its file with --plugin FILE, or for an objective {again}"
             raise InputError(f'no domain "{self.domain_name}"; {ways}')
         return kind.restored(self.facts["saved"])
+
+    def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> "DomainProblem":
+        domain = self.domain.with_data(data, heuristic)
+        facts = self.facts | {"hash": domain.content_hash(), "saved": domain.save()}
+        return self.replace(facts=facts, instance=domain, optimum=None if data else self.optimum)
 
     def __getstate__(self) -> State:
         """A pickle holds what a recording does, and so needs none of the user's code."""
@@ -125,6 +133,11 @@ class DomainProblem(Problem):
         self.check_solution(order, where)
         return order
 
+    @property
+    def coordinates(self) -> Reals2 | None:
+        points = _as_points(self.facts["saved"]["data"].get("points"), self.cities)
+        return _as_points(self.facts.get("points"), self.cities) if points is None else points
+
     def content_hash(self) -> str:
         return str(self.facts["hash"])
 
@@ -142,6 +155,15 @@ class DomainProblem(Problem):
             problem.check_solution(problem.initial, "initial")
         fits = problem.layout.size == problem.cities == problem.facts["saved"]["size"] > 0
         return problem if fits and problem.nouns else None
+
+
+def _as_points(given: Any, size: int) -> Reals2 | None:
+    """Return `given` if it places each component in the plane. A domain may mean something else by its `points`."""
+    try:
+        points = np.array(given, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return points if points.shape == (size, 2) and np.isfinite(points).all() else None
 
 
 def _name_of(kind: type[Domain]) -> str:

@@ -1,17 +1,12 @@
 """Tells a file's format from its content, and hands it to that format's reader."""
 
 import dataclasses
-import io
-import math
-import tokenize
-import warnings
 from pathlib import Path
-
-import numpy as np
 
 from swarm.io.errors import InputError
 from swarm.io.files import read_bytes
 from swarm.problems import arrays, maps, qaplib, tsplib, tsplib_xml, xml_files
+from swarm.problems.array_files import read_npy
 from swarm.problems.catalog import identify
 from swarm.problems.costs import Found, finished, with_options
 from swarm.problems.json_files import read_json
@@ -33,7 +28,7 @@ def read_file(path: Path, reading: Reading) -> Problem:
 
 def read_content(content: bytes, where: str, name: str, reading: Reading) -> Problem:
     if content.startswith(b"\x93NUMPY"):
-        return finished(_npy(content, where, name, reading), reading)
+        return finished(arrays.read_saved(read_npy(content, where), where, name, reading), reading)
     if content.startswith(b"PK\x03\x04"):
         found = read_kmz(content, where, name, reading.encoding)
         return finished(found or read_table(from_workbook(content, where, reading.sheet), name, reading), reading)
@@ -94,20 +89,3 @@ def _dat(text: str, content: bytes, where: str, name: str, reading: Reading) -> 
         if size and len(text.lstrip().partition("\n")[0].split()) == 1 and len(text.split()) > 1 + 4 * size:
             return qaplib.read_qaplib(text, content, where, name)
         raise
-
-
-def _npy(content: bytes, where: str, name: str, reading: Reading) -> Found:
-    file, formats = io.BytesIO(content), np.lib.format
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about headers of old versions
-            read_header = (
-                formats.read_array_header_1_0 if formats.read_magic(file)[0] == 1 else formats.read_array_header_2_0
-            )
-            shape, _, dtype = read_header(file)
-            if not 0 < math.prod(shape) * dtype.itemsize <= len(content):
-                raise ValueError("it is empty or cut short")
-            array = np.load(io.BytesIO(content), allow_pickle=False)
-    except (ValueError, TypeError, SyntaxError, EOFError, LookupError, OverflowError, tokenize.TokenError) as error:
-        raise InputError(f"{where}: not a readable .npy file ({error})") from None
-    return arrays.read_saved(array, where, name, reading)

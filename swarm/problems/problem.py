@@ -68,7 +68,7 @@ class Problem:
 
     # What is solved.
 
-    @property
+    @functools.cached_property
     def domain(self) -> Domain:
         raise NotImplementedError
 
@@ -117,6 +117,13 @@ class Problem:
             if key in keys:
                 raise InputError(f"{key} works only on the TSP, and {self.name} is none")
         return self
+
+    def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> "Problem":
+        """Return the problem with these entries of its data replaced, and perhaps with another heuristic.
+
+        The values are numbers or arrays. With other data, the optimum is no longer known.
+        """
+        raise NotImplementedError
 
     def with_initial(self, ids: Sequence[CityId]) -> "Problem":
         """Return the problem with the solution from which a run starts."""
@@ -237,6 +244,11 @@ class Problem:
     def positions(self) -> Reals2 | None:
         """Where to draw the components: x to the right, y up."""
         return self.coordinates
+
+    @property
+    def trail_on_pairs(self) -> bool:
+        """Whether a cell of the trail is a pair of components, which a map shows as a line."""
+        return self.layout.pheromone in ("edges", "successors")
 
     def paths(self, order: Sequence[int]) -> list[list[int]]:
         """Return the lines that draw a solution on a map, each as its components. Without any, those are marked."""

@@ -15,11 +15,14 @@ import numpy as np
 
 from agents.arrays import Ints, Reals, Reals2, Tour
 from agents.domains.domain import Domain
+from agents.domains.labels import label_key, square_by_label
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp import metrics
 from agents.domains.tsp.domain import Tsp
+from agents.domains.tsp.heuristic import checked_heuristic
 from agents.domains.tsp.prohibitive import TOLERATED, rounds_too_much
+from agents.domains.tsp.replacements import checked_data
 from agents.domains.tsp.route import Route, chains
 from agents.domains.tsp.terrain import of_tours
 from swarm.io.errors import InputError, suggest
@@ -38,6 +41,7 @@ class TspProblem(Problem):
         matrix: float64 (cities, cities). Row i, column j is the cost from i to j.
         fixed_edges, start, end: What the route must respect, as city indices.
         roads: The network, if the matrix holds the costs of shortest paths through one.
+        heuristic: float64 (cities, cities), in the place of 1 / distance.
     """
 
     kind = "tsp"
@@ -59,6 +63,7 @@ class TspProblem(Problem):
     initial: tuple[int, ...] = ()
     remark: str = ""
     roads: Roads | None = None
+    heuristic: Reals2 | None = None
 
     @property
     def stops(self) -> int:
@@ -77,9 +82,9 @@ class TspProblem(Problem):
     def layout(self) -> Layout:
         return Layout(self.stops, self.stops, "edges", self.symmetric)
 
-    @property
+    @functools.cached_property
     def domain(self) -> Domain:
-        return Tsp(self.metric, self.data, self.route, self.layout)
+        return Tsp(self.metric, self.data, self.route, self.layout, self.heuristic)
 
     @property
     def data(self) -> Reals2:
@@ -123,10 +128,11 @@ class TspProblem(Problem):
             return self
         points = None if self.points is None else self.points[cities]
         matrix = None if self.matrix is None else self.matrix[np.ix_(cities, cities)]
+        heuristic = None if self.heuristic is None else self.heuristic[np.ix_(cities, cities)]
         new = {city: k for k, city in enumerate(cities)}
         fixed = tuple((new[a], new[b]) for a, b in self.fixed_edges if a in new and b in new)
         ids = [self.ids[city] for city in cities]
-        return self.replace(ids=ids, points=points, matrix=matrix, fixed_edges=fixed, optimum=None)
+        return self.replace(ids=ids, points=points, matrix=matrix, heuristic=heuristic, fixed_edges=fixed, optimum=None)
 
     def measured(self, metric: str) -> "TspProblem":
         """The same points under another metric. The optimum is then no longer known."""
@@ -156,13 +162,45 @@ class TspProblem(Problem):
         return self.replace(remark=remark, metric=metric, matrix=None, optimum=None, roads=None)
 
     def with_keys(self, keys: Mapping[str, Any]) -> "TspProblem":
-        problem = self.measured(keys["metric"]) if keys.get("metric") else self
+        measures = keys.get("metric") and not (self.matrix is not None and "costs" in keys.get("data", {}))
+        problem = self.measured(keys["metric"]) if measures else self
         problem = problem.first(keys.get("first") or problem.cities)
         problem = problem._with_ends(keys.get("start"), keys.get("end"), keys.get("open", False))
         problem = problem._with_fixed_edges(keys.get("fixed_edges", ()))
         problem._check_ties()
         problem._check_roads()
         return problem
+
+    def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> "TspProblem":
+        """The keys are `costs` and `points`. Beside costs, points only serve for drawing."""
+        axes = 2 if self.points is None else self.points.shape[1]
+        given = {key: self._in_own_order(value, key == "costs") for key, value in data.items()}
+        arrays = checked_data(given, self.metric, self.cities, axes)
+        problem = self
+        if "points" in arrays:
+            problem = self.replace(points=arrays["points"], optimum=None if self.matrix is None else self.optimum)
+        if "costs" in arrays:
+            problem = problem.with_costs(arrays["costs"]).replace(roads=None)
+            problem._check_ties()
+            problem._check_roads()
+        if heuristic is not None:
+            problem = problem.replace(heuristic=checked_heuristic(self._in_own_order(heuristic, True), self.cities))
+        return problem
+
+    def _in_own_order(self, value: Any, square: bool) -> Any:
+        """Return a frame that is labelled with the cities' ids in their order, and anything else as it is."""
+        if not hasattr(value, "columns") or not hasattr(value, "loc"):
+            return value
+        try:
+            value = square_by_label(value) if square else value
+        except ValueError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        rows = {label_key(label): row for row, label in enumerate(value.index)}
+        labels = list(map(label_key, self.ids))
+        if rows.keys() != set(labels) or (square and value.shape[1] != self.cities):
+            return value
+        order = [rows[label] for label in labels]
+        return value.to_numpy()[np.ix_(order, order) if square else order]
 
     def _with_ends(self, start: CityId | None, end: CityId | None, is_open: bool) -> "TspProblem":
         """An end opens the route, unless it is the start."""
@@ -371,10 +409,13 @@ class TspProblem(Problem):
         if self.matrix is not None:
             np.fill_diagonal(data, 0.0)
         header = repr((self.metric, data.shape, self.fixed_edges) + (self.start, self.end) * self.open).encode()
-        return hashlib.sha256(header + data.astype("<f8").tobytes()).hexdigest()[:16]
+        heuristic = b"" if self.heuristic is None else self.heuristic.astype("<f8").tobytes()
+        return hashlib.sha256(header + data.astype("<f8").tobytes() + heuristic).hexdigest()[:16]
 
     def save(self) -> State:
         state = {field.name: getattr(self, field.name) for field in dataclasses.fields(self) if field.name != "roads"}
+        if self.heuristic is None:
+            del state["heuristic"]
         return state | {"ids": list(self.ids)} | ({"roads": self.roads.save()} if self.roads else {})
 
     @classmethod
@@ -388,6 +429,7 @@ class TspProblem(Problem):
         fits &= explicit or problem.metric in (*metrics.TSPLIB, *metrics.UNROUNDED)
         fits &= roads is None or set(problem.ids) <= set(roads.ids)
         fits &= cities > 0 and not np.isnan(data).any()
+        fits &= problem.heuristic is None or problem.heuristic.shape == (cities, cities)
         named = [problem.start or 0, problem.end or 0, *(city for edge in fixed for city in edge)]
         fits &= all(0 <= city < cities for city in named) and sorted(problem.initial) in ([], list(range(cities)))
         return problem if fits else None

@@ -76,7 +76,7 @@ def _lowered(value: Any, key: str) -> Any:
         return [_lowered(item, key) for item in value]
     if isinstance(value, str):
         return value.lower() if key in _OF_OUR_WORDS else value
-    if not isinstance(value, dict) or key in ("options", "set", "grid") or key.startswith("published"):
+    if not isinstance(value, dict) or key in ("options", "set", "grid", "data") or key.startswith("published"):
         return value
     if len(lowered := {name.lower(): _lowered(item, name.lower()) for name, item in value.items()}) < len(value):
         raise ValueError(f"two keys differ only in letter case among {', '.join(value)}")

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from agents.colony.plan import AgentSettings, QueenSettings
 from agents.settings import Settings
 from swarm.io.errors import InputError, suggest
+from swarm.problems.array_files import named, with_names
 from swarm.problems.reading import Reading
 from swarm.scenario.checking import check, keys_of, parse_toml
 from swarm.scenario.colonies import check_settings
@@ -21,7 +22,7 @@ from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, Probl
 _TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": QueenSettings}
 _NUMBERED: dict[str, type[BaseModel]] = {"link": LinkTable, "change": ChangeTable}
 _LIMITS = ("cycles", "seconds", "target")
-_OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", *Reading.model_fields)
+_OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", "data", "heuristic", *Reading.model_fields)
 
 
 class Override(NamedTuple):
@@ -44,17 +45,26 @@ def overrides_of(set: Mapping[str, Any] | None = None, **options: Any) -> list[O
         elif key not in _OF_PROBLEM:
             raise InputError(f'no option "{key}"; {suggest(key, [*_OF_PROBLEM, *_LIMITS, "seed", "set", "threads"])}')
         elif value is not None and value is not False:
-            is_file = key == "initial" and isinstance(value, str | PathLike)
+            is_file = key in ("initial", "heuristic") and isinstance(value, str | PathLike)
             overrides.append(Override(f"--{key}", f"problem.{key}", os.path.abspath(value) if is_file else value))
     return overrides
 
 
 def overridden(tables: Mapping[str, Any], overrides: list[Override]) -> dict[str, Any]:
     """Return a copy of `tables` with these changes."""
-    data = plain(tables)
+    data = plain({key: _with_names(key, value) for key, value in tables.items()})
     for place, key, value in overrides:
-        assign(data, key, plain(value), place)
+        assign(data, key, plain(_with_names(key, value)), place)
     return data
+
+
+def _with_names(key: str, value: Any) -> Any:
+    """Return the value of this key, with names in the place of the problem's large arrays."""
+    if key == "problem.heuristic" or str(key).startswith("problem.data."):
+        return named(value)
+    if key == "problem.data":
+        return with_names({"data": value})["data"]
+    return with_names(value) if key == "problem" and isinstance(value, Mapping) else value
 
 
 def problem_keys(overrides: list[Override]) -> set[str]:
@@ -107,6 +117,8 @@ def assign(data: dict[str, Any], key: str, value: Any, place: str) -> None:
         if not (name := max((name for name in agents if rest.startswith(f"{name}.")), key=len, default="")):
             raise InputError(f"{place}: write agent.NAME.KEY; the scenario's agents are: {', '.join(agents) or 'none'}")
         _put_in_table(AgentSettings, agents[name], rest[len(name) + 1 :], value, place)
+    elif key.startswith("problem.data."):
+        data.setdefault("problem", {}).setdefault("data", {})[rest.partition(".")[2]] = value
     elif key.startswith("queen.options."):
         data.setdefault("queen", {}).setdefault("options", {})[rest.partition(".")[2]] = value
     elif head in _TABLES and rest:

@@ -8,6 +8,7 @@ from typing import Any
 
 from agents.domains.domain import Domain
 from swarm.problems import Problem, load_problem, read_tour
+from swarm.problems.array_files import with_arrays
 from swarm.problems.arrays import from_points
 from swarm.problems.costs import with_options
 from swarm.problems.domains import DomainProblem
@@ -23,10 +24,12 @@ class Origin:
     Attributes:
         problem: As it was given or read, before those keys.
         folder: What its source is relative to; None if it was given as an object.
+        applied: The keys that it has had already, if it was restored; their files and arrays are not needed again.
     """
 
     problem: Problem
     folder: Path | None
+    applied: dict[str, Any] = dataclasses.field(default_factory=dict)
 
 
 def find_problem(given: Any, keys: dict[str, Any], folder: Path) -> Origin:
@@ -54,17 +57,16 @@ def keys_for_other(keys: dict[str, Any], source: str, problem: Problem, chosen: 
     return {key: value for key, value in keys.items() if key in chosen or key not in dropped} | {"source": source}
 
 
-def with_keys(problem: Problem, keys: dict[str, Any], folder: Path) -> Problem:
+def with_keys(origin: Origin, keys: dict[str, Any], folder: Path) -> Problem:
     """Apply the keys of [problem]. From here on `keys` hold an initial tour itself, and need no file."""
     table = check(ProblemTable, keys, "")
-    problem = problem.with_keys(table.model_dump(exclude_unset=True))
+    problem = origin.problem if origin.folder else with_options(origin.problem, table)  # a reader has applied them
+    problem = problem.with_keys({key: getattr(table, key) for key in table.model_fields_set})
+    new = {key: keys[key] for key in ("data", "heuristic") if keys.get(key) not in (None, {}, origin.applied.get(key))}
+    if arrays := with_arrays(new, folder):
+        problem = problem.with_data(arrays.get("data", {}), arrays.get("heuristic"))
     if isinstance(initial := table.initial, str):
         initial = keys["initial"] = [problem.ids[city] for city in read_tour(folder / initial, problem)]
     if initial is not None:
         problem = problem.with_initial(initial)
     return problem if table.optimum is None else problem.replace(optimum=table.optimum)
-
-
-def with_reading(origin: Origin, keys: dict[str, Any]) -> Problem:
-    """Return the problem under the options for roads and stops, which one that was read has had already."""
-    return origin.problem if origin.folder else with_options(origin.problem, check(ProblemTable, keys, ""))

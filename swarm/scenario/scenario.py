@@ -23,7 +23,7 @@ from swarm.scenario.contents import read_contents
 from swarm.scenario.overrides import Override, overridden, overrides_of, problem_keys
 from swarm.scenario.overrides import plain as plain
 from swarm.scenario.planning import plan_of, target_of
-from swarm.scenario.problem_options import Origin, find_problem, keys_for_other, with_keys, with_reading
+from swarm.scenario.problem_options import Origin, find_problem, keys_for_other, with_keys
 from swarm.scenario.tables import ProblemTable
 
 Source = str | PathLike[str]
@@ -155,7 +155,7 @@ class Scenario:
         if origin and not (origin.folder and differing & Reading.model_fields.keys()):
             return origin
         if origin is None and not differing & own.keys():
-            return Origin(self.problem, None)
+            return Origin(self.problem, None, own)
         with self._naming_problem():
             found = find_problem(None, keys, (origin and origin.folder) or self.folder)
             if origin is None and found.problem.name != self.problem.name:
@@ -166,7 +166,7 @@ class Scenario:
         keys = self.tables["problem"]
         self._origin: Origin | None = origin
         with self._naming_problem():
-            self.problem = with_keys(with_reading(origin, keys), keys, self.folder)
+            self.problem = with_keys(origin, keys, self.folder)
 
     @contextlib.contextmanager
     def _naming_problem(self) -> Iterator[None]:

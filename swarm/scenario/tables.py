@@ -30,6 +30,8 @@ class ProblemTable(Reading):
     open: bool = Field(False, description="The route does not return to its start.")
     fixed_edges: list[list[int | str]] = Field([], description="Pairs of cities that the route must join.")
     initial: str | list[int | str] | None = Field(None, description="A tour, or its file. The result is no longer.")
+    data: dict[str, Any] = Field({}, description="Replaces entries of the problem's data: numbers, arrays or files.")
+    heuristic: str | list[Any] | None = Field(None, description="Replaces the problem's own: an array, or its file.")
 
     @field_validator("start", "end", mode="before")
     @classmethod

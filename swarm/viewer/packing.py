@@ -25,6 +25,7 @@ def problem_facts(problem: Problem) -> dict[str, Any]:
         "solutionNoun": problem.solution_noun,
         "cellNoun": problem.cell_noun,
         "walks": not problem.chooses_first,
+        "onPairs": problem.trail_on_pairs,
         "pheromone": problem.layout.pheromone,
         "points": None if points is None else points.ravel().tolist(),
         "symmetric": problem.symmetric,
@@ -47,7 +48,7 @@ def trail_changes(sketches: Mapping[int, Cities], problem: Problem) -> list[tupl
     levels = np.where(columns < problem.cities, (levels * LEVELS + 127) // 255, 0)
     keys = rows * problem.cities + columns
     if problem.symmetric:
-        keys = np.minimum(keys, columns * problem.cities + rows)
+        keys = np.where(rows < problem.cities, np.minimum(keys, columns * problem.cities + rows), keys)
     known, places = np.unique(keys, return_inverse=True)
     table = np.zeros((len(cells) + 1, len(known)), np.int64)
     np.maximum.at(table, (np.arange(1, len(table))[:, None, None], places.reshape(keys.shape)), levels)

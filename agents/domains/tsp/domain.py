@@ -1,6 +1,8 @@
 """The travelling salesman problem as a domain. It brings kernels of its own in the place of hooks."""
 
-from typing import Any
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, Self
 
 from agents.arrays import Reals2
 from agents.domains.domain import DOMAINS, PERMUTATIONS, TOURS, Domain
@@ -8,10 +10,12 @@ from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.heuristic import checked_heuristic
-from agents.domains.tsp.route import Route
+from agents.domains.tsp.replacements import checked_data
+from agents.domains.tsp.route import Route, chains
 from agents.domains.tsp.terrain import DENSE_LIMIT, KERNELS, Terrain
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges, Settings
+from transport.errors import InputError
 
 
 @DOMAINS.add("tsp")
@@ -33,6 +37,24 @@ class Tsp(Domain):
     @property
     def abilities(self) -> set[str]:
         return {TOURS, PERMUTATIONS}
+
+    def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> Self:
+        """The keys are `costs` and, if its costs come from them, `points`. Other costs may change its symmetry."""
+        cities = len(self.data)
+        arrays = checked_data(data, self.metric, cities, 0 if self.metric == "EXPLICIT" else self.data.shape[1])
+        twin = self._copy()
+        twin.data = arrays.get("costs", arrays.get("points", self.data))
+        if "costs" in arrays:
+            twin.metric = "EXPLICIT"
+            twin.layout = dataclasses.replace(self.layout, symmetric=bool((twin.data == twin.data.T).all()))
+            try:
+                chains(self.route.ties, self.layout.size, twin.layout.symmetric)
+            except ValueError:
+                cause = "with these costs direction matters, and the fixed edges do not all run one way"
+                raise InputError(f"data.costs: {cause}; list each in the direction of the route") from None
+        if heuristic is not None:
+            twin.heuristic = checked_heuristic(heuristic, cities)
+        return twin
 
     def fit(self, settings: Settings) -> Settings:
         return settings if settings.construction != "steps" else settings.model_copy(update={"construction": None})

@@ -2,8 +2,14 @@
 
 const WHOLE = { zoom: 1, x: 0, y: 0 }, camera = { ...WHOLE }; // x and y are shares of a canvas
 const asMatrix = () => !problem.points || byId("mode").value === "matrix";
-const trailLayer = (edges, ink = "trail") => ({ edges, ink, width: 9, alpha: 0.4 });
-const tourLayer = (colony, cycle) => ({ edges: edgesOf(tourAt(colony, cycle).order).values(), ink: colony.hue, width: 2.4 });
+const asPath = () => !asMatrix() && problem.pheromone === "positions"; // a map has no place for the cells of such a trail
+const trailLayer = (edges, ink = "trail") => ({ edges: asPath() ? [] : edges, ink, width: 9, alpha: 0.4 });
+const tourLayer = (colony, cycle) => ({ edges: drawnOf(tourAt(colony, cycle).order).values(), ink: colony.hue, width: 2.4 });
+
+/** What is drawn of a solution, by keys: its cells, or else the legs of its path, which have a fourth entry. */
+function drawnOf(order) {
+  return asPath() ? new Map(order.slice(1).map((to, at) => [edgeKey(order[at], to), [order[at], to, 1, true]])) : edgesOf(order);
+}
 
 /**
  * A layer is { edges, ink, width, alpha, dash }. A level scales an edge's width, or a cell's darkness. `labels` are
@@ -31,14 +37,22 @@ function drawEdges(pen, width, height, layers, view) {
   const left = width * (0.5 + view.x) - (across * scale) / 2, top = height * (0.5 + view.y) - (up * scale) / 2;
   const x = (city) => left + problem.points[2 * city] * scale, y = (city) => top + (up - problem.points[2 * city + 1]) * scale;
   const room = (Math.min(width, height) * view.zoom) / Math.sqrt(cities), fineness = Math.max(0.25, Math.min(1, room / 22));
+  const isPair = (row) => problem.onPairs && row < cities; // any other cell marks its component
   for (const { edges, ink, width: full, alpha = 1, dash = [] } of layers) {
     const paths = Array.from({ length: LEVELS + 1 }, () => new Path2D()); // by level: one stroke each is far quicker
-    for (const [from, to, level] of edges) {
-      const path = paths[Math.ceil(level * LEVELS)];
-      path.moveTo(x(from), y(from));
-      path.lineTo(x(to), y(to));
+    const marks = new Path2D();
+    for (const [from, to, level, isLeg] of edges) {
+      if (isLeg || isPair(from)) {
+        const path = paths[Math.ceil(level * LEVELS)];
+        path.moveTo(x(from), y(from));
+        path.lineTo(x(to), y(to));
+      } else {
+        marks.moveTo(x(to), y(to));
+        marks.arc(x(to), y(to), (full + 3) * fineness * Math.sqrt(level), 0, 2 * Math.PI);
+      }
     }
-    Object.assign(pen, { strokeStyle: colour(ink), globalAlpha: alpha, lineCap: dash.length ? "butt" : "round" });
+    Object.assign(pen, { strokeStyle: colour(ink), fillStyle: colour(ink), globalAlpha: alpha, lineCap: dash.length ? "butt" : "round" });
+    pen.fill(marks);
     pen.setLineDash(cities > 2000 ? [] : dash);
     paths.forEach((path, step) => {
       pen.lineWidth = Math.max(0.3, (full * fineness * step) / LEVELS);
@@ -51,7 +65,7 @@ function drawEdges(pen, width, height, layers, view) {
     pen.fillRect(x(city) - radius, y(city) - radius, 2 * radius, 2 * radius);
     if (room > 130) pen.fillText(problem.ids[city], x(city) + 5, y(city) + 14);
   }
-  return { endOf: ([, to]) => [x(to), y(to)], middleOf: ([from, to]) => [(x(from) + x(to)) / 2, (y(from) + y(to)) / 2] };
+  return { endOf: ([, to]) => [x(to), y(to)], middleOf: ([from, to]) => [x, y].map((along) => (along(isPair(from) ? from : to) + along(to)) / 2) };
 }
 
 /** A trail with only one row is folded into a square, which is read like a page of text. */

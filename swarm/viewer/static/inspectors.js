@@ -60,7 +60,7 @@ async function inspectMove(colony, ant, move) {
       const cells = problem.walks ? steps : problem.rowIds.map((_, k) => [k, cities >> 1]);
       const distances = cells.map((cell) => (drawable(cell) ? canvas.placeOf(cell) : [Infinity, Infinity]))
         .map(([x, y]) => Math.hypot(problem.walks ? x - event.offsetX : 0, y - event.offsetY));
-      if (problem.walks || problem.pheromone === "positions") inspectMove(colony, ant, 1 + distances.reduce((best, d, k) => (d < distances[best] ? k : best), 0));
+      if (problem.walks || (problem.pheromone === "positions" && asMatrix())) inspectMove(colony, ant, 1 + distances.reduce((best, d, k) => (d < distances[best] ? k : best), 0));
     },
   });
 }

@@ -28,13 +28,13 @@ function drawColony({ canvas, caption }, colony, { links, winner }) {
 
 function drawDifference({ canvas, caption }) {
   const pair = ["left", "right"].map((side) => colonies[byId(side).value]), inks = [pair[0].hue, "ink"];
-  const tours = pair.map((colony) => edgesOf(tourAt(colony, state.cycle).order));
+  const tours = pair.map((colony) => drawnOf(tourAt(colony, state.cycle).order));
   const trails = pair.map((colony) => trailAt(colony, state.cycle).edges);
   const own = (k, shared) => [...tours[k]].filter(([key]) => tours[1 - k].has(key) === shared).map(([, edge]) => edge);
   const surplus = (k) => [...trails[k]]
     .map(([key, [from, to, level]]) => [from, to, level - (trails[1 - k].get(key)?.[2] ?? 0)])
     .filter((edge) => edge[2] > 0.05);
-  caption.replaceChildren(html("span", { class: "length" }, `${number(own(0, true).length)} of ${number(tours[0].size)} ${cellWord()} in common, drawn faintly`),
+  caption.replaceChildren(html("span", { class: "length" }, `${number(own(0, true).length)} of ${number(tours[0].size)} ${asPath() ? "legs" : cellWord()} in common, drawn faintly`),
     html("div", {}, html("span", { style: `color:var(--${inks[0]})` }, `── only ${fullName(pair[0])}`), `  ╌╌ only ${fullName(pair[1])}`));
   drawLayers(canvas, [
     ...inks.map((ink, k) => ({ ...trailLayer(surplus(k), ink), alpha: 0.2 })),
@@ -80,7 +80,11 @@ function mapKey(listed) {
   const axes = problem.rowIds.length === 1 ? `A cell for each ${problem.nouns[1]}. ` : `Rows: ${problem.nouns[0]}. Columns: ${problem.nouns[1]}. `;
   const cut = ["map", "matrix"].includes(mode) && listed.length * runs.length > MOST_CARDS ? ` The first ${MOST_CARDS / runs.length} are shown.` : "";
   if (state.overlay) return [asMatrix() ? axes : "", ...state.overlay.key];
-  return [asMatrix() ? `${axes}Dots: ${best}. Shading: ${trail}.` : `Lines: ${best}. Broad bands: ${trail}.`, " ★ leads.", cut];
+  const onMap = {
+    positions: `Lines: ${best}. The matrices show the trail.`,
+    components: `Dots: ${best}. Pale discs: ${trail}.`,
+  }[problem.pheromone] ?? `Lines: ${best}. Broad bands: ${trail}.`;
+  return [asMatrix() ? `${axes}Dots: ${best}. Shading: ${trail}.` : onMap, " ★ leads.", cut];
 }
 
 function drawMaps() {

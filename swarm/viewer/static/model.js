@@ -83,7 +83,7 @@ function trailAt(colony, cycle) {
   return { taken: colony.sketches[count - 1]?.[0] ?? 0, edges: new Map(colony.trail.edges) };
 }
 
-const edgeKey = (a, b) => (problem.symmetric && a > b ? b * cities + a : a * cities + b);
+const edgeKey = (a, b) => (problem.symmetric && a > b && a < cities ? b * cities + a : a * cities + b);
 const cellName = ([row, column]) => `${problem.rowIds[row]} ${problem.symmetric ? "–" : "→"} ${problem.ids[column]}`;
 
 /** The cells of the trail that a solution uses, by their keys. */
