@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from agents.domains.flags import HostFlags
 from agents.domains.terrain import BaseTerrain
 from agents.domains.trail_layout import padded
 from agents.domains.tsp.geometry import Geometry
@@ -49,6 +50,7 @@ class ExactHost(Host):
 
     def __init__(self, scenario: Scenario, placement: Placement, notify: Notify, taps: list[Tap]) -> None:
         self.scenario, self.placement, self.notify, self.taps = scenario, placement, notify, taps
+        self.flags = HostFlags()
         problem = require_tsp(scenario.problem, "the exact search works")
         self._geometry = geometry = Geometry(problem.metric, problem.data, problem.route, 1)
         costs = geometry.distance_data.matrix
