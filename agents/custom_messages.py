@@ -54,7 +54,7 @@ def build(kind: type[LinkMessage], fields: dict[str, Any]) -> LinkMessage:
     made = object.__new__(kind)  # so that a `__post_init__` runs only at the sender
     for field in dataclasses.fields(kind):
         try:
-            object.__setattr__(made, field.name, _frozen(fields[field.name]))
+            object.__setattr__(made, field.name, _frozen(fields.get(field.name, field.default)))
         except TypeError as error:
             rule = "a message holds only numbers, text, arrays of numbers, and lists of those"
             raise ValueError(f"the field {field.name} of {kind.__name__} holds {error}; {rule}") from None

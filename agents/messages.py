@@ -11,6 +11,7 @@
 Cycles count from 1; "after cycle 0" is the start.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +39,12 @@ Header = tuple[str, str, int]
 Heard = tuple[str, str, int, float | None, int, float]
 """A message that a colony took in: its sender, type and cycle, its link's weight, its bytes, and seconds waited."""
 
+Note = tuple[str, Any]
+"""What a report carries only now and then: one of the three kinds below, and its content."""
+PROPOSAL = "proposal"  # the length and the solution of a candidate for the run's best
+VARIANT = "variant"  # the keys by which a colony has changed its problem
+OUTPUT = "output"  # what an agent gives to the result
+
 
 @dataclass(frozen=True, slots=True)
 class Proceed(Message):
@@ -54,8 +61,8 @@ class CycleReport(Message):
     colony: str
     cycle: int
     lengths: Reals  # of every ant's tour
-    best_length: float  # so far
-    best_tour: Tour | None  # only when it has changed
+    best_length: float  # so far, in the colony's own problem
+    best_tour: Tour | None  # only when it has changed; in the scenario's numbering, and padded
     fingerprint: int | None  # of the trail, whenever the run might end here
     events: tuple[str, ...]
     measures: Reals | None = None  # `MEASURES`. This and the rest come only in a measured run.
@@ -64,6 +71,16 @@ class CycleReport(Message):
     influence: dict[str, float] | None = None  # of each link, by "CARRIES:SOURCE", now and then
     sketch: Cities | None = None  # of the trail, now and then
     carried: tuple[str | None, ...] = ()  # for each of `heard`, what its link carries
+    cost_calls: int = 0  # in this cycle
+    apart: bool = False  # the colony has a problem of its own, so only its proposals count for the run's best
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def judged(self) -> float:
+        """The least length in the scenario's problem that it speaks of."""
+        if not self.notes:
+            return math.inf if self.apart else self.best_length
+        return min(_proposed(self.notes), math.inf if self.apart else self.best_length)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,6 +92,17 @@ class AgentReport(Message):
     heard: tuple[Heard, ...] = ()
     carried: tuple[str | None, ...] = ()
     obeyed: tuple[State, ...] = ()
+    cost_calls: int = 0
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def judged(self) -> float:
+        """The length of its proposal; infinite if it has none."""
+        return _proposed(self.notes)
+
+
+def _proposed(notes: tuple[Note, ...]) -> float:
+    return next((content[0] for kind, content in notes if kind == PROPOSAL), math.inf)
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,16 +173,22 @@ class TrailShared(LinkMessage):
     trail: Floats2
     rule: str
     ceiling: float  # the scale of this rule's trail
+    cells: int = 0  # a hash of what its cells stand for; 0 if they are those of the scenario's problem
 
 
 @dataclass(frozen=True, slots=True)
 class TourShared(LinkMessage):
-    """A tour and its length, from `colony` after `cycle`. A link that carries "tour" sends the best so far."""
+    """A tour and its length, from `colony` after `cycle`. A link that carries "tour" sends the best so far.
+
+    On its way it has the scenario's numbering. If it is `apart`, its length is that in the sender's own problem, and it
+    may hold only some of the stops.
+    """
 
     colony: str
     cycle: int
     tour: Tour
     length: float
+    apart: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,6 +212,8 @@ class DepositShared(Message):
     rows: Ints  # whose tours follow, counted from `first`
     tours: Cities
     walked: Cities | None  # with a local update: all its tours, as they were before any search
+    cost_calls: int = 0  # that the partition has made in this cycle
+    own_stops: bool = False  # the tours are not of the scenario's cities, so only the colony can check them
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,6 +42,13 @@ def restore_part(part: Part, saved: State, terrain: BaseTerrain) -> None:
         raise PartError(part, "restore", f"the saved state has no {error}; has `remembers` changed?") from None
 
 
+def remembered_tours(part: Part) -> list[Any]:
+    """Return each tour that the part says it remembers."""
+    state = part.save()
+    held = [state[name] for name in part.remembered_tours if state[name] is not None]
+    return [np.asarray(tour) for tours in held for tour in (tours if np.ndim(tours) == 2 else [tours])]
+
+
 def require_plain(part: Part) -> None:
     """Raise `PartError` if something that the part remembers could not be packed."""
     for name, value in part.save().items():

@@ -76,6 +76,9 @@ class TrailSettings(_Group):
     trail_rule: str = Field("ant-system", description="Who deposits, within what limits, and when to restart.")
     evaporation: float = Field(0.5, ge=0, le=1, description="The share of pheromone lost each cycle.")
     deposit: float = Field(1.0, ge=0, le=1e15, description="A tour lays deposit / length on each edge.")
+    samples: int = Field(
+        8, ge=1, le=1000, description="Outside the TSP: solutions from whose costs deposits are scaled."
+    )
     scale_deposit: bool = Field(
         False, description="Multiply `deposit` by the nearest-neighbour tour's length, so that it suits any problem."
     )

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from agents import messages as m
-from agents.ants.constructions import construction_of
 from agents.colony.actions import Action
+from agents.colony.partitions import check_deposit
 from agents.colony.plan import Plan
 from agents.custom_messages import MESSAGES, build
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import as_change
 from agents.exchanges.checks import check_received
 from agents.messages import MEASURES
 from transport.actor import Address, Message
@@ -55,6 +56,8 @@ def validate(plan: Plan, terrain: BaseTerrain, receivers: list[Address], message
     if isinstance(message, m.Saved):  # its state is checked by the actor that is restored from it
         return _require(message.actor in plan.colonies or message.actor in plan.agents, "no such actor")
     if isinstance(message, m.AgentReport):
+        for kind, content in message.notes:
+            check_note(kind, content, terrain)
         return _require(message.agent in plan.agents and len(message.heard) == len(message.carried), "no such agent")
     settings = plan.colonies.get(getattr(message, "colony", ""))
     _require(settings is not None, "no such colony")
@@ -65,8 +68,10 @@ def validate(plan: Plan, terrain: BaseTerrain, receivers: list[Address], message
         )
         _require(len(message.heard) == len(message.carried), "its log is uneven")
         if message.best_tour is not None:
-            terrain.check(message.best_tour)
-        _require(math.isfinite(message.best_length), "its best length is no number")
+            (terrain.layout.require_parts if message.apart else terrain.check_all)(message.best_tour[None])
+        _require(message.best_length > -math.inf, "its best length is no number")
+        for kind, content in message.notes:
+            check_note(kind, content, terrain)
     elif isinstance(message, m.LengthsShared | m.DepositShared):
         ants = range(message.first, message.first + len(message.lengths))
         partitions = plan.partitions(message.colony)
@@ -79,20 +84,22 @@ def validate(plan: Plan, terrain: BaseTerrain, receivers: list[Address], message
         _require(bool(((message.rows >= 0) & (message.rows < len(ants))).all()), "a row is out of range")
         _require(bool((np.diff(message.rows) > 0).all()), "rows are out of order")
         assert settings is not None
-        construction = construction_of(settings)
-        count = len(message.rows) if construction.whole_tours else len(ants)
-        _require(
-            len(message.tours) == count and construction.fits(message.tours, terrain), "its tours do not fit the cities"
-        )
-        if settings.updates_locally:
-            _validate_tours(terrain, message.walked, len(ants))
+        if not message.own_stops:
+            check_deposit(message, settings, terrain)
     return None
 
 
-def _validate_tours(terrain: BaseTerrain, tours: Any, count: int | None) -> None:
-    fits = isinstance(tours, np.ndarray) and tours.dtype == np.uint32 and tours.shape[1:] == (terrain.cities,)
-    _require(fits and count in (None, len(tours)), "tours have the wrong shape")
-    _require(tours.max(initial=0) < terrain.layout.size + (not terrain.layout.permutation), "a city is out of range")
+def check_note(kind: str, content: Any, terrain: BaseTerrain) -> None:
+    """Raise ValueError unless a report can have this note."""
+    if kind == m.PROPOSAL:
+        fits = isinstance(content, list | tuple) and len(content) == 2 and isinstance(content[1], np.ndarray)
+        _require(fits and isinstance(content[0], float) and math.isfinite(content[0]), "a proposal has no length")
+        terrain.check(content[1])
+    elif kind == m.VARIANT:
+        _require(isinstance(content, dict), "a change of problem is no table")
+        as_change(content)
+    else:
+        _require(kind == m.OUTPUT, "no such note")
 
 
 def _require(holds: bool, otherwise: str) -> None:

@@ -30,7 +30,7 @@ from swarm.simulation import Simulation
 def run(scenario: Scenario | Source | Mapping[str, Any], **options: Any) -> Result:
     """Run a scenario: a file, a bundled name, a dict of the same tables, or a `Scenario`.
 
-    Options are those of `swarm run`: `problem`, `seed`, `cycles`, `seconds`, `target`, `set` (a
+    Options are those of `swarm run`: `problem`, `seed`, `cycles`, `seconds`, `target`, `cost_calls`, `set` (a
     dict), `threads`, `grain`, `transport`, `workers`, `listen`, `keys`, `insecure`, `timeout`,
     `record` and `overwrite`. Raises `InputError` before running, or `RunFailed` after.
     """
@@ -53,7 +53,7 @@ def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = No
     sparse matrix or the vector of `pdist`. Cities of an array are numbered from 0.
 
     `flows` and `distances` state a QAP. `objective` and `size` state any cost of a permutation, perhaps with
-    `heuristic`, `pheromone` and `symmetric` as `Objective` takes them. `problem` may also be a `Domain`.
+    `heuristic`, `pheromone`, `symmetric` and `cache_costs` as `Objective` takes them. `problem` may also be a `Domain`.
 
     `algorithm` runs one colony of that preset instead of our own choice. `start`, `end`, `open`, `fixed_edges`,
     `initial`, `stops` and `shortest_paths` shape the route. `data` and `heuristic` replace the problem's own, as in
@@ -65,7 +65,11 @@ def solve(problem: Any = None, *, matrix: Any = None, algorithm: str | None = No
 def _stated(problem: Any, matrix: Any, options: dict[str, Any]) -> Problem:
     """The problem that the arguments of `solve` state. Those that only serve for that are taken out of `options`."""
     qap = {key: options.pop(key) for key in ("flows", "distances") if key in options}
-    own = {key: options.pop(key) for key in ("objective", "size", "pheromone", "symmetric") if key in options}
+    own = {
+        key: options.pop(key)
+        for key in ("objective", "size", "pheromone", "symmetric", "cache_costs")
+        if key in options
+    }
     if (problem is not None) + (matrix is not None) + bool(qap) + bool(own) != 1:
         raise InputError(
             "solve needs either points (or a file), or matrix=…, or flows=… and distances=…, or objective=… and size=…"
@@ -92,16 +96,17 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
     if algorithm is not None and algorithm not in PRESETS:
         raise InputError(f'no algorithm "{algorithm}"; {suggest(algorithm, PRESETS)}')
     source, problem = str(problem) if isinstance(problem, str | PathLike) else None, _stated(problem, matrix, options)
-    if isinstance(domain := problem.domain, Objective) and not domain.is_jitted and not options.get("threads"):
-        options["threads"] = 1  # threads would only take turns at the GIL
-    seconds = (
-        options.get("seconds") if isinstance(options.get("seconds"), Real) and 0 < options["seconds"] < 1e9 else None
-    )
-    if seconds and algorithm is None and is_tiny(problem):
-        options["seconds"] = None  # the optimum needs no more
-    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores())
+    seconds, calls = (_limit(options.get(key)) for key in ("seconds", "cost_calls"))
+    if (seconds or calls) and algorithm is None and is_tiny(problem):
+        options["seconds"] = options["cost_calls"] = None  # the optimum needs no more
+    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores(), calls)
     tables["problem"] = {"source": source or problem.name}
     simulation = Simulation(tables, problem=problem, where="solve", **options)
     if algorithm is None and is_tiny(problem) and not options.get("set") and simulation.scenario.stop.cycles == 1:
         simulation.local_host = ExactHost
     return simulation
+
+
+def _limit(value: Any) -> Any:
+    """Return a limit that can shape the scenario, or None. The scenario refuses a wrong one."""
+    return value if isinstance(value, Real) and 0 < float(value) < 1e9 else None

@@ -85,8 +85,8 @@ class _TracedRun(Simulation):
         self.digest = self.run().digest
 
     def _follow(self, runner: Runner) -> None:
-        runner.save_last = True
-        runner.keepers.append(lambda snapshot: setattr(self, "snapshot", snapshot))
+        runner.snapshots.at_end = True
+        runner.snapshots.keepers.append(lambda snapshot: setattr(self, "snapshot", snapshot))
 
     def _note(self, envelope: Envelope) -> None:
         if isinstance(trace := envelope.message, Traced):

@@ -25,6 +25,7 @@ class Resumption(Simulation):
         cycles: int | None = None,
         seconds: float | None = None,
         target: float | None = None,
+        cost_calls: int | None = None,
         notify: Notify | None = None,
         **placement: Any,
     ) -> None:
@@ -37,11 +38,23 @@ class Resumption(Simulation):
         start = old.snapshot(old.last_cycle)
         if seconds is not None and seconds > 0 and old.last_cycle:
             seconds += float(old.series("seconds")[-1, 0])
-        super().__init__(old.scenario, cycles=cycles, seconds=seconds, target=target, notify=notify, **placement)
+        super().__init__(
+            old.scenario,
+            cycles=cycles,
+            seconds=seconds,
+            target=target,
+            cost_calls=cost_calls,
+            notify=notify,
+            **placement,
+        )
         self._start, self._record = start, old.path
         if remark := old.remark_on_plugins():
             self._warn(remark)
-        if old.result and old.result["stopped_by"] != "interrupt" and (cycles, seconds, target) == (None,) * 3:
+        if (
+            old.result
+            and old.result["stopped_by"] != "interrupt"
+            and (cycles, seconds, target, cost_calls) == (None,) * 4
+        ):
             self.notify(f"{old.path} had ended, by {old.result['stopped_by']}; --cycles or --seconds extends it.")
             self.scenario = self.scenario.changed(cycles=max(old.last_cycle, 1))
 
@@ -53,7 +66,8 @@ class Resumption(Simulation):
         old = self.recording
         found = list(zip(*old.improvements.values(), strict=True)) if terrain.calls_users_code else []
         for cycle, colony, recorded in found[:_MEASURED_AGAIN] + found[_MEASURED_AGAIN:][-_MEASURED_AGAIN:]:
-            now = self.scenario.problem.length(old.tour(colony, int(cycle)))
+            own = self.scenario.problem.with_variant(old.variant(colony, cycle))
+            now = own.length(old.tour(colony, int(cycle)))
             if not math.isclose(now, recorded, abs_tol=1e-9):
                 cause = f"a solution that cost {recorded:.12g} when it was recorded costs {now:.12g} now"
                 raise InputError(f"{old.path}: {cause}; resume it with the same code and the same data")

@@ -19,6 +19,7 @@ from agents.messages import Snapshot
 from agents.search import SEARCHES
 from swarm.io.errors import RunFailed
 from swarm.recording.creating import check_new, create
+from swarm.runner.bests import Best
 from swarm.runner.host import Host, Notify, as_run_failure
 from swarm.runner.memory import check_memory
 from swarm.runner.placement import place
@@ -87,12 +88,12 @@ class Simulation:
     @property
     def history(self) -> list[tuple[int, float]]:
         """Each cycle that brought a new best tour, with its length."""
-        return list(self._runner.history.items()) if self._runner else []
+        return list(self._runner.history.lengths.items()) if self._runner else []
 
     @property
     def history_seconds(self) -> dict[int, float]:
         """The seconds of searching after each cycle of `history`, as far as it ended."""
-        return self._runner.history_seconds if self._runner else {}
+        return self._runner.history.seconds if self._runner else {}
 
     @property
     def recording_path(self) -> Path | None:
@@ -106,6 +107,7 @@ class Simulation:
         stretches: deque[Stretch] = deque()
         if runner := await asyncio.to_thread(self._set_up):
             runner.listeners.append(stretches.append)
+            self._reported = runner.history.length
             told = 0  # after a failure, cycles are run again
             try:
                 while stretches or not runner.done:
@@ -151,9 +153,12 @@ class Simulation:
         return outcome.result()
 
     def _reports(self, stretch: Stretch) -> Iterator[Report]:
-        for cycle, (seconds, best) in enumerate(zip(stretch.times.tolist(), stretch.best, strict=True), stretch.first):
-            colonies = dict(zip(self.scenario.plan.colonies, best.tolist(), strict=True))
-            yield Report(cycle, cycle * self.scenario.tours_per_cycle, seconds, min(colonies.values()), colonies)
+        plan = self.scenario.plan
+        for row, cycle in enumerate(range(stretch.first, stretch.last + 1)):
+            colonies = dict(zip(plan.colonies, stretch.best[row].tolist(), strict=True))
+            self._reported = min(float(stretch.judged[row]), math.inf if plan.changes_in(cycle) else self._reported)
+            tours = cycle * self.scenario.tours_per_cycle
+            yield Report(cycle, tours, float(stretch.times[row]), self._reported, colonies)
 
     def _set_up(self) -> Runner | None:
         """None on an MPI rank other than the first: it has then done its part, and has the result."""
@@ -233,8 +238,8 @@ class Simulation:
             if self._interrupted:
                 runner.stop_soon("interrupt")
             runner.watch_clock()
-            late = runner.stopping and perf_counter() > runner.stopping[1] + runner.ahead + _GRACE
-            return bool(late and runner.has_tour())
+            late = runner.stopping and perf_counter() > runner.stopping[1] + runner.horizon.ahead + _GRACE
+            return bool(late and (runner.has_tour() or self._has_slow_cost()))
 
         try:
             await self._host.run(lambda: runner.done or overdue() or pause())
@@ -243,9 +248,20 @@ class Simulation:
             raise
         if not runner.stopped_by and overdue():
             self._host.runtime.close()
+            if not runner.has_tour():
+                self._fall_back_on_sample(runner)
             runner.abandon()
         elif overdue():
-            runner.forgo_saving()
+            runner.snapshots.forgo()
+
+    def _has_slow_cost(self) -> bool:
+        """Return whether a user's cost may keep the first cycle from ending in time, and a sample can stand in."""
+        return self._host.terrain.calls_users_code and self._host.terrain.sampled_length < math.inf
+
+    def _fall_back_on_sample(self, runner: Runner) -> None:
+        terrain = self._host.terrain
+        runner.bests.proposal = Best(terrain.sampled_length, 0, 0.0, "a sample", terrain.first_tour)
+        self._warn("No cycle has ended in time, so the result is the best of a few samples. Fewer ants would help.")
 
     def _best_so_far(self, runner: Runner) -> Result | None:
         """End a run that has failed, and return its result if it has one that passes the check."""
@@ -256,15 +272,15 @@ class Simulation:
             runner.stopped_by = None
             with contextlib.suppress(RunFailed):
                 result = dataclasses.replace(self._host.result(), stopped_by="failure")
-                return result if math.isfinite(result.length) else None
+                return result if result.length not in (None, math.inf) else None
         return None
 
     def _check_roads(self) -> None:
-        if self.result and math.isinf(self.result.length):
+        if self.result and self.result.length == math.inf:
             problem, order, self.result = self.result.problem, self.result.order, None
             exact = any(SEARCHES[settings.local_search].exact for settings in self.scenario.plan.colonies.values())
             raise RunFailed(problem.failure(order, exact))
-        if self.result and hasattr(self, "_host"):
+        if self.result and self.result.order and hasattr(self, "_host"):
             for caution in self.result.problem.result_cautions(self.result.order, self._host.terrain):
                 self._warn(caution)
 

@@ -1,5 +1,6 @@
 """The interface of an agent."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -29,13 +30,14 @@ class Agent(Part):
     """The class of the messages that it takes and offers, if there is only one. Other links are then refused."""
 
     hooks = ("accept", "offer")
-    given = ("name", "options", "cycle", "terrain", "_key")
+    given = ("name", "options", "cycle", "terrain", "_key", "_propose")
 
     name: str
     options: dict[str, Any]
     cycle: int
     terrain: BaseTerrain
     _key: int
+    _propose: Callable[[Any], float]
 
     def __init__(self) -> None:
         pass
@@ -46,6 +48,19 @@ class Agent(Part):
     def offer(self, link: Link) -> Any:
         """When a link from this agent is due: a message of the kind that the link carries, or None."""
         return None
+
+    def propose(self, solution: Any) -> float:
+        """Put a solution of the scenario's problem forward for the run's best, and return its cost.
+
+        It lists indices from 0, and needs no padding. Raises ValueError if it is not valid.
+        """
+        return self._propose(solution)
+
+    def output(self) -> Any:
+        """Return what `result.outputs` is to hold for this agent: numbers, text, arrays, and lists and dicts of those.
+
+        It may be called after any cycle, and must change nothing.
+        """
 
     def random(self, purpose: str) -> np.random.Generator:
         """A generator that depends only on the seed, the agent's name, the cycle and `purpose`."""

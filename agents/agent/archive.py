@@ -37,6 +37,8 @@ class Archive(Agent, guarantees=Guarantee.COMPLETE_STATE):
         self.unanswered: dict[str, Tour | None] = {}  # each sender's last tour, until it has had one back
 
     def accept(self, link: Link, message: TourShared) -> None:
+        if message.apart:
+            return
         self.unanswered[link.source] = message.tour
         lengths, unlike = np.array([*map(self.terrain.length, self.tours)]), self._unlike(message.tour)
         if (message.length < lengths[~unlike]).all():

@@ -29,6 +29,8 @@ class GlobalBest(Agent, guarantees=Guarantee.COMPLETE_STATE):
         self.answered: dict[str, int] = {}  # for each receiver, `heard` as it was at its last offer
 
     def accept(self, link: Link, message: TourShared) -> None:
+        if message.apart:
+            return
         self.tours[link.source] = message.tour
         self.lengths[link.source] = message.length
         self.heard = self.cycle

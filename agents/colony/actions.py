@@ -17,6 +17,7 @@ from transport.actor import State
 FIXED = (
     *("algorithm", "ants", "castes", "partitions", "trail_rule", "candidates", "choice"),
     *("local_search", "search_neighbours", "search_edges", "crossover", "local_update", "order", "construction"),
+    "samples",
 )
 """The settings that decide a colony's actors, kernels and tables, and so cannot be retuned."""
 ON_LINKS = ("link", "cut", "drop", "delay")
@@ -28,7 +29,9 @@ class Action(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, populate_by_name=True)
 
     cycle: int = Field(ge=1, lt=2**53, description="The first cycle that it affects.")
-    do: Literal["retune", "reset", "move", "link", "cut", "drop", "delay"] = Field(description="What happens.")
+    do: Literal["retune", "reset", "move", "change_problem", "link", "cut", "drop", "delay"] = Field(
+        description="What happens."
+    )
     to: str = Field(description="The colony; for a link, the one that listens.")
     source: str | None = Field(None, alias="from", description="For a link, the colony that shares.")
     carries: str = Field(DEFAULT_CARRIES, description="Which of the two colonies' links is meant.")
@@ -38,6 +41,7 @@ class Action(BaseModel):
     options: dict[str, Any] | None = Field(None, description="`link`: its options. Unset: those that it has.")
     set: dict[str, Any] = Field({}, description="`retune`: the new settings.")
     tour: list[int] = Field([], description="`move`: the tour, as city indices from 0.")
+    problem: dict[str, Any] = Field({}, description="`change_problem`: keys as in a colony's `problem`.")
     by: int = Field(1, ge=1, le=10_000, description="`delay`: cycles.")
     reason: str = Field("", description="Kept in the recording.")
 
@@ -51,6 +55,7 @@ class Action(BaseModel):
             "retune": f"retune {self.to}: " + ", ".join(f"{key} = {value}" for key, value in self.set.items()),
             "reset": f"reset {self.to}",
             "move": f"move {f'the tour of {self.source}' if self.source else 'a tour'} to {self.to}",
+            "change_problem": f"change the problem of {self.to}: {', '.join(self.problem)}",
             "link": f"link {link} at {self.weight:+g}",
             "cut": f"cut {link}",
             "drop": f"drop the message {link}",
@@ -69,7 +74,9 @@ class Action(BaseModel):
         if self.carries not in EXCHANGES:
             raise ValueError(f'no exchange "{self.carries}"; choose from {", ".join(EXCHANGES)}')
         if self.do == "move":
-            layout.require(np.array([self.tour]))
+            (layout.require_parts if self.source else layout.require)(np.array([self.tour]))
+        if (self.do == "change_problem") != bool(self.problem):
+            raise ValueError('do = "change_problem" and problem = { … } go together')
         if fixed := [key for key in self.set if key in FIXED]:
             raise ValueError(f"{fixed[0]} cannot change during a run")
         if self.do == "link" and (objection := EXCHANGES[self.carries].objection_to_weight(self.weight)):

@@ -1,5 +1,6 @@
 """A colony's parts, built from its settings, and the steps of a cycle that need no message."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from agents.ants.dispatch import weight_tables
 from agents.arrays import read_only
 from agents.colony.learning import let_learn
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import OwnProblem
 from agents.exchanges import Exchange
 from agents.exchanges.checks import check_trail
 from agents.guarantees import Guarantee
@@ -22,10 +24,11 @@ from agents.pheromone.factor import Factor, checked_factor
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules import RULES
 from agents.pheromone.trail import Trail
-from agents.saving import restore_part, save_part
+from agents.saving import remembered_tours, restore_part, save_part
 from agents.search import SEARCHES, crossover
 from agents.settings import Settings
 from transport.actor import State
+from transport.errors import InputError
 
 
 class Algorithm:
@@ -34,9 +37,14 @@ class Algorithm:
     With `keeps_harvest` the nest has the last cycle's tours, even if none of those parts reads them.
     """
 
-    def __init__(self, name: str, seed: int, settings: Settings, terrain: BaseTerrain, keeps_harvest: bool) -> None:
-        self.nest = nest = Nest(name, seed, settings, terrain)
+    def __init__(self, name: str, seed: int, settings: Settings, own: OwnProblem, keeps_harvest: bool) -> None:
+        self.nest = nest = Nest(name, seed, settings, own)
         nest.keeps_harvest = keeps_harvest or any(part.reads_harvest for part in parts_of(settings))
+        self._build_parts()
+
+    def _build_parts(self) -> None:
+        nest = self.nest
+        settings, terrain = nest.settings, nest.terrain
         self.rule = RULES[settings.trail_rule](nest)
         self.castes = {name: CASTES[name](nest, ants) for name, ants in settings.caste_ranges().items() if ants}
         self.construction = create(construction_of(settings), (nest, self.rule, self.castes), nest=nest, rule=self.rule)
@@ -45,8 +53,30 @@ class Algorithm:
         self.biased = any(caste.biased for caste in self.castes.values())
         self._tables = {table: self.castes[name] for name, table in weight_tables(self.castes).items()}
         nest.ceiling, nest.admit = self.rule.ceiling(), self.construction.take_tour
+        nest.lay_on = self.rule.lay_on
         self.initial_level = self.rule.initial()
         nest.trail = Trail(terrain, settings, self.initial_level, nest.ceiling, len(self._tables))
+
+    def change_problem(self, own: OwnProblem) -> None:
+        """Go on with another problem, and keep as much of the best tour, the trail and the parts' state as fits it."""
+        nest, before = self.nest, self.nest.own
+        if objection := objection_to_terrain(nest.settings, own.terrain):
+            raise InputError(f'the colony "{nest.name}" cannot have this problem: {objection}')
+        best, trail, parts = nest.best_tour, nest.trail, [self.rule, *self.castes.values()]
+        nest.use_problem(own)
+        nest.settings = nest.settings.model_copy()  # by this the ants know that they have to prepare again
+        nest.events.append("problem")
+        tour, length = (None, math.inf) if best is None else own.measured(before.numbering.outward(best))
+        nest.best_tour = None if math.isinf(length) else best if own.has_cells_of(before) else tour
+        nest.best_length = length
+        nest.kept_harvest = None
+        self._build_parts()
+        if own.has_cells_of(before):
+            nest.trail.take_over(trail)
+            for part, former in zip([self.rule, *self.castes.values()], parts, strict=True):
+                if all(own.valid(before.numbering.outward(tour)) is not None for tour in remembered_tours(former)):
+                    part.restore(former.save())
+                    part.costs_changed()
 
     def set_factors(self, of_links: Sequence[Factor], changed: bool) -> None:
         """Set what draws each caste besides the trail and closeness. `changed` says whether `of_links` is new."""
@@ -76,7 +106,10 @@ class Algorithm:
             nest.kept_harvest = _frozen(harvest)
         if self.learners or exchanges:
             harvest = let_learn([*self.learners, *exchanges], harvest, nest)
-        self.rule.update(harvest)
+        if nest.terrain.calls_users_code and harvest.lengths.max() == math.inf:
+            harvest = harvest.without_failed()
+        if len(harvest.lengths):
+            self.rule.update(harvest)
 
     def save(self) -> State:
         nest, harvest = self.nest, self.nest.kept_harvest
@@ -96,10 +129,10 @@ class Algorithm:
         return state
 
     @classmethod
-    def restored(cls, name: str, seed: int, terrain: BaseTerrain, keeps_harvest: bool, state: State) -> "Algorithm":
+    def restored(cls, name: str, seed: int, own: OwnProblem, keeps_harvest: bool, state: State) -> "Algorithm":
         """Raises ValueError if `state` does not fit the terrain."""
-        algorithm = cls(name, seed, Settings.model_validate(state["settings"]), terrain, keeps_harvest)
-        nest = algorithm.nest
+        algorithm = cls(name, seed, Settings.model_validate(state["settings"]), own, keeps_harvest)
+        nest, terrain = algorithm.nest, own.terrain
         nest.cycle, nest.best_length, nest.found_at = state["cycle"], state["best_length"], state["found_at"]
         if not nest.best_length >= terrain.lowest:
             raise ValueError("best_length is negative or no number")
@@ -157,6 +190,16 @@ def objection_to(settings: Settings) -> str | None:
         lacks = (error for ability, error in part.requires.items() if ability not in provided)
         if objection := part.objection(settings) or next(lacks, None):
             return objection
+    return None
+
+
+def objection_to_terrain(settings: Settings, terrain: BaseTerrain) -> str | None:
+    """Return why the parts that `settings` name cannot work on this instance, if they cannot."""
+    for part in parts_of(settings):
+        if part.needs_symmetry and not terrain.symmetric:
+            return "its local search or a caste needs a symmetric problem"
+        if part.most_cities and terrain.cities > part.most_cities:
+            return f"its local search takes at most {part.most_cities - 1} cities"
     return None
 
 

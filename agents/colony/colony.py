@@ -1,19 +1,23 @@
 """The colony actor and its cycle."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from agents.ants.constructions import Construction
 from agents.ants.dispatch import Dispatcher, Squad
+from agents.arrays import Tour
 from agents.colony.actions import Action
 from agents.colony.algorithm import Algorithm, objection_to
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.partitions import Partitions
-from agents.colony.plan import Plan
+from agents.colony.plan import Plan, colony_of
+from agents.colony.problem_changes import ProblemChanges
 from agents.colony.reports import Reporter
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import OwnProblem
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
 from agents.messages import DepositShared, LengthsShared, Moved, ToursBuilt
@@ -29,11 +33,14 @@ class Colony(CycleActor):
     """
 
     def __init__(self, address: Address, plan: Plan, terrain: BaseTerrain, squads: list[Squad], by_moves: bool) -> None:
-        super().__init__(address, plan, terrain)
+        divided = plan.colonies[colony_of(address)].partitions > 1
+        super().__init__(address, plan, terrain.for_actor(may_cache=not divided))
+        own = OwnProblem(self.terrain, plan.variants.get(self.name, {}), plan.varies)
+        self.changes = ProblemChanges(own, self.proposals, self._follow_problem)
         self._squads, self.by_moves = squads, by_moves
         self.partitions = Partitions(self, self.name, plan.partitions(self.name))
         self.reporter = Reporter(self, self.name, plan, terrain, self.log)
-        self._use(Algorithm(self.name, plan.seed, plan.colonies[self.name], terrain, plan.keeps_harvest(self.name)))
+        self._use(Algorithm(self.name, plan.seed, plan.colonies[self.name], own, plan.keeps_harvest(self.name)))
         self._open_links(self._exchange_for, plan.free)
         self._start()
 
@@ -43,14 +50,19 @@ class Colony(CycleActor):
         if self.ends.inbox.links:
             yield from self._await_messages()
             self._accept_messages()
+        self.changes.at_once = False
         self.set_factors()
         built = yield from self._construct_and_search()
         self.algorithm.update(built, self.ends.learners)
-        self.reporter.report(self.nest, built, self.partitions.take_swapped(), last=self.cycle == self.until)
+        self._report(built)
 
     @property
     def nest(self) -> Nest:
         return self.algorithm.nest
+
+    @property
+    def own(self) -> OwnProblem:
+        return self.changes.own
 
     @property
     def cycle(self) -> int:
@@ -71,15 +83,51 @@ class Colony(CycleActor):
         """A copy to try things on. It can be made in the middle of a cycle, and cannot run."""
         copy = Colony(self.address, self.plan, self.terrain, [], False)
         copy._restore_own(self._save_own())
+        copy.ends.own = copy.own
         copy.ends.copy_from(self.ends, self.cycle)
+        copy.changes.at_once = True
         return copy
 
     def _begin_cycle(self) -> None:
         self.nest.cycle += 1
+        self.changes.open()
         initial = self.terrain.initial
         if initial and self.cycle == 1 and self.name == next(iter(self.plan.colonies)):  # the others are to differ
             tour = np.array(initial, np.uint32)
-            self.algorithm.rule.welcome(tour, self.terrain.length(tour), 1.0)
+            self._take_solution(tour, 1.0, self.algorithm.rule.welcome)
+            if self.own.apart:
+                self.changes.propose(tour, self.own.of_scenario)
+
+    def _take_solution(self, solution: Tour, weight: float, take: Callable[[Tour, float, float], None]) -> None:
+        """Measure a solution in the scenario's numbering, and `take` it. One that is not valid only lays pheromone."""
+        tour, length = self.own.measured(solution)
+        if tour is None or math.isinf(length):
+            self.nest.lay_on(*self.own.numbering.cells(solution), weight)
+        else:
+            take(tour, length, weight)
+
+    def _report(self, built: Harvest) -> None:
+        notes = self.changes.take_notes(self.nest)
+        swapped = self.partitions.take_swapped()
+        calls = len(built.lengths)
+        if self.terrain.calls_users_code:  # after pooling their tours, all partitions make the same calls
+            calls = self.own.take_calls() * self.nest.settings.partitions
+            calls += sum(message.cost_calls for message in swapped if isinstance(message, DepositShared))
+        self.reporter.report(self.nest, built, swapped, self.cycle == self.until, calls, notes)
+
+    def _follow_problem(self, before: OwnProblem, costs_differ: bool) -> None:
+        """Go on with the colony's new problem in the place of `before`."""
+        if costs_differ:
+            self.reporter.reported = None
+            if not before.apart:  # its best has counted for the run's, and still does
+                self.changes.propose(self.nest.best_tour, before)
+            self.changes.note_judged(None)
+        self.algorithm.change_problem(self.own)
+        self._use(self.algorithm)
+        self.ends.follow_problem(self.own)
+        for exchange in self.ends.exchanges.values():
+            exchange.costs_changed()
+        self._auditor.cover(self.parts())
 
     def _accept_messages(self) -> None:
         ends, measures = self.ends, self.reporter.measures
@@ -109,7 +157,7 @@ class Colony(CycleActor):
             built = yield from self.dispatcher.search(chosen)
         if divided:
             needed = None if self._needs_all_tours() else self.algorithm.rule.needs(built.lengths)
-            built, walked = yield from self.partitions.pool_tours(nest.cycle, built, needed, walked)
+            built, walked = yield from self.partitions.pool_tours(nest, built, needed, walked)
         if before is not None and walked is not None:
             nest.trail.fill(before)
             self.dispatcher.apply_local_updates(walked)
@@ -117,7 +165,8 @@ class Colony(CycleActor):
 
     def _needs_all_tours(self) -> bool:
         readers = self.plan.measured or self.nest.keeps_harvest or self.algorithm.learners or self.ends.learners
-        return bool(readers or type(self.algorithm.construction).harvest is not Construction.harvest)
+        may_fail = self.terrain.calls_users_code  # the worst tour that has not failed may be anywhere
+        return bool(readers or may_fail or type(self.algorithm.construction).harvest is not Construction.harvest)
 
     def _store(self, message: Message) -> None:
         if isinstance(message, (ToursBuilt, Moved)):
@@ -141,8 +190,11 @@ class Colony(CycleActor):
         if action.do == "reset":
             self.algorithm.rule.restart()
         elif action.do == "move":
-            tour = np.array(action.tour, np.uint32)
-            self.algorithm.construction.adopt(tour, self.terrain.length(tour), action.weight)
+            self._take_solution(np.array(action.tour, np.uint32), action.weight, self.algorithm.construction.adopt)
+        elif action.do == "change_problem":
+            self.changes.open()
+            self.nest.change_problem(**action.problem)
+            self.changes.at_once = False
         elif action.do == "retune":
             if objection := objection_to(self.nest.settings.changed(action.set)):
                 raise ValueError(f"cannot {action}: {objection}")
@@ -150,26 +202,35 @@ class Colony(CycleActor):
             self._rebuild(action.set)
             if is_reported:  # the new nest has a copy, which must not count as a new best
                 self.reporter.reported = self.nest.best_tour
+                self.changes.note_judged(self.nest.best_tour)
 
     def _use_terrain(self) -> None:
+        self.changes.follow_costs(self.terrain)
+        self.ends.own = self.own
         self._rebuild({})
         self.nest.measure_again()
 
     def _rebuild(self, changes: dict[str, Any]) -> None:
         """Make all parts anew with their state, on today's terrain and with these settings changed."""
-        state, events = self._save_own(), self.nest.events
-        self._restore_own(state | {"settings": state["settings"] | changes})
+        state, events = self.algorithm.save(), self.nest.events
+        self._restore_algorithm(state | {"settings": state["settings"] | changes})
         self.nest.events = events
         self.ends.copy_from(self.ends, self.cycle)  # exchanges that have the new nest
 
     def _save_own(self) -> State:
-        return self.algorithm.save()
+        return self.algorithm.save() | self.changes.save()
 
     def _restore_own(self, state: State) -> None:
-        self._use(Algorithm.restored(self.name, self.plan.seed, self.terrain, self.nest.keeps_harvest, state))
+        self.changes.restore(state, self.terrain)
+        self._restore_algorithm(state)
+        self.changes.note_judged(self.nest.best_tour)
+
+    def _restore_algorithm(self, state: State) -> None:
+        self._use(Algorithm.restored(self.name, self.plan.seed, self.own, self.nest.keeps_harvest, state))
 
     def _use(self, algorithm: Algorithm) -> None:
         self.algorithm = algorithm
+        algorithm.nest.ask_change = self.changes.ask
         self.dispatcher = Dispatcher(self, algorithm.nest, algorithm.castes, self._squads, algorithm.initial_level)
 
     def _start(self) -> None:

@@ -6,8 +6,10 @@ from agents.colony.actions import ON_LINKS, Action
 from agents.colony.auditing import Auditor
 from agents.colony.log import Log
 from agents.colony.plan import Plan, colony_of
+from agents.colony.proposals import Proposals
 from agents.colony.world import WORLD, world_of
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import OwnProblem
 from agents.exchanges import Exchange
 from agents.exchanges.ends import LinkEnds
 from agents.exchanges.inbox import FreeInbox, Inbox
@@ -31,6 +33,7 @@ class CycleActor(Actor):
     def __init__(self, address: Address, plan: Plan, terrain: BaseTerrain) -> None:
         super().__init__(address)
         self.name, self.plan, self.terrain = colony_of(address), plan, terrain
+        self.proposals = Proposals()
         self.speaks = address == self.name  # of a colony's partitions, only the first reports, saves and offers
         self.log = Log() if plan.measured and self.speaks else None
         self._auditor = Auditor(self, plan.audit if self.speaks else "off", lambda: self.cycle)
@@ -38,6 +41,11 @@ class CycleActor(Actor):
     @property
     def cycle(self) -> int:
         """The cycle under way, or else the last that ended."""
+        raise NotImplementedError
+
+    @property
+    def own(self) -> OwnProblem:
+        """The problem that it works on. `terrain` is the scenario's."""
         raise NotImplementedError
 
     @property
@@ -65,12 +73,14 @@ class CycleActor(Actor):
     def save(self) -> State:
         if not self._resting:
             raise RuntimeError(f"{self.address} is in the middle of cycle {self.cycle}")
-        return self._save_own() | self.ends.save(self.cycle)
+        return self._save_own() | self.ends.save(self.cycle) | self.own.save_costs()
 
     def restore(self, state: State) -> None:
-        self.terrain = self.ends.terrain = self.terrain.at(state["cycle"])
+        self.terrain = self.terrain.at(state["cycle"])
         self._restore_own(state)
+        self.ends.own = self.own
         self.ends.restore(state, self.cycle)
+        self.own.restore_costs(state)
         self._start()
 
     def _run_cycle(self) -> Waiting[None]:
@@ -99,7 +109,7 @@ class CycleActor(Actor):
 
     def _open_links(self, make: Callable[[Link], Exchange], free: bool) -> None:
         inbox = (FreeInbox if free else Inbox)(self.plan.seed)
-        self.ends = LinkEnds(self.name, self.plan.links_of(self.name), inbox, make, self.terrain)
+        self.ends = LinkEnds(self.name, self.plan.links_of(self.name), inbox, make, self.own)
 
     def _start(self) -> None:
         self._auditor.cover(self.parts())
@@ -141,7 +151,7 @@ class CycleActor(Actor):
         self.send(world_of(self.address), Proceed(cycle))
         while self._change is None:
             yield f"the costs of cycle {cycle}"
-        self.terrain = self.ends.terrain = self._change.terrain
+        self.terrain = self._change.terrain
         self._use_terrain()
         for part in self.parts():
             part.costs_changed()

@@ -39,7 +39,8 @@ def _take_changes(before: Harvest, harvest: Harvest, nest: Nest) -> None:
             raise ValueError(f"row {row} of harvest.tours: {error}") from None
         if not math.isclose(length, lengths[row]):
             lengths[row] = length
-        nest.keep(tour, length)
+        if length < nest.best_length and nest.own.valid(nest.own.numbering.outward(tour)) is not None:
+            nest.keep(tour, length)
     if not (lengths >= terrain.lowest).all():
         raise ValueError("it left a length that is negative or NaN; use terrain.length(tour)")
     harvest.tours, harvest.lengths = terrain.as_cities(tours, 2), lengths

@@ -30,7 +30,7 @@ class Log:
         self._carried.append(carries)
 
     def obey(self, action: Action, giver: Address) -> None:
-        self._obeyed.append(action.table() | {"tour": [], "giver": giver})
+        self._obeyed.append(action.table() | {"tour": [], "problem": dict.fromkeys(action.problem), "giver": giver})
 
     def take(self) -> tuple[tuple[Heard, ...], tuple[str | None, ...], tuple[State, ...]]:
         taken = tuple(self._heard), tuple(self._carried), tuple(self._obeyed)

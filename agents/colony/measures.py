@@ -65,10 +65,12 @@ class Measures:
         exchange = ends.exchanges[link.key]
         if exchange.biased or exchange.learns or link.key in self._watched:
             return ends.accept(link, message)
-        before = self._chances(nest)
+        before, own = self._chances(nest), nest.own
         ends.accept(link, message)
         self._watched.add(link.key)
-        self._influence[f"{link.carries}:{link.source}"] = _shift(before, self._chances(nest))
+        after = self._chances(nest)
+        has_other_stops = before.shape != after.shape or not nest.own.has_cells_of(own)
+        self._influence[f"{link.carries}:{link.source}"] = 1.0 if has_other_stops else _shift(before, after)
         return None
 
     def read(

@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from agents.ants.constructions import construction_of
 from agents.arrays import Cities, Ints, Reals
+from agents.domains.terrain import BaseTerrain
 from agents.messages import DepositShared, LengthsShared
-from agents.pheromone.nest import Harvest
+from agents.pheromone.nest import Harvest, Nest
+from agents.settings import Settings
 from transport.actor import Actor, Address, Waiting
 
 
@@ -37,13 +40,17 @@ class Partitions:
         return np.hstack([partition.lengths for partition in partitions])
 
     def pool_tours(
-        self, cycle: int, own: Harvest, needed: Ints | None, walked: Cities | None
+        self, nest: Nest, own: Harvest, needed: Ints | None, walked: Cities | None
     ) -> Waiting[tuple[Harvest, Cities | None]]:
         """The whole colony's harvest, and its `walked` tours. Tours that no partition `needed` stay zero."""
         rows = np.arange(len(self.ants)) if needed is None else np.union1d(needed, [own.lengths.argmin()])
         tours = own.tours if needed is None else own.tours[rows]
-        ours = DepositShared(self.name, cycle, self.ants.start, own.lengths, rows, tours, walked)
+        more = nest.own.take_calls(), not nest.own.numbering.is_same
+        ours = DepositShared(self.name, nest.cycle, self.ants.start, own.lengths, rows, tours, walked, *more)
         partitions = yield from self._swap(ours)
+        for partition in partitions:
+            if partition is not ours and (partition.own_stops or ours.own_stops):
+                check_deposit(partition, nest.settings, nest.terrain)
         lengths = np.hstack([partition.lengths for partition in partitions])
         harvest = Harvest(np.vstack([partition.tours for partition in partitions]), lengths)
         if len(harvest.tours) < len(lengths):
@@ -59,3 +66,16 @@ class Partitions:
         partitions = [partition for _, partition in sorted(self._heard.pop((type(ours), ours.cycle)).items())]
         self._swapped += partitions if self.others else []
         return partitions
+
+
+def check_deposit(shared: DepositShared, settings: Settings, terrain: BaseTerrain) -> None:
+    """Raise ValueError unless kernels can read another partition's tours."""
+    construction, walked = construction_of(settings), shared.walked
+    count = len(shared.rows) if construction.whole_tours else len(shared.lengths)
+    if len(shared.tours) != count or not construction.fits(shared.tours, terrain):
+        raise ValueError("its tours do not fit the cities")
+    if settings.updates_locally:
+        if walked is None or walked.shape != (len(shared.lengths), terrain.cities):
+            raise ValueError("tours have the wrong shape")
+        if walked.max(initial=0) >= terrain.layout.size + (not terrain.layout.permutation):
+            raise ValueError("a city is out of range")

@@ -11,8 +11,11 @@ from agents.colony.actions import Action
 from agents.colony.auditing import Audit
 from agents.domains.domain import Domain
 from agents.domains.tsp.changes import Change, last_change
+from agents.domains.variant import Variant, is_apart
 from agents.exchanges import EXCHANGES, Exchange
 from agents.exchanges.link import Link
+from agents.guarantees import Guarantee
+from agents.parts import guarantees
 from agents.settings import Edges, Settings
 from transport.actor import Address
 
@@ -61,6 +64,32 @@ class Plan:
     audit: Audit = "off"  # how closely parts are watched; this changes no result either
     changes: tuple[Change, ...] = ()  # of the problem's costs
     domain: type[Domain] | None = None
+    variants: dict[str, Variant] = field(default_factory=dict)  # of the colonies that begin with a problem of their own
+    counts_calls: bool = False  # the run may end after any cycle, once it has made enough calls of the cost
+
+    @functools.cached_property
+    def varies(self) -> bool:
+        """Whether the scenario gives any colony a problem of its own."""
+        return any(map(is_apart, self.variants.values())) or any(action.problem for action in self.actions)
+
+    def may_end_with(self, length: float) -> bool:
+        """Return whether the run may end after a cycle in which one colony has this best length."""
+        if self.target is None:
+            return self.counts_calls
+        return self.counts_calls or len(self.colonies) + len(self.agents) > 1 or length <= self.target
+
+    def may_send_large_messages(self) -> bool:
+        """Return whether a link may carry as much as a trail, now or after a decree."""
+        small = all(guarantees(kind, Guarantee.SMALL_MESSAGES) for kind in self.exchanges())
+        return bool(self.queen or self.actions or not small)
+
+    def samples(self) -> int:
+        """Return how many solutions are sampled for the scale of deposits."""
+        return max(settings.samples for settings in self.colonies.values())
+
+    def last_change(self, cycle: int) -> int:
+        """Return the last cycle up to `cycle` in which costs change, or 0."""
+        return last_change(self.changes, cycle)
 
     def partitions(self, colony: str) -> dict[Address, range]:
         """The address and the ants of each partition of a colony. The first has the colony's name and speaks for it."""

@@ -1,11 +1,14 @@
 """Tells the runner and the queen how each cycle of a colony went."""
 
+import math
+from typing import Any
+
 from agents.arrays import Tour
 from agents.colony.log import Log
 from agents.colony.measures import Measures
 from agents.colony.plan import Plan
 from agents.domains.terrain import BaseTerrain
-from agents.messages import QUEEN, RUNNER, CycleReport, DepositShared, LengthsShared
+from agents.messages import QUEEN, RUNNER, CycleReport, DepositShared, LengthsShared, Note
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Actor
 
@@ -19,21 +22,32 @@ class Reporter:
         self.measures = Measures(terrain, plan.partitions(name), log) if log else None
         self.reported: Tour | None = None  # the best tour that the audience has
 
-    def report(self, nest: Nest, built: Harvest, swapped: list[LengthsShared | DepositShared], last: bool) -> None:
+    def report(
+        self,
+        nest: Nest,
+        built: Harvest,
+        swapped: list[LengthsShared | DepositShared],
+        last: bool,
+        cost_calls: int,
+        notes: tuple[Note, ...],
+    ) -> None:
         """`swapped` is what partitions sent each other, and `last` says that the runner has allowed no later cycle."""
         if self._speaks:
-            target, surplus = self._plan.target, nest.terrain.surplus
+            surplus = nest.terrain.surplus
             lengths = built.lengths + surplus if surplus else built.lengths.view()
             lengths.setflags(write=False)
             best = nest.best_length + surplus
-            may_end = last or (target is not None and (len(self._plan.colonies) > 1 or best <= target))
-            tour = None if nest.best_tour is self.reported else nest.best_tour
+            tour = None
+            if nest.best_tour is not self.reported and nest.best_tour is not None:
+                tour = nest.own.numbering.reported(nest.best_tour)
             fingerprint: int | None
             if self.measures:
                 fingerprint, more = self.measures.read(nest, built, swapped)
             else:
+                may_end = last or self._plan.may_end_with(-math.inf if notes else best)
                 fingerprint, more = nest.trail.fingerprint() if may_end else None, ()
-            report = CycleReport(nest.name, nest.cycle, lengths, best, tour, fingerprint, tuple(nest.events), *more)
+            fields: Any = nest.name, nest.cycle, lengths, best, tour, fingerprint, tuple(nest.events), *more
+            report = CycleReport(*fields, cost_calls=cost_calls, apart=nest.own.apart, notes=notes)  # type: ignore[misc]
             self._actor.send_all(self._audience, report)
             self.reported = nest.best_tour
         nest.events.clear()

@@ -15,17 +15,21 @@ from agents.domains.flags import HostFlags
 from agents.domains.hooks import Hooks
 from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
+from agents.domains.numbering import Numbering
 from agents.domains.replacements import fitted, in_type_of
 from agents.domains.terrain import BaseTerrain
 from agents.domains.validity import as_buildable
+from agents.domains.variant import has_route
 from agents.kernels.steps.hooks import evaluate, retrace
 from agents.parts import Part, Registry, WeakRegistry, label_of
 from agents.settings import Edges, Settings
 from transport.actor import State
 from transport.errors import InputError
+from transport.wires.packing import pack, unpack
 
 DOMAINS: Registry["Domain"] = Registry("domain", lambda: Domain)
 OBJECTIVES: WeakRegistry["Domain"] = WeakRegistry("domain")
+_SWITCHES = ("compiled", "may_fail", "cache_costs")  # saved where an instance sets its own
 MOST_CELLS = 25_000_000  # of a trail
 
 # What a part may need of a domain, in words that complete "it works only on …".
@@ -55,6 +59,12 @@ class Domain(Part):
     """For successors: whether b after a is the same as a after b."""
     any_order: bool = False
     """For a permutation by positions: whether each ant fills them in a random order."""
+    compiled: bool = True
+    """Whether numba compiles the hooks. If not, they are plain Python, and `data` may hold text and dicts too."""
+    may_fail: bool = False
+    """Whether an ant that has nothing open, or no step left, has only failed. Otherwise that ends the run."""
+    cache_costs: bool = False
+    """Whether a colony keeps the costs of the solutions that it has seen, and so calls `cost` once for each."""
     nouns: ClassVar[tuple[str, str]] = ("position", "component")
     """What the debugger and the pictures call a position, and a component."""
 
@@ -88,7 +98,7 @@ class Domain(Part):
 
     @staticmethod
     def cost(data: Any, solution: Any) -> float:
-        """Of a complete solution; lower is better. It may be negative, but must be finite."""
+        """Of a complete solution; lower is better. It may be negative, and inf marks a solution that has failed."""
         raise NotImplementedError
 
     @staticmethod
@@ -110,6 +120,9 @@ class Domain(Part):
         raise InputError(f"{cls.__name__} needs a class method load(argument) to be named as a source")
 
     # What follows is swarm's side of a domain. The TSP and the QAP replace some of it with kernels of their own.
+
+    calls_users_code: ClassVar[bool] = True
+    """Whether its costs come from the hook `cost`."""
 
     @classmethod
     def required_hooks(cls) -> tuple[str, ...]:
@@ -139,7 +152,7 @@ class Domain(Part):
     def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
         """Compiles the hooks, with the values that their globals have now."""
         self.compiled_hooks = self._hooks()
-        return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order, flags)
+        return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order, flags, self.may_fail)
 
     def cost_of(self, solution: Any) -> float:
         """Of a solution without padding."""
@@ -157,12 +170,24 @@ class Domain(Part):
         InputError for an unknown key or another shape.
         """
         own = self.data._asdict()
-        arrays = fitted(data, {key: np.shape(value) for key, value in own.items()})
+        numeric: State = {key: value for key, value in own.items() if isinstance(value, Real | np.ndarray)}
+        arrays = fitted(data, {key: np.shape(value) for key, value in numeric.items()})
         twin = self._copy()
         twin.data = self.data._replace(**{key: self._plain(key, in_type_of(own[key], arrays[key])) for key in arrays})
         if heuristic is not None:
             twin.heuristic = self._as_heuristic(*in_one_order([heuristic]))
         return twin
+
+    def variant(self, keys: Mapping[str, Any]) -> tuple["Domain", Numbering | None]:
+        """Return the instance of a colony whose problem has these keys, and its numbering if that is another.
+
+        Raises InputError if they do not fit.
+        """
+        if "weights" in keys:
+            raise InputError("weights are for a problem with several objectives, and this one has one; leave them out")
+        if has_route(keys):
+            raise InputError("stops, start, end and open work only on the TSP; give the colony other data instead")
+        return self.with_data(keys.get("data", {}), keys.get("heuristic")), None
 
     def _copy(self) -> Self:
         twin = object.__new__(type(self))
@@ -188,7 +213,7 @@ class Domain(Part):
             self._set_data(data)
 
     def content_hash(self) -> str:
-        arrays = [np.asarray(value) for value in (*self.data, *([] if self.heuristic is None else [self.heuristic]))]
+        arrays = [_as_hashed(value) for value in (*self.data, *([] if self.heuristic is None else [self.heuristic]))]
         content = hashlib.sha256(
             repr((self.layout, self.any_order, self.data._fields, [(a.dtype.str, a.shape) for a in arrays])).encode()
         )
@@ -199,13 +224,16 @@ class Domain(Part):
     def save(self) -> State:
         layout = self.layout
         sizes = {"size": layout.size, "steps": layout.steps, "heuristic": self.heuristic, "data": self.data._asdict()}
+        sizes |= {key: getattr(self, key) for key in _SWITCHES if key in vars(self)}
         return sizes | {"pheromone": self.pheromone, "symmetric": self.symmetric, "any_order": self.any_order}
 
     @classmethod
     def restored(cls, state: State) -> "Domain":
         """From what `save` gives. A subclass's own constructor is not run."""
         domain = cls.__new__(cls)
-        vars(domain).update({key: state[key] for key in ("pheromone", "symmetric", "any_order")})
+        vars(domain).update(
+            {key: state[key] for key in ("pheromone", "symmetric", "any_order", *_SWITCHES) if key in state}
+        )
         Domain.__init__(domain, state["size"], state["steps"], state["heuristic"], **state["data"])
         return domain
 
@@ -215,7 +243,7 @@ class Domain(Part):
     def _hooks(self) -> Hooks:
         kind, layout = type(self), self.layout
         functions = {name: getattr(kind, name) for name in ("cost", "options", "complete", "improve") if self.has(name)}
-        return Hooks(label_of(kind), functions, self.data, layout.size, layout.steps, compiled=True)
+        return Hooks(label_of(kind), functions, self.data, layout.size, layout.steps, self.compiled)
 
     def _require(self, holds: object, otherwise: str) -> None:
         if not holds:
@@ -230,8 +258,20 @@ class Domain(Part):
             array = np.array(value, order="C")
         except ValueError:
             array = np.array(None)
-        self._require(array.dtype.kind in "biuf", f"{name} must be a number or an array of numbers, for numba")
+        if array.dtype.kind not in "biuf" and not self.compiled and name != "heuristic":
+            return self._packable(name, value)
+        way_out = "for numba; or set compiled = False" if name != "heuristic" else "one for each cell"
+        self._require(array.dtype.kind in "biuf", f"{name} must be a number or an array of numbers, {way_out}")
         return read_only(array.astype({"b": np.bool_, "f": np.float64}.get(array.dtype.kind, np.int64)))
+
+    def _packable(self, name: str, value: Any) -> Any:
+        """Return a copy of text, a list or a dict, as a worker or a recording would have it."""
+        try:
+            return unpack(pack(value.tolist() if hasattr(value, "tolist") else value), 2**34)
+        except (TypeError, ValueError, OverflowError):
+            allowed = "numbers, text, arrays, and lists and dicts by text of those"
+            cause = f"{name} must hold only {allowed}; keep any other object in a global, where the hooks find it"
+            raise InputError(f"{label_of(type(self))}: {cause}") from None
 
     def _as_heuristic(self, given: Any) -> Reals2:
         table, (size, rows) = self._plain("heuristic", given), (self.layout.size, self.layout.rows)
@@ -244,6 +284,10 @@ class Domain(Part):
         self._require(np.shape(table) in ((rows, size), (size,)), shape)
         self._require(np.isfinite(table).all() and table.min() >= 0, "heuristic must be finite, and not negative")
         return np.array(np.broadcast_to(table, (rows, size)), np.float64, order="C")
+
+
+def _as_hashed(value: Any) -> np.ndarray[Any, Any]:
+    return np.asarray(value) if isinstance(value, Real | np.ndarray) else np.frombuffer(pack(value), np.uint8)
 
 
 def find_domain(name: str) -> type[Domain] | None:

@@ -1,5 +1,6 @@
 """Lets kernels call a domain's hooks, and explains what went wrong in one."""
 
+import copy
 import ctypes
 import functools
 import math
@@ -13,8 +14,9 @@ import numpy as np
 from numba import types
 
 from agents.arrays import Ints
+from agents.domains.cost_cache import CostCache
 from agents.kernels.core.jit import prepare
-from agents.kernels.steps.hooks import SIGNATURE, SIZE, STEPS, evaluate
+from agents.kernels.steps.hooks import CALLS, SIGNATURE, SIZE, STEPS, evaluate
 from agents.kernels.steps.records import data_reader, new_record, word_of
 from agents.user_code.callbacks import compiled_callback, gist
 from agents.user_code.copies import CheckedCopier, PlainCopier
@@ -47,6 +49,7 @@ class Hooks(dict[str, "Hook"]):
         self, owner: str, functions: Mapping[str, Any], data: Any, size: int, steps: int, compiled: bool
     ) -> None:
         self.owner, self.size, self.steps, self.compiled = owner, size, steps, compiled
+        self.halt: Ints | None = None
         self.arguments = () if data is None else (data,)
         if compiled:
             kinds = data is not None and (data._fields, [_kind_of(value) for value in data])
@@ -54,9 +57,18 @@ class Hooks(dict[str, "Hook"]):
             self.copier = CheckedCopier(self.code.mark)
         super().__init__({name: Hook(self, name, function) for name, function in functions.items()})
 
+    def for_actor(self, halt: Ints, cache: CostCache | None) -> "Hooks":
+        """Return the same hooks with a count of calls of their own. A cost in Python gives up once `halt` is set."""
+        twin = copy.copy(self)
+        twin.halt = halt
+        twin.update({name: hook.copy_for(twin) for name, hook in self.items()})
+        if cache is not None:
+            twin["cost"] = CachedCost(copy.copy(twin), cache)
+        return twin
+
     def cost_of(self, solution: Any) -> float:
         """Return the cost of a solution without padding, as the search measures it."""
-        order, costs = np.array(solution, np.uint32), np.empty(1)
+        order, costs = np.array(solution, np.uint32), np.zeros(1)
         prepare([evaluate])
         if evaluate(self["cost"].address, self.size, order[None], np.empty(self.steps, np.int64), costs) >= 0:
             self["cost"].explain(order.astype(np.int64))
@@ -74,12 +86,21 @@ class Hook:
     def address(self) -> int:
         """The address of its record, by which kernels call it. The first use compiles it."""
         hooks = self._hooks
-        callback: Any = self._compile() if hooks.compiled else _CALLBACK(self._call_back)
-        self._callback = callback  # its code lives only as long as it does
-        function = callback.address if hooks.compiled else ctypes.cast(callback, _POINTER).value
-        data = hooks.arguments[0] if hooks.arguments and hooks.compiled else ()
-        self._record = new_record(function or 0, hooks.size, hooks.steps, data)
-        return int(self._record.ctypes.data)
+        if hooks.compiled:
+            return self._register(self._compiled.address, hooks.arguments[0] if hooks.arguments else ())
+        return self._register_callback()
+
+    def copy_for(self, hooks: Hooks) -> "Hook":
+        twin = Hook(hooks, self._name, self._function)
+        if hooks.compiled:
+            twin._compiled = self._compiled
+        return twin
+
+    def take_calls(self) -> int:
+        """Return how often kernels have called it since this was last asked."""
+        calls = int(self._record[CALLS])
+        self._record[CALLS] = 0
+        return calls
 
     def in_python(self, solution: Ints, *more: Any) -> Any:
         """Call the user's function with nothing compiled."""
@@ -113,31 +134,63 @@ class Hook:
         if isinstance(outcome, BaseException):
             self.refuse(f"{type(outcome).__name__}: {outcome}", solution, outcome)
         if self._name == "cost" and math.isnan(as_cost(outcome)):
-            rule = "a cost must be a finite number, as a large penalty is"
+            rule = "a cost must be a finite number, or inf for a solution that has failed"
             self.refuse(f"it returned {outcome!s:.60}, and {rule}", solution)
+        if self._name == "improve" and np.ndim(outcome) != 1:
+            self.refuse(f"it returned {outcome!s:.60}, and must return the improved solution", solution)
         if self._name == "improve" and np.size(outcome) > self._hooks.steps:
             self.refuse(f"it returned {np.size(outcome)} components, and steps is {self._hooks.steps}", solution)
         self.refuse("it failed in the kernel, but not when it was called again in Python", solution)
 
+    def _register(self, function: int, data: Any) -> int:
+        self._record = new_record(function, self._hooks.size, self._hooks.steps, data)
+        return int(self._record.ctypes.data)
+
+    def _register_callback(self) -> int:
+        self._callback = _CALLBACK(self._call_back)  # its code lives only as long as it does
+        return self._register(ctypes.cast(self._callback, _POINTER).value or 0, ())
+
     def _call_back(self, record: int, solution: int, count: int, numbers: int, key: int) -> float:
         """ctypes would swallow any exception, even `SystemExit`, and give the kernel an arbitrary number."""
         try:
-            components = np.frombuffer(ctypes.string_at(solution, 8 * count), np.int64).copy()
-            outcome = self._function(*self._hooks.arguments, components)
-            cost = as_cost(outcome)
+            outcome, answer = self._call(solution, _array_at(solution, count, np.int64).copy(), numbers, key)
         except BaseException as error:
-            outcome, cost = error, math.nan
-        if math.isnan(cost):
+            outcome, answer = error, math.nan
+        if math.isnan(answer):
             self._raised.outcome = outcome
-        return cost
+        return answer
 
-    def _compile(self) -> Any:
+    def _call(self, address: int, solution: Ints, numbers: int, key: int) -> tuple[Any, float]:
+        """Call the plain function. Return its result, and what the kernel is to get for it."""
+        hooks = self._hooks
+        if self._name == "options":
+            heuristic = np.zeros(hooks.size)  # the hook may keep it
+            self._function(*hooks.arguments, solution, heuristic)
+            _array_at(numbers, hooks.size, np.float64)[:] = heuristic
+            return None, 0.0
+        if self._name == "improve":
+            better = self._function(*hooks.arguments, solution, key)
+            if np.ndim(better) != 1 or len(better) > hooks.steps:
+                return better, math.nan
+            _array_at(address, len(better), np.int64)[:] = better
+            return better, len(better)
+        if self._name == "complete":
+            return None, bool(self._function(*hooks.arguments, solution))
+        if hooks.halt is not None and hooks.halt[0]:
+            return None, math.inf
+        cost = self._function(*hooks.arguments, solution)
+        return cost, as_cost(cost)
+
+    @functools.cached_property
+    def _compiled(self) -> Any:
         hooks = self._hooks
         wrapper = {"options": _call_options, "improve": _call_improve}.get(self._name, _call_for_value)
 
         def scope() -> dict[str, Any]:
-            copy = hooks.copier.of(self._function)
-            return {"_hook": copy, "_data_of": data_reader(*hooks.arguments) if hooks.arguments else None}
+            return {
+                "_hook": hooks.copier.of(self._function),
+                "_data_of": data_reader(*hooks.arguments) if hooks.arguments else None,
+            }
 
         try:
             return compiled_callback(
@@ -160,9 +213,39 @@ class Hook:
         return None
 
 
+class CachedCost(Hook):
+    """Calls the cost of `hooks` only for a solution that `cache` lacks."""
+
+    def __init__(self, hooks: Hooks, cache: CostCache) -> None:
+        super().__init__(hooks, "cost", hooks["cost"]._function)
+        self._cache = cache
+
+    @functools.cached_property
+    def address(self) -> int:
+        return self._register_callback()
+
+    def take_calls(self) -> int:
+        return self._cache.take_new()
+
+    def explain(self, solution: Ints, key: int = 0) -> NoReturn:
+        raise vars(self._raised).pop("outcome")
+
+    def _call(self, address: int, solution: Ints, numbers: int, key: int) -> tuple[Any, float]:
+        form = self._cache.form_of(solution)
+        if (cost := self._cache.get(form)) is None:
+            cost = float(self._hooks.cost_of(form))
+            self._cache.put(form, cost)
+        return cost, cost
+
+
+def _array_at(address: int, count: int, dtype: type) -> Any:
+    return np.frombuffer(memoryview((ctypes.c_int64 * count).from_address(address)), dtype)
+
+
 def as_cost(value: Any) -> float:
-    """Return a finite number as a float, and NaN for anything else."""
-    return float(value) if isinstance(value, Real) and abs(cast(float, value)) < 1e300 else math.nan
+    """Return a finite number or +inf as a float, and NaN for anything else."""
+    is_cost = isinstance(value, Real) and (abs(cast(float, value)) < 1e300 or value == math.inf)
+    return float(value) if is_cost else math.nan
 
 
 def _kind_of(value: Any) -> tuple[str, int]:

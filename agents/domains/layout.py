@@ -55,6 +55,19 @@ class Layout:
                 f"a solution must be {self.steps} whole numbers: components from 0 to {self.size - 1}, {how}"
             )
 
+    def require_parts(self, tours: Any) -> None:
+        """Raise ValueError unless each row is a solution or a part of one, with or without padding."""
+        fits = tours.ndim == 2 and tours.dtype.kind in "iu" and tours.shape[1] <= self.steps
+        if fits and tours.size:
+            ended = tours == self.size
+            fits = tours.min() >= 0 and tours.max() <= self.size and (ended[:, 1:] >= ended[:, :-1]).all()
+            ordered = np.sort(tours, 1)
+            repeats = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] < self.size)
+            fits = fits and not (self.permutation and repeats.any())
+        if not fits:
+            once = ", each at most once" if self.permutation else ""
+            raise ValueError(f"a solution or a part of one holds indices from 0 to {self.size - 1}{once}")
+
     def rows_of(self, tours: Any) -> Any:
         """The trail's row for each component of each solution."""
         if self.pheromone in ("positions", "components"):
@@ -74,6 +87,8 @@ class Layout:
         """The number of each cell that each solution uses; −1 for padding, and for a cell that it uses again."""
         numbers = self.number(self.rows_of(tours), tours)
         if self.permutation:
+            if tours[..., -1].max(initial=0) >= self.size:  # the part that a colony with only some stops has
+                numbers[(tours >= self.size) | (np.roll(tours, 1, -1) >= self.size)] = -1
             return numbers
         numbers = np.sort(np.where(tours < self.size, numbers, -1), 1)
         numbers[:, 1:][numbers[:, 1:] == numbers[:, :-1]] = -1

@@ -27,6 +27,7 @@ class Objective(Domain):
         heuristic: How attractive each pair is, as a (size, size) array or as a function of two indices.
         pheromone: "successors" if it matters what follows what; "positions" if it matters what stands where.
         symmetric: For successors: whether b after a is as good as a after b.
+        cache_costs: Whether each colony calls `cost` only once for an order.
     """
 
     function: Callable[..., float]
@@ -41,12 +42,15 @@ class Objective(Domain):
         heuristic: Any = None,
         pheromone: Pheromone = "positions",
         symmetric: bool = False,
+        cache_costs: bool = False,
     ) -> None:
         self._require(
             pheromone in ("successors", "positions"),
             f'pheromone must be "successors" or "positions", not {pheromone!r}',
         )
         self.pheromone, self.symmetric, self.any_order = pheromone, symmetric, pheromone == "positions"
+        if cache_costs:
+            self.cache_costs = True
         if callable(heuristic) and isinstance(size, int):
             skipped = pheromone == "successors"
             heuristic = [[0.0 if skipped and a == b else heuristic(a, b) for b in range(size)] for a in range(size)]
@@ -58,6 +62,10 @@ class Objective(Domain):
     @property
     def is_jitted(self) -> bool:
         return is_jitted(self.function)
+
+    @property
+    def compiled(self) -> bool:  # type: ignore[override]
+        return self.is_jitted
 
     def has(self, hook: str) -> bool:
         return hook == "cost"

@@ -24,6 +24,7 @@ _LARGEST = {swaps.Narrow: 2**31 - 1, swaps.Wide: 2**62}
 class Qap(Domain):
     """Give each facility i a location p(i), so that the sum of flows[i, j] · distances[p(i), p(j)] is least."""
 
+    calls_users_code = False
     pheromone = "positions"
     any_order = True
     nouns = ("facility", "location")
@@ -82,7 +83,7 @@ class QapTerrain(steps.StepTerrain):
         super().__init__(qap.layout, {}, qap.heuristic, True, flags)
         self._given = np.array(qap.data.flows), np.array(qap.data.distances)
 
-    def costs(self, tours: Cities) -> Reals:
+    def costs(self, tours: Cities, failed: Reals | None = None) -> Reals:
         swaps.costs_of(*self._given, tours, costs := np.empty(len(tours)))
         return costs
 

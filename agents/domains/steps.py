@@ -1,5 +1,6 @@
 """The terrain of any domain whose solutions are built one component at a time."""
 
+import copy
 import functools
 import math
 from collections.abc import Mapping
@@ -8,6 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour, read_only
+from agents.domains.cost_cache import CostCache
 from agents.domains.flags import HostFlags
 from agents.domains.hooks import Hook, Hooks, as_cost
 from agents.domains.layout import Layout
@@ -23,7 +25,6 @@ from agents.kernels.steps.hooks import evaluate
 from transport.errors import describe
 
 KERNELS = (building.construct,)
-_SAMPLED = 8  # solutions, from which deposits take their scale
 _NOT_A_FUNCTION = (
     "A cost must depend on the solution alone. The likely cause is a random number, or a global, file or object "
     "that has changed during the run or differs on a worker."
@@ -34,7 +35,10 @@ _COMPILED_OTHERWISE = (
 )
 _FAULTS = {
     calling.BAD_HEURISTIC: ("options", "a heuristic is negative or not finite"),
-    calling.NOTHING_OPEN: ("options", "it leaves nothing open, though `complete` is false"),
+    calling.NOTHING_OPEN: (
+        "options",
+        "it leaves nothing open, though `complete` is false; may_fail = True allows that",
+    ),
     calling.TOO_LONG: ("complete", "it is still false after all the steps that the domain allows"),
 }
 
@@ -49,15 +53,33 @@ class StepTerrain(BaseTerrain):
         heuristic: Reals2 | None,
         any_order: bool,
         flags: HostFlags | None = None,
+        may_fail: bool = False,
     ) -> None:
         super().__init__(TrailLayout(layout), flags)
-        self.hooks = hooks
         self._heuristic = heuristic
         self.calls_users_code = bool(hooks)
+        self.rules = building.Rules(self.trail_layout.cells, 0, 0, any_order, may_fail)
+        self._shared_hooks: Any = hooks
+        self._use(hooks)
+
+    def _use(self, hooks: Mapping[str, Hook]) -> None:
+        self.hooks = hooks
         addresses = {name: hook.address for name, hook in hooks.items()}  # this compiles them
-        self.rules = building.Rules(
-            self.trail_layout.cells, addresses.get("options", 0), addresses.get("complete", 0), any_order
-        )
+        self.rules = self.rules._replace(options=addresses.get("options", 0), complete=addresses.get("complete", 0))
+
+    def for_actor(self, may_cache: bool) -> BaseTerrain:
+        if not isinstance(self.hooks, Hooks):
+            return self
+        twin = copy.copy(self)
+        twin.is_an_actors = True
+        twin.cost_cache = None
+        if may_cache and self.domain.cache_costs:
+            twin.cost_cache = CostCache(as_sets=self.layout.pheromone == "components")
+        twin._use(self._shared_hooks.for_actor(self.flags.halt, twin.cost_cache))
+        return twin
+
+    def take_calls(self) -> int:
+        return self.hooks["cost"].take_calls() if self.calls_users_code else 0
 
     def __getattr__(self, name: str) -> Any:
         if name in ("lengths", "distance_data", "graph", "space", "route"):
@@ -78,25 +100,34 @@ class StepTerrain(BaseTerrain):
         return read_only(tours[costs.argmin()])
 
     @functools.cached_property
+    def first_length(self) -> float:
+        return self.sampled_length if self.sampled_length < math.inf else self._scale[0]
+
+    @property
+    def sampled_length(self) -> float:
+        return float(self._sample[1].min())
+
+    @functools.cached_property
     def _sample(self) -> tuple[Cities, Reals]:
-        even, nothing = np.ones((1, self.rows, self.columns), np.float32), self.trail_layout.candidates(0)
-        info = ChoiceInfo(even[0], even, nothing, even, even, True, 1.0, 0.0, 1.0)
-        size, tours = self.layout.size, np.empty((_SAMPLED, self.cities), np.uint32)
-        own, work, keys = (
-            new_own_choice(0, [], 1, size),
-            building.new_work(size, self.cities),
-            np.empty(_SAMPLED, np.int64),
-        )
-        choice = ChoiceParameters(0, 0, 0.0, 0)
-        if fault := building.construct(
-            self.rules, info, choice, 1.0, NO_LOCAL_UPDATE, NO_GUIDE, own, work, 0, 0, keys, tours
-        ):
+        even = np.ones((1, self.rows, self.columns), np.float32)
+        info = ChoiceInfo(even[0], even, self.trail_layout.candidates(0), even, even, True, 1.0, 0.0, 1.0)
+        count, size = self.recipe.samples, self.layout.size
+        tours = np.empty((count, self.cities), np.uint32)
+        keys = np.empty(count, np.int64)
+        failed = np.zeros(count)
+        work = building.new_work(size, self.cities)
+        how = ChoiceParameters(0, 0, 0.0, 0), 1.0, NO_LOCAL_UPDATE, NO_GUIDE, new_own_choice(0, [], 1, size)
+        if fault := building.construct(self.rules, info, *how, work, 0, 0, keys, tours, failed):
             self.explain(fault, work)
-        return tours, self.costs(tours)
+        self.sample_calls = int((failed == 0).sum()) if self.calls_users_code else 0
+        return tours, self.costs(tours, failed)
 
     @functools.cached_property
     def _scale(self) -> tuple[float, float]:
-        costs = self._sample[1]
+        """The usual cost, and the size of costs. If every sample has failed, costs are taken as they are."""
+        costs = self._sample[1][self._sample[1] < math.inf]
+        if not len(costs):
+            return 1.0, 1.0
         return float(costs.mean()), max(abs(float(costs.mean())), float(np.ptp(costs))) or 1.0
 
     def divisor(self, length: float) -> float:
@@ -111,9 +142,11 @@ class StepTerrain(BaseTerrain):
             self.hooks[_FAULTS[fault][0]].refuse(_FAULTS[fault][1], solution)
         self.hooks["options" if fault == calling.OPTIONS_RAISED else "complete"].explain(solution)
 
-    def costs(self, tours: Cities) -> Reals:
-        costs, copy = np.empty(len(tours)), np.empty(self.cities, np.int64)
-        if (bad := evaluate(self.hooks["cost"].address, self.layout.size, tours, copy, costs)) >= 0:
+    def costs(self, tours: Cities, failed: Reals | None = None) -> Reals:
+        """Return the cost of each row. `failed` is inf for those that need none, and is filled in."""
+        costs = np.zeros(len(tours)) if failed is None else failed
+        work = np.empty(self.cities, np.int64)
+        if (bad := evaluate(self.hooks["cost"].address, self.layout.size, tours, work, costs)) >= 0:
             self.hooks["cost"].explain(self.components(tours[bad]))
         return costs
 
@@ -137,8 +170,7 @@ class StepTerrain(BaseTerrain):
     def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
         if not isinstance(self.hooks, Hooks):
             return super().disagreement(tour, claimed, measured)
-        noise = 1e-9 * self._scale[1]
-        if not math.isclose(claimed, measured, rel_tol=1e-9, abs_tol=noise):
+        if not self._agree(claimed, measured, 1e-9):
             return f"it costs {measured:.12g} when it is measured again. {_NOT_A_FUNCTION}"
         if not self.hooks.compiled:
             return None
@@ -149,6 +181,10 @@ class StepTerrain(BaseTerrain):
             return None
         except (Exception, SystemExit) as error:
             return f"in plain Python the cost raises {describe(error)}. {_COMPILED_OTHERWISE}"
-        if math.isclose(claimed, as_cost(plain), rel_tol=share, abs_tol=share * self._scale[1]):
+        if self._agree(claimed, as_cost(plain), share):
             return None
         return f"it costs {plain} in plain Python. {_COMPILED_OTHERWISE}"
+
+    def _agree(self, first: float, second: float, share: float) -> bool:
+        """Return whether two costs differ by no more than rounding does. Near 0, the size of other costs counts."""
+        return math.isclose(first, second, rel_tol=share) or abs(first - second) <= share * self._scale[1]

@@ -8,8 +8,11 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from agents.arrays import Cities, Floats2, Reals, Tour, read_only
+from agents.domains.cost_cache import CostCache
 from agents.domains.flags import HostFlags
+from agents.domains.numbering import Numbering
 from agents.domains.trail_layout import TrailLayout
+from agents.settings import Edges
 
 
 def _of_trail_layout(name: str) -> Any:
@@ -22,6 +25,15 @@ class InverseHeuristic(NamedTuple):
     table: Floats2
     unit: float
     name: str
+
+
+class Recipe(NamedTuple):
+    """What a run's settings ask of its terrains: as `Domain.terrain` takes it, and how many solutions to sample."""
+
+    neighbours: int = 20
+    dense: bool = True
+    edges: Edges | None = None
+    samples: int = 8
 
 
 class BaseTerrain:
@@ -43,6 +55,9 @@ class BaseTerrain:
         checks_lengths: Whether a tour that another process sends must have the length that it claims.
         changes: Whether other cycles have other costs.
         calls_users_code: Whether its costs come from a user's function.
+        sample_calls: How often that was called for the samples.
+        is_an_actors, cost_cache: Whether `for_actor` has made it, and the costs that that actor has seen.
+        domain, recipe: The instance that it stands for, and how it was made.
     """
 
     lowest: ClassVar[float] = -math.inf  # no length is below it
@@ -54,6 +69,11 @@ class BaseTerrain:
     checks_lengths: bool = False
     changes: bool = False
     calls_users_code: bool = False
+    sample_calls: int = 0
+    is_an_actors: bool = False
+    cost_cache: CostCache | None = None
+    domain: Any = None
+    recipe = Recipe()
 
     # Parts that make tables read these here.
     rows: int = _of_trail_layout("rows")
@@ -82,6 +102,33 @@ class BaseTerrain:
     @functools.cached_property
     def first_tour(self) -> Tour:
         raise NotImplementedError
+
+    @functools.cached_property
+    def first_length(self) -> float:
+        """The length that sets the scale of deposits."""
+        return self.length(self.first_tour)
+
+    @property
+    def sampled_length(self) -> float:
+        """The length of `first_tour`; infinite if that has failed."""
+        return self.first_length
+
+    @functools.cached_property
+    def numbering(self) -> Numbering:
+        return Numbering(self.layout)
+
+    def sibling(self, domain: Any) -> "BaseTerrain":
+        """Return the terrain of another instance in the same run."""
+        terrain = terrain_of(domain, self.recipe, self.flags)
+        return terrain.for_actor(self.cost_cache is not None) if self.is_an_actors else terrain
+
+    def for_actor(self, may_cache: bool) -> "BaseTerrain":
+        """Return the same terrain for one colony or agent, which counts its calls of a user's cost."""
+        return self
+
+    def take_calls(self) -> int:
+        """Return how often a user's cost has been called through this terrain since this was last asked."""
+        return 0
 
     def inverse_heuristic(self, beta: float) -> InverseHeuristic:
         """Return what ants raise to the power −β in their choices."""
@@ -148,3 +195,11 @@ class BaseTerrain:
 
     def out_of_range(self) -> ValueError:
         return ValueError(f"a component is out of range; they are indices from 0 to {self.layout.size - 1}")
+
+
+def terrain_of(domain: Any, recipe: Recipe, flags: HostFlags | None) -> BaseTerrain:
+    """Return the terrain of a `Domain`'s instance, which can make those of its variants."""
+    terrain: BaseTerrain = domain.terrain(recipe.neighbours, recipe.dense, recipe.edges, flags)
+    terrain.domain = domain
+    terrain.recipe = recipe
+    return terrain

@@ -19,6 +19,9 @@ def checked_offer(message: Any, carries: str, terrain: BaseTerrain) -> LinkMessa
     if kind not in (TourShared, TrailShared) and not (isinstance(message, LinkMessage) and kind.__name__ in MESSAGES):
         raise ValueError(f"it must return None or a message, not {kind.__name__}; mark a class with @swarm.message")
     _check_kind(message, carries)
+    if kind is TourShared and message.apart:
+        check_received(message, terrain, carries)
+        return message
     if kind is TourShared:
         length = terrain.length(tour := terrain.as_tour(message.tour))
         if not math.isclose(length, message.length, rel_tol=1e-6):
@@ -36,20 +39,25 @@ def checked_offer(message: Any, carries: str, terrain: BaseTerrain) -> LinkMessa
 def check_received(message: LinkMessage, terrain: BaseTerrain, carries: str) -> None:
     """Raise ValueError unless kernels can use `message`, and make its arrays read-only."""
     _check_kind(message, carries)
-    if isinstance(message, TourShared):
+    if isinstance(message, TourShared) and message.apart:
+        terrain.layout.require_parts(read_only(message.tour)[None])
+        if math.isnan(message.length):
+            raise ValueError("the tour's length is no number")
+    elif isinstance(message, TourShared):
         terrain.check(read_only(message.tour))
         if not math.isfinite(message.length) or (
             terrain.checks_lengths and terrain.length(message.tour) != message.length
         ):
             raise ValueError("the tour has another length")
     elif isinstance(message, TrailShared):
-        check_trail(read_only(message.trail), terrain)
+        check_trail(read_only(message.trail), None if message.cells else terrain)
         if not 0 <= message.ceiling < math.inf:
             raise ValueError("a trail's ceiling is negative or no number")
 
 
-def check_trail(trail: Any, terrain: BaseTerrain) -> None:
-    fits = isinstance(trail, np.ndarray) and trail.shape == (terrain.rows, terrain.columns)
+def check_trail(trail: Any, terrain: BaseTerrain | None) -> None:
+    """Raise ValueError unless `trail` is one, and with a `terrain`, one of that shape."""
+    fits = isinstance(trail, np.ndarray) and (not terrain or trail.shape == (terrain.rows, terrain.columns))
     if not fits or trail.dtype != np.float32:
         raise ValueError("a trail has the wrong shape")
     if not (trail.min() > 0 and trail.max() < np.inf):

@@ -18,7 +18,7 @@ class TourIfBetter(TourExchange, guarantees=OF_TOURS):
     reads_harvest = False
 
     def accept(self, message: TourShared) -> None:
-        if message.length < self.nest.best_length:
+        if not message.apart and message.length < self.nest.best_length:
             super().accept(message)
 
 
@@ -83,9 +83,12 @@ class TourIfDifferent(TourExchange, guarantees=OF_TOURS):
     reads_harvest = False
 
     def accept(self, message: TourShared) -> None:
-        own, least = self.nest.best_tour, DifferenceOptions(**self.link.options).difference
-        if own is None or round(1 - self.nest.terrain.overlap(message.tour, own), 12) >= least:
-            super().accept(message)
+        nest = self.nest
+        if nest.best_tour is not None and not message.apart:
+            common = nest.terrain.overlap(nest.own.numbering.own(message.tour), nest.best_tour)
+            if round(1 - common, 12) < DifferenceOptions(**self.link.options).difference:
+                return
+        super().accept(message)
 
 
 class RisingOptions(Options):

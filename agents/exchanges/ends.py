@@ -1,11 +1,12 @@
 """One actor's ends of all its links."""
 
-import dataclasses
 from collections.abc import Callable, Iterable
 
 from agents.custom_messages import build, fields_of
 from agents.domains.terrain import BaseTerrain
-from agents.exchanges.checks import check_received, checked_offer
+from agents.domains.variant import OwnProblem
+from agents.exchanges import border
+from agents.exchanges.checks import check_received
 from agents.exchanges.exchange import Exchange
 from agents.exchanges.inbox import Inbox, is_due
 from agents.exchanges.link import Link, LinkKey, Links, as_state, restore_links
@@ -23,13 +24,25 @@ class LinkEnds:
     """Keeps an exchange for each link to or from the actor `name`. `make` builds the exchange of a link."""
 
     def __init__(
-        self, name: str, links: Iterable[Link], inbox: Inbox, make: Callable[[Link], Exchange], terrain: BaseTerrain
+        self, name: str, links: Iterable[Link], inbox: Inbox, make: Callable[[Link], Exchange], own: OwnProblem
     ) -> None:
-        self.name, self.inbox, self._make, self.terrain = name, inbox, make, terrain
+        self.name, self.inbox, self._make, self.own = name, inbox, make, own
         self.links: Links = {link.key: link for link in links}
         self.exchanges: dict[LinkKey, Exchange] = {}
         self.in_force: list[tuple[Link, Factor]] = []
         self.connect(0)
+
+    @property
+    def terrain(self) -> BaseTerrain:
+        return self.own.terrain
+
+    def follow_problem(self, own: OwnProblem) -> None:
+        """Go on with the actor's new problem. A trail that was shared for other cells no longer counts."""
+        self.own = own
+        self.factors_changed = True
+        for exchange in self._biased:
+            if isinstance(exchange.last, TrailShared) and exchange.last.cells != own.cells:
+                exchange.last = None
 
     def connect(self, cycle: int) -> None:
         """Follow a change to `links` that was made after `cycle`."""
@@ -66,8 +79,7 @@ class LinkEnds:
 
     def accept(self, link: Link, message: LinkMessage) -> None:
         exchange = self.exchanges[link.key]
-        if self.terrain.changes and isinstance(message, TourShared):
-            message = dataclasses.replace(message, length=self.terrain.length(message.tour))
+        message = border.incoming(message, link, self.own)
         if exchange.biased:
             exchange.last, self.factors_changed = message, True
         exchange.accept(message)
@@ -100,7 +112,7 @@ class LinkEnds:
             restore_part(exchange, saved, self.terrain)
         in_force, lagging = from_plain([state["in_force"], state["lagging"]])
         for message in in_force + lagging:
-            check_received(message, self.terrain, message.header[1])
+            check_received(message, self.own.whole, message.header[1])
         for message in in_force:
             self.exchanges[message.header[0], self.name, message.header[1]].last = message
         for message in lagging:
@@ -120,11 +132,13 @@ class LinkEnds:
             message = NullMessage()
         elif not guarantees(exchange, Guarantee.VALID_OUTPUTS):
             try:
-                message = checked_offer(message, carries, self.terrain)
+                message = border.checked(message, carries, self.own)
             except ValueError as error:
                 raise PartError(exchange.author, "offer", error) from None
         elif type(message) not in (TourShared, TrailShared):
             message = build(type(message), fields_of(message))
+        if self.own.variant:
+            message = border.outgoing(message, self.own)
         _set(message, "header", (self.name, carries, cycle))
         return message
 

@@ -15,6 +15,7 @@ class MigrantsShared:
     """The best tours of a colony's last cycle, best first."""
 
     tours: Cities
+    apart: bool = False  # they are from a colony with a problem of its own, and may be padded
 
 
 class MigrantOptions(Options):
@@ -38,13 +39,24 @@ class Migrants(Exchange, guarantees=OF_TOURS):
     def objection_to_weight(cls, weight: float) -> str | None:
         return None if weight == 1 else "migrants deposit as any ant does, and take no weight; set options.count"
 
-    def offer(self) -> MigrantsShared:
-        harvest = self.nest.harvest
-        assert harvest is not None
-        return MigrantsShared(harvest.tours[harvest.ranked()[: MigrantOptions(**self.link.options).count]])
+    def offer(self) -> MigrantsShared | None:
+        harvest, own = self.nest.harvest, self.nest.own
+        if harvest is None:
+            return None
+        best = harvest.ranked()[: MigrantOptions(**self.link.options).count]
+        tours = [own.numbering.reported(tour) for tour in harvest.tours[best[harvest.lengths[best] < np.inf]]]
+        return MigrantsShared(np.array(tours), own.apart) if tours else None
 
     def accept(self, message: MigrantsShared) -> None:
-        self.arrived += map(self.nest.terrain.as_tour, message.tours)
+        own = self.nest.own
+        if message.apart or own.apart:
+            own.whole.layout.require_parts(message.tours)
+            self.arrived += [tour for tour in map(own.valid, message.tours) if tour is not None]
+        else:
+            self.arrived += map(own.terrain.as_tour, message.tours)
+
+    def costs_changed(self) -> None:
+        self.arrived = []
 
     def learn(self, harvest: Harvest) -> None:
         for tour in self.arrived:

@@ -18,8 +18,13 @@ class TourExchange(Exchange, guarantees=OF_TOURS):
 
     def offer(self) -> TourShared | None:
         nest = self.nest
-        assert nest.best_tour is not None
+        if nest.best_tour is None:
+            return None
         return TourShared(nest.name, nest.cycle, nest.best_tour, nest.best_length)
 
     def accept(self, message: TourShared) -> None:
-        self.nest.admit(message.tour, message.length, self.link.weight)
+        nest = self.nest
+        if message.apart:
+            nest.lay_on(*nest.own.numbering.cells(message.tour), self.link.weight)
+        else:
+            nest.admit(nest.own.numbering.own(message.tour), message.length, self.link.weight)

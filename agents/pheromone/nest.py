@@ -2,13 +2,16 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
 from agents.arrays import Cities, Ints, Reals, Tour, read_only
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import OwnProblem, Variant, as_change
 from agents.pheromone.trail import Trail
 from agents.seeds import stream_key
 from agents.settings import Settings
@@ -20,7 +23,7 @@ class Harvest:
 
     Attributes:
         tours: uint32 (ants, cities). Each row holds every city's index once.
-        lengths: float64 (ants,). The length of each row.
+        lengths: float64 (ants,). The length of each row; infinite for an ant that has failed.
     """
 
     tours: Cities
@@ -34,13 +37,17 @@ class Harvest:
         ant = int(self.lengths.argmin())
         return self.tours[ant], float(self.lengths[ant])
 
+    def without_failed(self) -> "Harvest":
+        kept = self.lengths < math.inf
+        return Harvest(self.tours[kept], self.lengths[kept])
+
     def copy(self) -> "Harvest":
         return Harvest(self.tours.copy(), self.lengths.copy())
 
 
 def deposit_unit(settings: Settings, terrain: BaseTerrain) -> float:
     """What the setting `deposit` is multiplied by."""
-    return max(terrain.divisor(terrain.length(terrain.first_tour)), terrain.shortest) if settings.scale_deposit else 1.0
+    return max(terrain.divisor(terrain.first_length), terrain.shortest) if settings.scale_deposit else 1.0
 
 
 class Nest:
@@ -49,7 +56,7 @@ class Nest:
     Attributes:
         name: The colony's.
         settings: Its `Settings`.
-        terrain: The problem: distances, neighbours, and the layout of tables over edges.
+        terrain: The colony's own problem: distances, neighbours, and the layout of tables over edges.
         trail: Its pheromone.
         cycle: The cycle under way, or else the last that ended. Cycles count from 1.
         best_tour: uint32 (cities,), read-only. The best so far; None until there is one.
@@ -63,12 +70,13 @@ class Nest:
     trail: Trail
     ceiling: float
     admit: Callable[[Tour, float, float], None]  # `take_tour`, for a tour that has been checked
+    lay_on: Callable[[Tour, Tour, float], None]  # lays shares on some edges, as the trail rule does
+    ask_change: Callable[[Variant], None]
 
-    def __init__(self, name: str, seed: int, settings: Settings, terrain: BaseTerrain) -> None:
+    def __init__(self, name: str, seed: int, settings: Settings, terrain: BaseTerrain | OwnProblem) -> None:
         self.name = name
         self.key = stream_key(seed, name)
         self.settings = settings
-        self.terrain = terrain
         self.cycle = 0
         self.best_tour: Tour | None = None
         self.best_length = math.inf
@@ -76,7 +84,36 @@ class Nest:
         self.events: list[str] = []
         self.keeps_harvest = False
         self.kept_harvest: Harvest | None = None
-        self._unit = deposit_unit(settings, terrain)
+        self.use_problem(terrain if isinstance(terrain, OwnProblem) else OwnProblem(terrain, {}))
+
+    @property
+    def problem(self) -> Mapping[str, Any]:
+        """The keys in which the colony's problem differs from the scenario's, as `change_problem` takes them."""
+        return MappingProxyType(self.own.variant)
+
+    @property
+    def data(self) -> Any:
+        """The data of the colony's problem, as a domain's hooks get them."""
+        return self.terrain.domain.data
+
+    def change_problem(self, **keys: Any) -> None:
+        """Give the colony other `data`, another `heuristic`, or other `stops`, `start`, `end` or `open`.
+
+        Cities are the scenario's indices from 0. Keys that are not named stay, and None takes one back. In `accept`
+        it applies at once, and anywhere else from the next cycle on. The best tour stays if it is still valid, and the
+        trail if the stops do. Raises `InputError` for keys that do not fit.
+        """
+        self.ask_change(as_change(keys))
+
+    def in_scenario(self, tour: Tour) -> Tour:
+        """Return one of the colony's tours in the scenario's numbering; with stops of its own, from start to end."""
+        return self.own.numbering.outward(self.terrain.as_tour(tour))
+
+    def use_problem(self, own: OwnProblem) -> None:
+        self.own = own
+        self.terrain = own.terrain
+        self._unit = deposit_unit(self.settings, own.terrain)
+        vars(self).pop("first_share", None)
 
     @property
     def harvest(self) -> Harvest | None:
@@ -86,13 +123,22 @@ class Nest:
         return self.kept_harvest
 
     def offer(self, tour: Tour, length: float) -> None:
-        """Keep `tour` if it is the best so far. Its length is measured again."""
-        if length < self.best_length:
-            self.keep(*self._checked(tour, length))
+        """Keep `tour` if it is valid and the best so far. Its length is measured again."""
+        if length < self.best_length or self.own.meets_others:
+            valid, length = self._checked(tour, length)
+            if valid is not None:
+                self.keep(valid, length)
 
     def take_tour(self, tour: Tour, length: float, weight: float = 1.0) -> None:
-        """Do what a tour link does: lay `weight` shares on `tour`, and keep it if it is the best so far."""
-        self.admit(*self._checked(tour, length), weight)
+        """Do what a tour link does: lay `weight` shares on `tour`, and keep it if it is valid and the best so far.
+
+        Like `offer`, it takes one of the colony's own tours, or one in the scenario's numbering as a message has it.
+        """
+        valid, length = self._checked(tour, length)
+        if valid is None or math.isinf(length):
+            self.lay_on(*self.own.numbering.cells(self._in_scenario_numbering(tour)), weight)
+        else:
+            self.admit(valid, length, weight)
 
     def keep(self, tour: Tour, length: float) -> None:
         """`offer`, for a tour that has been checked."""
@@ -117,12 +163,26 @@ class Nest:
     @functools.cached_property
     def first_share(self) -> float:
         """The share of the terrain's first tour: the scale of all deposits to come."""
-        return self.share(self.terrain.length(self.terrain.first_tour))
+        return self.share(self.terrain.first_length)
 
     def random(self, purpose: str) -> np.random.Generator:
         """A generator that depends only on the seed, the colony, the cycle and `purpose`."""
         return np.random.default_rng(stream_key(self.key, self.cycle, purpose))
 
-    def _checked(self, tour: Tour, length: float) -> tuple[Tour, float]:
-        true_length = self.terrain.length(tour := self.terrain.as_tour(tour))
+    def _checked(self, tour: Tour, length: float) -> tuple[Tour | None, float]:
+        """Return the tour and its true length. One that is not valid, and so cannot be a best, comes back as None."""
+        own = self.own
+        if own.meets_others:
+            return own.measured(self._in_scenario_numbering(tour))
+        tour = self.terrain.as_tour(tour)
+        true_length = self.terrain.length(tour)
+        if true_length < self.best_length and own.valid(tour) is None:
+            return None, math.inf
         return tour, float(length) if math.isclose(length, true_length) else true_length  # a sum may round otherwise
+
+    def _in_scenario_numbering(self, given: Any) -> Tour:
+        tour = np.asarray(given)
+        if self.terrain.layout.holds(tour[None]):
+            return self.own.numbering.outward(tour.astype(np.uint32))
+        self.own.whole.layout.require_parts(tour[None])
+        return tour.astype(np.uint32)

@@ -74,6 +74,16 @@ class Trail:
         self.values[...] = np.clip(level, update.FAINTEST, update.STRONGEST)
         self._stale = True
 
+    def take_over(self, other: "Trail") -> None:
+        """Copy the pheromone of every edge that `other`, a trail over the same components, covers too."""
+        if self.terrain.dense and other.terrain.dense:
+            self.values[...] = other.values
+        else:
+            rows, columns = np.nonzero(other.terrain.real)
+            kept, own_columns = self.terrain.locate(rows.astype(np.uint32), other.terrain.ends[rows, columns])
+            self.values[rows[kept], own_columns] = other.values[rows[kept], columns[kept]]
+        self._stale = True
+
     def blend(self, keep: float, extra: float = 0.0, low: float = 0.0, high: float = math.inf) -> None:
         """τ ← keep · τ + extra on every edge, within [low, high]."""
         if math.isnan(keep + extra):

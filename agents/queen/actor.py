@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from agents.arrays import read_only
 from agents.colony.actions import Action
 from agents.colony.auditing import Auditor
@@ -13,6 +15,9 @@ from agents.parts import create
 from agents.queen.queen import QUEENS, Standing, first_attributes
 from agents.saving import restore_part, save_part
 from transport.actor import Actor, Message, State
+
+_NOT_IMPROVED: State = {"improved": 0}
+_NO_BEST: State = {"length": math.inf, "tour": None, "found_at": 0}
 
 
 class QueenActor(Actor):
@@ -65,7 +70,8 @@ class QueenActor(Actor):
         self._facts = {name: dict(facts) for name, facts in zip(self.plan.colonies, state["facts"], strict=True)}
         for number, facts in enumerate(self._facts.values()):
             if "tour" in facts:
-                facts["tour"] = self.queen.terrain.as_tour(facts["tour"])
+                self.queen.terrain.layout.require_parts(np.asarray(facts["tour"])[None])
+                facts["tour"] = read_only(np.array(facts["tour"], np.uint32))
                 self.queen.overlaps.put(number, facts["tour"])
         self._outstanding = [Decree(cycle, due, tuple(orders)) for cycle, due, orders in state["outstanding"]]
         for table in (table for decree in self._outstanding for table in decree.orders):
@@ -102,6 +108,10 @@ class QueenActor(Actor):
     def _note(self, number: int, report: CycleReport) -> None:
         facts = self._facts[report.colony]
         assert report.measures is not None
+        if "problem" in report.events:
+            facts.update(recent_best=math.inf, improved=report.cycle)
+            for key in _NO_BEST if math.isinf(report.best_length) else ():
+                facts.pop(key, None)
         if report.best_tour is not None:
             facts.update(length=report.best_length, tour=read_only(report.best_tour), found_at=report.cycle)
             self.queen.overlaps.put(number, report.best_tour)
@@ -113,4 +123,4 @@ class QueenActor(Actor):
     def _standing(self, report: CycleReport) -> Standing:
         assert report.measures is not None
         measures = dict(zip(MEASURES, report.measures.tolist(), strict=True))
-        return Standing(report.colony, **self._facts[report.colony], **measures)
+        return Standing(report.colony, **_NO_BEST | _NOT_IMPROVED | self._facts[report.colony], **measures)

@@ -2,6 +2,7 @@
 
 from agents.colony.plan import Plan
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import cells_mark
 from agents.exchanges.link import DEFAULT_CARRIES
 from agents.guarantees import Guarantee
 from agents.pheromone.nest import deposit_unit
@@ -24,6 +25,8 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
     def rule(self) -> None:
         patience = self.options.get("patience", _PATIENCE)
         for colony in sorted(self.colonies.values(), key=lambda colony: colony.length):
+            if colony.tour is None:
+                continue
             idle, rising = self.cycle - colony.improved, colony.improved - colony.restarted
             if self._is_too_faint(colony):
                 self.deposits[number := self._numbers[colony.name]] *= 2
@@ -40,6 +43,10 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
         needed = _SENSED * settings.insensitivity * settings.evaporation * self.terrain.divisor(colony.length)
         return colony.branching > 2 and 0 < laid < needed and deposit < 1e14
 
+    def _cells(self, name: str) -> int:
+        """Return a hash that is the same for the colonies between which a trail can be shared."""
+        return cells_mark(self.plan.variants.get(name, {}), self.terrain.dense)
+
     def _send_out(self, name: str, why: str) -> None:
         leader = min(self.colonies.values(), key=lambda colony: colony.length)
         self.reset(name, why)
@@ -52,6 +59,7 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
             self.link(source, name, weight, reason)
 
     def _links_for(self, name: str, others: list[Standing]) -> dict[str, tuple[float, str]]:
+        others = [other for other in others if self._cells(other.name) == self._cells(name)]
         ranked = sorted(others, key=lambda other: other.recent_best)
         wanted = {other.name: (_PULL, "the best other colony since its restart") for other in ranked[:1]}
         if twin := max((other.name for other in ranked[1:]), key=lambda other: self.overlap(other, name), default=None):

@@ -10,6 +10,7 @@ from agents.colony.actions import Action
 from agents.colony.plan import Plan
 from agents.domains.overlap import Overlaps
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import as_change
 from agents.exchanges.link import DEFAULT_CARRIES, Links
 from agents.messages import QUEEN
 from agents.parts import Part, Registry
@@ -25,6 +26,7 @@ class Standing:
     Attributes:
         name: The colony's.
         length, tour, found_at: Its best length so far, that tour as read-only uint32 (cities,), and its cycle.
+            The length is that in its own problem, and infinite while the tour is None. Missing stops are padding.
         restarted: The last cycle in which its trail was reset, or 0.
         recent_best, improved: Its ants' best length since then, and the cycle that found it.
         cycle_best, mean, deviation, branching, entropy, distinct_tours: The last cycle's measures, which
@@ -33,7 +35,7 @@ class Standing:
 
     name: str
     length: float
-    tour: Tour = field(repr=False)
+    tour: Tour | None = field(repr=False)
     found_at: int
     restarted: int
     recent_best: float
@@ -115,8 +117,12 @@ class Queen(Part):
 
     def move_tour(self, source: str, target: str, reason: str, weight: float = 1.0) -> None:
         """Bring `source`'s best tour to `target`, as a link of that weight would."""
-        tour = self.colonies[source].tour.tolist()
-        self._order(do="move", source=source, to=target, tour=tour, weight=float(weight), reason=reason)
+        if (tour := self.colonies[source].tour) is not None:
+            self._order(do="move", source=source, to=target, tour=tour.tolist(), weight=float(weight), reason=reason)
+
+    def change_problem(self, colony: str, reason: str, **keys: Any) -> None:
+        """Change the colony's own problem, with the keys that `Nest.change_problem` takes."""
+        self._order(do="change_problem", to=colony, problem=as_change(keys), reason=reason)
 
     def _order(self, **fields: Any) -> None:
         action = Action(cycle=self.cycle + self._lead, **fields)

@@ -63,7 +63,9 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         out.print(table)
     if result.workers:
         out.print(_traffic(result))
-    best = f"Best {problem.cost_noun} {number(result.length)}"
+    best = f"No valid {problem.solution_noun} of the whole problem"
+    if result.length is not None:
+        best = f"Best {problem.cost_noun} {number(result.length)}"
     if result.optimum and (gap := result.gap_percent) is not None:
         way = f"{abs(gap):.2f}% {'above' if gap > 0 else 'below'} {problem.best_known} {number(result.optimum)}"
         best += f", {way if gap else problem.best_known}"
@@ -74,6 +76,7 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
     cycles, tours = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in [(result.cycles, "cycle"), (result.tours, built)])
     work = f"{cycles}, {tours} in {result.seconds:.2f} s"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
+    with_tour = with_tour and result.length is not None
     if with_tour and not saved and problem.cities <= 1000:
         print(*problem.described(result.order), sep="\n")
     elif with_tour and not saved:

@@ -10,6 +10,7 @@ TEMPORARY = "swarm-watch-"  # begins the folder of a recording that serves only 
 Seed = Annotated[int | None, Option(help="Replace the scenario's seed.")]
 Cycles = Annotated[int | None, Option(help="Stop after this many cycles, instead of the scenario's limits.")]
 Seconds = Annotated[float | None, Option(help="Stop after searching this long, instead of those limits.")]
+CostCalls = Annotated[int | None, Option(help="Stop after this many calls of the cost, instead of those limits.")]
 Target = Annotated[float | None, Option(help="Stop at a tour this short.")]
 Set = Annotated[
     list[str] | None,

@@ -31,6 +31,7 @@ def run(
     cycles: o.Cycles = None,
     seconds: o.Seconds = None,
     target: o.Target = None,
+    cost_calls: o.CostCalls = None,
     changes: o.Set = None,
     start: o.Start = None,
     end: o.End = None,
@@ -85,6 +86,7 @@ def solve(
     cycles: o.Cycles = None,
     seconds: o.Seconds = None,
     target: o.Target = None,
+    cost_calls: o.CostCalls = None,
     changes: o.Set = None,
     start: o.Start = None,
     end: o.End = None,
@@ -139,6 +141,7 @@ def resume(
     cycles: Annotated[int | None, typer.Option(help="Go on until the run has this many cycles in all.")] = None,
     seconds: Annotated[float | None, typer.Option(help="Go on for this long.")] = None,
     target: o.Target = None,
+    cost_calls: o.CostCalls = None,
     threads: o.Threads = None,
     grain: o.Grain = "squad",
     transport: o.Transport = None,
@@ -231,6 +234,8 @@ def carry_out(
         summarise(simulation.scenario, result, with_tour, bool(output))
         if result.workers:
             out.print(advice(simulation, result), soft_wrap=True)
+    if result.length is None and (with_tour or output or plot):
+        raise RunFailed(f"no valid {result.problem.solution_noun} of {result.problem.name} was found")
     if output:
         write_result(output, result)
     if plot:

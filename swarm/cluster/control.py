@@ -62,6 +62,7 @@ class Assign(Control):
     epoch: int
     tables: State
     problem: State
+    arrays: State  # of the colonies' own problems
     homes: dict[str, str]
     peers: dict[str, tuple[str, str | None]]  # ZeroMQ: each worker's address and key
     grain: str
@@ -97,6 +98,7 @@ class Failed(Control):
     """A worker cannot go on, and says why."""
 
     cause: str
+    solution: list[int] | None = None  # on which a hook has failed
 
 
 @dataclass(frozen=True, slots=True)

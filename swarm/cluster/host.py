@@ -43,6 +43,7 @@ class ClusterHost(Host):
     wire: Wire
     workers: list[str]  # the other processes, as long as they live
     _failure: str | None = None
+    _failed_on: list[int] | None = None
     _own: Status | None = None  # of this process, at the end
     _broken = False  # the epoch has to be given up, even if the caller pauses first
     shares_result = False  # whether the other processes get the result too
@@ -71,6 +72,7 @@ class ClusterHost(Host):
             if process not in self.statuses or not self.statuses[process].last:  # a heartbeat may trail behind it
                 self.statuses[process] = control
         elif process in self.workers and isinstance(control, Failed):
+            self._failed_on = self._failed_on if self._failure else control.solution
             self._failure = self._failure or control.cause
 
     def troubled(self) -> bool:
@@ -97,7 +99,7 @@ class ClusterHost(Host):
             self._remind()
             self._broken = self._broken or self.troubled()
             if self._broken and self.runner.stopped_by:
-                self.runner.forgo_saving()
+                self.runner.snapshots.forgo()
             return self._broken or until()
 
         while True:
@@ -122,7 +124,9 @@ class ClusterHost(Host):
         while self.wire.controls:
             self.hear(*self.wire.controls.popleft())
         if self._failure:
-            raise RunFailed(self._failure)
+            failure = RunFailed(self._failure)
+            failure.solution = self._failed_on
+            raise failure
 
     def times(self) -> list[State]:
         keys, living = ("name", "colonies", "computing", "messaging", "waiting"), {self.wire.name, *self.workers}
@@ -159,7 +163,7 @@ class ClusterHost(Host):
         while not cancelled():
             epoch, here = 1 + secrets.randbits(62), self.wire.name
             self.epoch, reminder = epoch, Reminder(_LONG_WAIT)
-            self.runner.ahead = max(self.runner.ahead, AHEAD, AHEAD_PER_WORKER * len(self.workers))
+            self.runner.horizon.ahead = max(self.runner.horizon.ahead, AHEAD, AHEAD_PER_WORKER * len(self.workers))
             self.homes = self.dealer.deal(self.speeds())
             hosted: dict[str, list[Address]] = {process: [] for process in (here, *self.workers)}
             for address, process in self.homes.items():
@@ -214,6 +218,7 @@ class ClusterHost(Host):
             epoch=self.epoch,
             tables=scenario.tables,
             problem=scenario.problem.save(),
+            arrays=scenario.arrays,
             homes=routes,
             peers=self.peers(),
             grain=self.placement.grain,

@@ -76,7 +76,7 @@ class Worker:
                     await wire.router.runtime.run(lambda: wire.controls or self._lost())
                 except RunFailed as failure:
                     self.meter.end_epoch()
-                    wire.tell(self.runner, Failed(f"{failure} (on {wire.name})"))
+                    wire.tell(self.runner, Failed(f"{failure} (on {wire.name})", failure.solution))
             wire.receive(0.0)
             self.check()
 
@@ -101,7 +101,7 @@ class Worker:
         if self.setting is None:
             if cause := difference(control.plugins, fingerprints(own_parts())):
                 raise InputError(f"{cause} there; give every process the same --plugin FILE")
-            scenario = Scenario.restored(control.tables, Problem.restore(control.problem))
+            scenario = Scenario.restored(control.tables, Problem.restore(control.problem), control.arrays)
             scenario = (scenario.measuring() if control.measured else scenario).auditing(cast(Any, control.audit))
             compile_for(scenario, self.notify)
             register_travelling(self.wire.codec)

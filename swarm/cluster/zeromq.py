@@ -60,8 +60,8 @@ class ZmqHost(ClusterHost):
         self._heartbeat = Heartbeat(self._beat, lambda: min(0.5, placement.timeout / 5))
         size = self.terrain.trail_bytes * (len(self.scenario.plan.links) + len(self.scenario.plan.colonies))
         self._save_every = 1.0 if self._relayed else max(1.0, size / _SAVED_PER_SECOND)
-        self.runner.save_every = min(self.runner.save_every, self._save_every)
-        self.runner.keepers.append(self._keep)
+        self.runner.snapshots.every = min(self.runner.snapshots.every, self._save_every)
+        self.runner.snapshots.keepers.append(self._keep)
         self._gather(placement.workers or min(cores(), len(self.scenario.plan.addresses())), cancelled)
 
     def hosts(self) -> list[str]:
@@ -88,7 +88,7 @@ class ZmqHost(ClusterHost):
         if isinstance(control, Echo) and process in self._known and self.wire.router:
             self._round_trips.setdefault(process, []).append(monotonic() - control.sent_at)
             if len(trips := self._round_trips[process]) == _ECHOES:
-                self.runner.ahead = max(self.runner.ahead, _TRIPS_AHEAD * min(1.0, *trips))
+                self.runner.horizon.ahead = max(self.runner.horizon.ahead, _TRIPS_AHEAD * min(1.0, *trips))
         super().hear(process, control)
 
     def troubled(self) -> bool:
@@ -165,7 +165,7 @@ class ZmqHost(ClusterHost):
 
     def _keep(self, snapshot: Snapshot) -> None:
         self.snapshot, runner, plan = snapshot, self.runner, self.scenario.plan
-        runner.save_every = min(runner.save_every, self._save_every)  # a recording would do with fewer
+        runner.snapshots.every = min(runner.snapshots.every, self._save_every)  # a recording would do with fewer
         if not self._children and not plan.free and not runner.stopped_by and self.workers:
             computing = {name: self.statuses[name].computing for name in self.workers if name in self.statuses}
             if gain := self._balance.gain(self.homes, computing, runner.seconds, self._seconds_left()):

@@ -28,6 +28,7 @@ from swarm.runner.result import Result
 from swarm.scenario import Scenario
 from swarm.scenario.decrees import read_action
 from swarm.scenario.scenario import Source, plain
+from swarm.scenario.variants import VariantReader
 from swarm.simulation import Simulation
 from transport.actor import Actor, Address, Envelope
 
@@ -206,6 +207,10 @@ class Debugger:
         """From this cycle on. Like every intervention, it starts the cycle again."""
         self.intervene([{"do": "retune", "to": name, "set": plain(settings)} for name in self._members(colony)])
 
+    def change_problem(self, colony: str, **keys: Any) -> None:
+        """Change the colony's own problem from this cycle on. The keys are those of a colony's `problem`."""
+        self.intervene([{"do": "change_problem", "to": name, "problem": keys} for name in self._members(colony)])
+
     def link(self, source: str, target: str, weight: float, carries: str = DEFAULT_CARRIES) -> None:
         """Add a link, or change its weight."""
         self.intervene([{"do": "link", "from": source, "to": target, "weight": float(weight), "carries": carries}])
@@ -229,8 +234,11 @@ class Debugger:
         """Add these [[decree]] tables to the scenario, for this cycle unless they say otherwise."""
         if self.replay.ended:
             raise InputError("the run has ended; go back to the cycle from which it should differ")
-        plan, tables = self.scenario.plan, [{"cycle": self.cycle, "reason": "the debugger"} | table for table in tables]
-        first = min(read_action(t, plan.colonies, plan.agents, self.scenario.problem, t["do"]).cycle for t in tables)
+        scenario = self.scenario
+        tables = [{"cycle": self.cycle, "reason": "the debugger"} | table for table in tables]
+        reader = VariantReader(scenario.problem, scenario.folder, scenario.arrays)
+        known = scenario.plan.colonies, scenario.plan.agents, scenario.problem
+        first = min(read_action(plain(table), *known, table["do"], reader).cycle for table in tables)
         changed = self.scenario.changed(set={"decree": [*self.scenario.tables.get("decree", []), *tables]}).measuring()
         self._earlier.append((self.scenario, self.forked_at, self._script, first))
         script = {name: script[: first - 1] for name, script in self._script.items()}
@@ -341,7 +349,7 @@ class Debugger:
             raise InputError(f"{self.scenario.where}: the snapshot of cycle {cycle} is damaged ({error})") from None
         self.replay.on_cycle, self._stood = self._ended, (0, 0)
         self._before: list[CycleReport] = []
-        self._best = self.replay.runner.length
+        self._best = self.replay.runner.history.length
         self._verdict: str | None = None  # of the breakpoints on conditions, on the last cycle
         self._kept_at = self.replay.runtime.computing
 
@@ -353,7 +361,7 @@ class Debugger:
             self.departure = departure(reports, self._known[cycle])
         verdicts = ((k, point.verdict(reports, self._before, self._best)) for k, point in self.breakpoints.items())
         self._verdict = next((f"Breakpoint {k}: in cycle {cycle}, {text}" for k, text in verdicts if text), None)
-        self._before, self._best = reports, self.replay.runner.length
+        self._before, self._best = reports, self.replay.runner.history.length
         if self.replay.runtime.computing - self._kept_at > _CHECKPOINT_EVERY:
             self._keep()
 

@@ -50,7 +50,7 @@ class Replay:
     """The actors of a run from the snapshot `start` on. `script` says what free colonies read in each cycle."""
 
     def __init__(self, scenario: Scenario, terrain: BaseTerrain, grain: Grain, start: Snapshot, script: Script) -> None:
-        self.scenario, self.runner = scenario, _SilentRunner(scenario, 1)
+        self.scenario, self.runner = scenario, _SilentRunner(scenario, 1, terrain.sample_calls)
         self.on_cycle: Callable[[list[CycleReport], int], None] = lambda *_: None  # also gets the count of messages
         self.log: deque[tuple[int, int, Envelope]] = deque(maxlen=_LOGGED)  # the last deliveries, by cycle and number
         if start:

@@ -45,7 +45,8 @@ def tour(
     if points is not None and problem.cities <= _MOST_LABELLED and isinstance(source, Result):
         for name, (x, y) in zip(problem.ids, points, strict=True):
             ax.annotate(typed(name), (x, y), (3, 3), textcoords="offset points", fontsize="x-small")
-    ax.set_title(typed(f"{colony or problem.name}: {length:,.{7 if length % 1 else 15}g}", 34), fontsize="medium")
+    cost = f"no {problem.solution_noun}" if length is None else f"{length:,.{7 if length % 1 else 15}g}"
+    ax.set_title(typed(f"{colony or problem.name}: {cost}", 34), fontsize="medium")
     return ax
 
 

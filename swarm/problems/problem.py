@@ -12,6 +12,7 @@ from agents.domains.domain import Domain
 from agents.domains.layout import Layout
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.route import Route
+from agents.domains.variant import has_route
 from swarm.io.errors import InputError, suggest
 from transport.actor import State
 
@@ -117,6 +118,18 @@ class Problem:
             if key in keys:
                 raise InputError(f"{key} works only on the TSP, and {self.name} is none")
         return self
+
+    def with_variant(self, variant: Mapping[str, Any]) -> "Problem":
+        """Return the problem in which a colony with these keys measures an order of the scenario's indices."""
+        return self.with_data(variant["data"]) if "data" in variant else self
+
+    def in_own_order(self, value: Any, name: str | None) -> Any:
+        """Return the entry `name` of the data, or the heuristic, with a frame's labelled rows in the order of `ids`."""
+        return value
+
+    def order_of(self, tour: Tour, variant: Mapping[str, Any]) -> Tour:
+        """Return a colony's reported solution as an order. One with stops or ends of its own is in order already."""
+        return tour[tour < self.cities] if has_route(variant) else self.arrange(tour)
 
     def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> "Problem":
         """Return the problem with these entries of its data replaced, and perhaps with another heuristic.

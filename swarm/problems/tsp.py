@@ -25,6 +25,7 @@ from agents.domains.tsp.prohibitive import TOLERATED, rounds_too_much
 from agents.domains.tsp.replacements import checked_data
 from agents.domains.tsp.route import Route, chains
 from agents.domains.tsp.terrain import of_tours
+from agents.domains.variant import has_route
 from swarm.io.errors import InputError, suggest
 from swarm.problems import tours
 from swarm.problems.problem import CityId, Order, Problem
@@ -174,7 +175,7 @@ class TspProblem(Problem):
     def with_data(self, data: Mapping[str, Any], heuristic: Any = None) -> "TspProblem":
         """The keys are `costs` and `points`. Beside costs, points only serve for drawing."""
         axes = 2 if self.points is None else self.points.shape[1]
-        given = {key: self._in_own_order(value, key == "costs") for key, value in data.items()}
+        given = {key: self.in_own_order(value, key) for key, value in data.items()}
         arrays = checked_data(given, self.metric, self.cities, axes)
         problem = self
         if "points" in arrays:
@@ -184,11 +185,21 @@ class TspProblem(Problem):
             problem._check_ties()
             problem._check_roads()
         if heuristic is not None:
-            problem = problem.replace(heuristic=checked_heuristic(self._in_own_order(heuristic, True), self.cities))
+            problem = problem.replace(heuristic=checked_heuristic(self.in_own_order(heuristic, None), self.cities))
         return problem
 
-    def _in_own_order(self, value: Any, square: bool) -> Any:
-        """Return a frame that is labelled with the cities' ids in their order, and anything else as it is."""
+    def with_variant(self, variant: Mapping[str, Any]) -> "TspProblem":
+        problem = self
+        if has_route(variant):
+            is_open = bool(variant.get("open") or variant.get("end") not in (None, variant.get("start")))
+            problem = self.replace(open=is_open, start=None, end=None, fixed_edges=(), initial=())
+        arrays = checked_data(variant.get("data", {}), self.metric, self.cities, self.data.shape[1])
+        if "costs" in arrays:
+            return problem.with_costs(arrays["costs"])
+        return problem.replace(**arrays)
+
+    def in_own_order(self, value: Any, name: str | None) -> Any:
+        square = name != "points"
         if not hasattr(value, "columns") or not hasattr(value, "loc"):
             return value
         try:

@@ -37,6 +37,7 @@ def create(path: Path, scenario: Scenario, overwrite: bool = False, **notes: obj
     meta = {
         "scenario": scenario.to_toml(),
         "problem": seal(scenario.problem.save()),
+        "arrays": seal(scenario.arrays),
         "layout": json.dumps(layout(scenario)),
         "plugins": json.dumps(fingerprints(used_parts(scenario.plan))),
         "versions": json.dumps(versions),

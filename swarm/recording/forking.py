@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from swarm.io.errors import InputError
-from swarm.recording.format import BY_CYCLE, connect, uri_of
+from swarm.recording.format import BY_CYCLE, SINCE_3, connect, uri_of
 from swarm.recording.migrations import message_columns
 from swarm.recording.reader import Recording
 
@@ -44,7 +44,7 @@ def copy_until(old: Recording, path: Path, cycle: float) -> None:
     try:
         with contextlib.closing(connect(path)) as database:
             database.execute("ATTACH ? AS old", (uri_of(old.path.resolve(), "ro"),))
-            for table in BY_CYCLE:
+            for table in (table for table in BY_CYCLE if old.version >= 3 or table not in SINCE_3):
                 columns = message_columns(old.version) if table == "messages" else "*"
                 database.execute(
                     f"INSERT INTO main.{table} SELECT {columns} FROM old.{table} WHERE cycle <= ?", (cycle,)

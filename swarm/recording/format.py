@@ -15,9 +15,13 @@ from agents.messages import CycleReport
 from swarm.io.errors import InputError
 from transport.wires.packing import pack, unpack
 
-VERSION = 2
+VERSION = 3
 APPLICATION = 0x5357524D  # "SWRM"
 _LIMIT = 2**34  # bytes of arrays in one blob
+SINCE_3 = {
+    "variants": "(cycle INTEGER, colony TEXT, data BLOB)",
+    "proposals": "(cycle INTEGER, source TEXT, length REAL, data BLOB)",
+}
 SCHEMA = f"""
 PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {VERSION};
@@ -38,8 +42,10 @@ CREATE TABLE influences (cycle INTEGER, source TEXT, target TEXT, carries TEXT, 
 CREATE TABLE tours (cycle INTEGER, colony TEXT, length REAL, data BLOB);
 CREATE TABLE sketches (cycle INTEGER, colony TEXT, data BLOB);
 CREATE TABLE snapshots (cycle INTEGER, actor TEXT, data BLOB, PRIMARY KEY (cycle, actor));
+CREATE TABLE variants {SINCE_3["variants"]};
+CREATE TABLE proposals {SINCE_3["proposals"]};
 """
-BY_CYCLE = ("cycles", "messages", "decrees", "influences", "tours", "sketches", "snapshots")
+BY_CYCLE = ("cycles", "messages", "decrees", "influences", "tours", "sketches", "snapshots", *SINCE_3)
 
 
 def seal(value: Any) -> bytes:

@@ -1,13 +1,14 @@
 """Brings what earlier formats stored into today's form. Reading leaves a file as it is; appending upgrades it.
 
-Format 1 had no column `carries` in `messages`, and its snapshots held no state of exchanges.
+Format 1 had no column `carries` in `messages`, and its snapshots held no state of exchanges. Formats 1 and 2 had no
+tables `variants` and `proposals`; what format 3 adds to snapshots has defaults where it is restored.
 """
 
 import sqlite3
 
 from agents.messages import QUEEN, RUNNER, Snapshot
 from agents.saving import TAG
-from swarm.recording.format import VERSION
+from swarm.recording.format import SINCE_3, VERSION
 from transport.actor import State
 
 _CARRIES_IN_1 = "CASE kind WHEN 'TrailShared' THEN 'trail' WHEN 'TourShared' THEN 'tour' END"
@@ -32,6 +33,9 @@ def upgrade_tables(database: sqlite3.Connection) -> None:
     if version_of(database) == 1:
         database.execute("ALTER TABLE messages ADD COLUMN carries TEXT")
         database.execute(f"UPDATE messages SET carries = {_CARRIES_IN_1}")
+    if version_of(database) < 3:
+        for table, columns in SINCE_3.items():
+            database.execute(f"CREATE TABLE {table} {columns}")
         database.execute(f"PRAGMA user_version = {VERSION}")
 
 

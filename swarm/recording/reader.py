@@ -1,5 +1,6 @@
 """Reads a recording. Nothing here runs a colony."""
 
+import bisect
 import functools
 import json
 import re
@@ -14,6 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agents.arrays import Cities, Tour
+from agents.domains.tsp.changes import Change, last_change
+from agents.domains.variant import Variant, as_change, is_apart, merged
 from agents.exchanges.inbox import Key
 from agents.messages import RUNNER, Snapshot
 from swarm.io.errors import InputError, suggest
@@ -85,7 +88,9 @@ class Recording:
     @functools.cached_property
     def scenario(self) -> Scenario:
         """Needs the plugins that the run had."""
-        return Scenario.restored(self._tables, self.problem, str(self.path))
+        return Scenario.restored(
+            self._tables, self.problem, self._unsealed(self.meta.get("arrays")) or {}, str(self.path)
+        )
 
     @functools.cached_property
     def cycles(self) -> Table:
@@ -109,6 +114,38 @@ class Recording:
     def improvements(self) -> Table:
         """A row for each new best tour of a colony."""
         return self.read("SELECT cycle, colony, length FROM tours WHERE cycle <= :last")
+
+    @functools.cached_property
+    def proposals(self) -> Table:
+        """A row for each solution that an agent, or a colony with a problem of its own, has proposed."""
+        if self.version < 3:
+            return as_table(["cycle", "source", "length"], [])
+        return self.read("SELECT cycle, source, length FROM proposals WHERE cycle <= :last")
+
+    @functools.cached_property
+    def variants(self) -> dict[str, list[tuple[int, Variant]]]:
+        """For each colony that has had a problem of its own: each cycle that changed it, with its keys from then on."""
+        found: dict[str, list[tuple[int, Variant]]] = {}
+        with reading(self.path) as database:
+            query = "SELECT cycle, colony, data FROM variants WHERE cycle <= ? ORDER BY cycle, rowid"
+            for cycle, colony, data in database.execute(query, (self.last_cycle,)) if self.version >= 3 else ():
+                known = found.setdefault(colony, [])
+                known.append((cycle, merged(known[-1][1] if known else {}, as_change(unseal(data)))))
+        return found
+
+    def variant(self, colony: str, cycle: int | None = None) -> Variant:
+        """Return the keys of a colony's own problem in `cycle` or at the end, with cities as indices; else nothing."""
+        changes = self.variants.get(colony, [])
+        count = len(changes) if cycle is None else bisect.bisect_right(changes, cycle, key=lambda change: change[0])
+        return changes[count - 1][1] if count else {}
+
+    @functools.cached_property
+    def best_lengths(self) -> NDArray[np.float64]:
+        """The run's best length in the scenario's problem after each cycle; infinite while there is none."""
+        own = self._judged().min(1, initial=np.inf)
+        np.minimum.at(own, self.proposals["cycle"] - 1, self.proposals["length"])
+        changes = [cycle - 1 for cycle in range(2, self.last_cycle + 1) if self._last_change(cycle) == cycle]
+        return np.concatenate([np.minimum.accumulate(part) for part in np.split(own, changes)])
 
     @functools.cached_property
     def sketched_cycles(self) -> list[int]:
@@ -153,23 +190,60 @@ class Recording:
     def tours(self, colony: str, cycles: list[int] | None = None) -> dict[int, Tour]:
         """The colony's best tours as city indices, by the cycle of their finding; or those that it held at `cycles`."""
         tours = self._arrays("tours", colony, cycles)
-        if not all(self.problem.layout.holds(tour[None]) for tour in tours.values()):
-            raise InputError(f"{self.path}: the recording is damaged (a tour of {colony} is no tour)")
-        return {cycle: self.problem.arrange(tour) for cycle, tour in tours.items()}
+        return {cycle: self._order_of(tour, colony, self.variant(colony, cycle)) for cycle, tour in tours.items()}
 
     def tour(self, colony: str | None = None, cycle: int | None = None) -> Tour:
-        """The best tour of a colony, or of all, after `cycle` or at the end."""
+        """Return the best tour of a colony, or of the run, after `cycle` or at the end; empty if there is none."""
         cycle = self.last_cycle if cycle is None else min(cycle, self.last_cycle)
         if cycle < 1:
             raise InputError(f"{self.path}: there is no tour before the first cycle has ended")
-        return next(iter(self.tours(colony or self._leader(cycle), [cycle]).values()))
+        if colony is None:
+            colony, proposed_at = self.finder(cycle)
+            if proposed_at:
+                with reading(self.path) as database:
+                    query = "SELECT data FROM proposals WHERE cycle = ? AND source = ?"
+                    tour = unseal(database.execute(query, (proposed_at, colony)).fetchone()[0])
+                return self._order_of(tour, str(colony), {})
+        tours = {} if colony is None else self.tours(colony, [cycle])
+        if not tours or self.series("best")[cycle - 1, self.colonies.index(str(colony))] == np.inf:
+            return np.empty(0, np.uint32)
+        return next(iter(tours.values()))
 
-    def _leader(self, cycle: int) -> str:
-        """Return the colony that was first to have the best length after `cycle`, as a result chooses it."""
+    def finder(self, cycle: int) -> tuple[str | None, int | None]:
+        """Return who first had the run's best length after `cycle`, and the cycle of the proposal if it was one."""
         found = self.read("SELECT colony, max(cycle) AS cycle FROM tours WHERE cycle <= :at GROUP BY 1", at=cycle)
         found_at = dict(zip(found["colony"], found["cycle"], strict=True))
-        lengths = dict(zip(self.colonies, self.series("best")[cycle - 1], strict=True))
-        return min(self.colonies, key=lambda name: (lengths[name], found_at.get(name, cycle)))
+        lengths = zip(self.colonies, self._judged()[cycle - 1], strict=True)
+        rivals = [(length, found_at.get(name, cycle), name, None) for name, length in lengths if length < np.inf]
+        for at, source, length in zip(*(column.tolist() for column in self.proposals.values()), strict=True):
+            if self._last_change(cycle) <= at <= cycle:
+                rivals.append((length, at, source, at))
+        return min(rivals, key=lambda rival: rival[:2], default=(0, 0, None, None))[2:]
+
+    def _judged(self) -> NDArray[np.float64]:
+        """Return `series("best")`, with inf wherever a colony had a problem of its own."""
+        best = self.series("best").copy()
+        for colony, changes in self.variants.items():
+            ends = [cycle for cycle, _ in changes[1:]] + [self.last_cycle + 1]
+            for (first, variant), end in zip(changes, ends, strict=True):
+                if is_apart(variant):
+                    best[first - 1 : end - 1, self.colonies.index(colony)] = np.inf
+        return best
+
+    def _last_change(self, cycle: int) -> int:
+        return last_change([Change(*change[:3]) for change in self.layout.get("changes", ())], cycle)
+
+    def _order_of(self, tour: Tour, owner: str, variant: Variant) -> Tour:
+        layout = self.problem.layout
+        try:
+            (layout.require_parts if is_apart(variant) else layout.require)(tour[None])
+        except ValueError:
+            raise InputError(f"{self.path}: the recording is damaged (a tour of {owner} is no tour)") from None
+        return self.problem.order_of(tour, variant)
+
+    def _unsealed(self, blob: bytes | None) -> Any:
+        with reading(self.path):
+            return blob and unseal(blob)
 
     def sketches(self, colony: str, cycles: list[int] | None = None) -> dict[int, Cities]:
         """Each city's strongest edges, as 256 × the other city + a level up to 255, by cycle."""

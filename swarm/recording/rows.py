@@ -7,13 +7,15 @@ import numpy as np
 
 from agents.arrays import Reals2
 from agents.colony.actions import ON_LINKS, Action
-from agents.messages import MEASURES, AgentReport, CycleReport
+from agents.messages import MEASURES, PROPOSAL, VARIANT, AgentReport, CycleReport
 from swarm.recording.format import hashes, seal
 
 Rows = dict[str, list[Any]]  # by table
 
 _WIDTHS = {"messages": 9, "decrees": 9, "influences": 5, "tours": 4, "sketches": 3, "events": 3}
+_WIDTHS |= {"variants": 3, "proposals": 4}
 OWNERS = {"messages": 1, "decrees": 3, "influences": 2, "tours": 1, "sketches": 1, "events": 1}
+OWNERS |= {"variants": 1, "proposals": 1}
 """For each table, the column that names whose report a row is from. "events" is a column of the table "cycles"."""
 
 
@@ -32,6 +34,11 @@ def rows_of(reports: Sequence[CycleReport | AgentReport]) -> Rows:
         for heard, carried in zip(report.heard, report.carried, strict=True):
             rows["messages"].append((cycle, name, *heard, carried))
         rows["decrees"] += map(_decree, report.obeyed)
+        for kind, content in report.notes:
+            if kind == PROPOSAL:
+                rows["proposals"].append((cycle, name, content[0], seal(content[1])))
+            elif kind == VARIANT:
+                rows["variants"].append((cycle, name, seal(content)))
         if isinstance(report, CycleReport):
             if report.events:
                 rows["events"].append((cycle, name, " ".join(report.events)))

@@ -1,6 +1,7 @@
 """Sets a scenario's actors up in this process."""
 
 import contextlib
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from agents.ants.choice_rule import CHOICE_RULES
@@ -9,8 +10,9 @@ from agents.build import build_actors, gains_from_threads, kernels_of
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.plan import Grain
 from agents.domains.flags import HostFlags
-from agents.domains.terrain import BaseTerrain
+from agents.domains.terrain import BaseTerrain, Recipe, terrain_of
 from agents.domains.tsp.changes import World
+from agents.domains.variant import has_route
 from agents.kernels.core.jit import prepare
 from agents.messages import QUEEN, RUNNER, Proceed, Snapshot
 from agents.parts import PartError
@@ -31,9 +33,14 @@ from transport.runtime import Runtime
 
 Notify = Callable[[str], None]
 
+_LAST_CALL = 30.0  # seconds to wait for a call of the user's cost that is under way
+
 
 def compile_for(scenario: Scenario, notify: Notify) -> None:
-    compile_kernels(kernels_of(scenario.plan, scenario.problem.domain), notify)
+    domain = scenario.problem.domain
+    variants = [domain.variant(variant)[0] for variant in scenario.plan.variants.values() if has_route(variant)]
+    of_variants = [kernel for each in variants for kernel in each.kernels_of(scenario.plan.measured)]
+    compile_kernels([*dict.fromkeys([*of_variants, *kernels_of(scenario.plan, domain)])], notify)
     try:
         for name in {settings.choice for settings in scenario.plan.colonies.values()}:
             CHOICE_RULES[name].compile()
@@ -59,7 +66,8 @@ def build_terrain(scenario: Scenario, flags: HostFlags | None = None) -> BaseTer
     if plan.changes:
         costs = changing_costs(problem, plan.changes, plan.seed)
         return World(costs, plan.neighbours(), problem.route, flags, problem.domain.heuristic).at(0)
-    terrain = problem.domain.terrain(plan.neighbours(), plan.dense_on(problem.domain), plan.edges(), flags)
+    recipe = Recipe(plan.neighbours(), plan.dense_on(problem.domain), plan.edges(), plan.samples())
+    terrain = terrain_of(problem.domain, recipe, flags)
     terrain.divisor(0.0)  # this samples the costs
     terrain.initial = problem.route.initial
     prepare(
@@ -108,11 +116,13 @@ class Host:
         compile_for(scenario, notify)
         self.flags = HostFlags()
         self.terrain = build_terrain(scenario, self.flags)
-        self.runner = Runner(scenario, self.terrain.trail_bytes)
+        self.runner = Runner(scenario, self.terrain.trail_bytes, self.terrain.sample_calls)
 
     @property
     def _threads(self) -> int:
-        return self.placement.threads or (cores() if gains_from_threads(self.scenario.plan, self.terrain.cities) else 1)
+        compiled = self.scenario.problem.domain.compiled  # threads in Python would only take turns at the GIL
+        gains = compiled and gains_from_threads(self.scenario.plan, self.terrain.cities)
+        return self.placement.threads or (cores() if gains else 1)
 
     def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:
         """Start from `snapshot`, or from the beginning if it is empty."""
@@ -125,7 +135,13 @@ class Host:
         await self.runtime.run(until)
 
     def result(self) -> Result:
-        """Return the checked result so far."""
+        """Return the checked result, once the run has ended."""
+        self.flags.halt[0] = 1
+        if not self.scenario.problem.domain.compiled:  # a user's cost need not be safe to call twice at once
+            self.runtime.close()
+            deadline = time.monotonic() + _LAST_CALL
+            while not self.runtime.idle and time.monotonic() < deadline:
+                time.sleep(0.002)
         return self.runner.result(self.terrain)
 
     def times(self) -> list[State]:

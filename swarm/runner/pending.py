@@ -26,13 +26,20 @@ class Pending:
         """Safe from any thread."""
         return [stretch for stretches in self._held.values() for stretch in list(stretches)]
 
-    def take(self, first: int, stops: Iterable[int], target: float | None) -> Stretch:
-        """Of all colonies, from the cycle `first` on. It ends early at one of `stops`, or where `target` is reached."""
+    def take(self, first: int, stops: Iterable[int], target: float | None, calls_left: float) -> Stretch:
+        """Return a stretch of all colonies from the cycle `first` on.
+
+        It ends early at one of `stops`, where `target` is reached, or where the calls of the cost are used up.
+        """
         oldest, parts = [stretches[0] for stretches in self._held.values()], []
         last = min([*(stretch.last for stretch in oldest), *(cycle for cycle in stops if cycle >= first)])
-        for stretch in oldest if target is not None else ():
-            hits = np.flatnonzero(stretch.best.min(1, initial=math.inf) <= target)
-            last = min(last, first + int(hits[0])) if len(hits) else last
+        if target is not None:
+            for stretch in oldest:
+                hits = np.flatnonzero(stretch.judged <= target)
+                last = min(last, first + int(hits[0])) if len(hits) else last
+        if calls_left < math.inf:
+            calls = np.sum([stretch.cost_calls[: last + 1 - first] for stretch in oldest], 0).cumsum()
+            last = min(last, first + int(np.searchsorted(calls, calls_left)))
         for source, stretches in self._held.items():
             parts.append((self.columns[source], (stretch := stretches.popleft()).between(first, last)))
             if stretch.last > last:

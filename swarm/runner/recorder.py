@@ -50,9 +50,9 @@ class Recorder:
         """`workers` says how each process of the run has spent its time so far."""
         plan, self._runner, self._workers, self._noted_at = self.scenario.plan, runner, workers, -math.inf
         self._soonest = max(_SAVE_EVERY, trail_bytes * (len(plan.colonies) + len(plan.links)) / _SAVED_PER_SECOND)
-        runner.save_every, runner.save_last, runner.recorded = self._soonest, True, True
+        runner.snapshots.every, runner.snapshots.at_end, runner.recorded = self._soonest, True, True
         runner.listeners.append(self._enter)
-        runner.keepers.append(self._keep)
+        runner.snapshots.keepers.append(self._keep)
 
     def close(self, result: Result | None) -> None:
         if result and result.cycles >= self._written:
@@ -62,7 +62,7 @@ class Recorder:
 
     def _keep(self, snapshot: Snapshot) -> None:
         self._writer.keep(snapshot[RUNNER]["cycle"], snapshot)
-        self._runner.save_every = max(self._soonest, min(self._runner.seconds / 50, _RARELY))
+        self._runner.snapshots.every = max(self._soonest, min(self._runner.seconds / 50, _RARELY))
 
     def _enter(self, stretch: Stretch) -> None:
         shared, first = self._shared_edges(stretch), self._first_new(stretch)

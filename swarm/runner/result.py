@@ -5,12 +5,10 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from agents.domains.terrain import BaseTerrain
+import numpy as np
+
 from swarm.io.tables import as_html
 from swarm.problems.problem import CityId, Problem
-from swarm.runner.bests import Bests
-from swarm.runner.verification import verified
-from swarm.scenario import Scenario
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,11 +30,11 @@ class _Solved:
     """The names that fit every domain."""
 
     __slots__ = ()
-    length: float
+    length: Any
     tour: list[CityId]
 
     @property
-    def cost(self) -> float:
+    def cost(self) -> Any:
         return self.length
 
     @property
@@ -47,7 +45,7 @@ class _Solved:
 
 @dataclass(frozen=True, slots=True)
 class ColonyResult(_Solved):
-    """The best tour of one colony. The fields mean what they mean in `Result`."""
+    """The best tour of one colony, with its length in the colony's own problem; infinite if it has found none."""
 
     name: str
     length: float
@@ -76,24 +74,27 @@ class WorkerResult:
 
 @dataclass(frozen=True, slots=True)
 class Result(_Solved):
-    """The outcome of a run. Its tour is that of the colony that first found the best length.
+    """The outcome of a run. Its tour is the first that had the best length in the scenario's problem.
 
     Attributes:
-        length: The best length, in the problem's own units.
+        length: The best length, in the problem's own units; None if there is no solution of the scenario's problem.
         tour: The cities in the input's own ids. The start is not repeated.
         order: The same tour as indices from 0.
         cycles, tours, seconds: The work done. Seconds leave out start-up and compilation.
         seed, digest: Two runs with one digest did the same thing, ant for ant.
-        stopped_by: "cycles", "tours", "seconds", "target", "stagnation" or "interrupt".
+        stopped_by: "cycles", "tours", "seconds", "target", "stagnation", "cost_calls" or "interrupt".
         colonies: Each colony's own best.
         found_at, found_after: The cycle that found the tour, and the seconds until then.
+        found_by: The colony that found it, or the agent that proposed it.
+        cost_calls: The calls of a user's cost, those of local searches included. For other problems, `tours`.
+        outputs: What each agent's `output` gave after the last cycle, by the agent's name.
         workers: In a distributed run, each process's traffic and times.
         recording_failure: Why the recording stopped early, if it did.
         offline_performance: Where costs change: the mean, over all cycles, of the best length since the last change.
             `length` and `problem` then have the costs of the last cycle.
     """
 
-    length: float
+    length: float | None
     tour: list[CityId] = field(repr=False)
     order: list[int] = field(repr=False)
     cycles: int
@@ -109,6 +110,9 @@ class Result(_Solved):
     workers: list[WorkerResult] = field(default_factory=list, repr=False)
     recording_failure: str | None = field(default=None, repr=False)
     offline_performance: float | None = field(default=None, repr=False)
+    found_by: str = field(default="", repr=False)
+    cost_calls: int = field(default=0, repr=False)
+    outputs: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def optimum(self) -> float | None:
@@ -129,64 +133,41 @@ class Result(_Solved):
         rows = [[colony.name, f"{colony.length:,.10g}", f"{colony.found_at:,}"] for colony in best]
         work = f"{self.cycles:,} cycles in {self.seconds:.2f} s; stopped by {self.stopped_by}; digest {self.digest}"
         solution = " ".join(map(str, self.tour[:40])) + " …" * (len(self.tour) > 40)
-        heading = f"<b>{html.escape(self.problem.name)}: {self.length:,.10g}</b>{gap}"
+        length = "no solution" if self.length is None else f"{self.length:,.10g}"
+        heading = f"<b>{html.escape(self.problem.name)}: {length}</b>{gap}"
         colonies = as_html([["Colony", "Best", "Found in cycle"], *rows], ["Colony"]) * (len(rows) > 1)
         return f"<p>{heading}<br>{work}<br>{html.escape(solution)}</p>{colonies}"
 
     def as_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        keys = ["cycles", "tours", "seconds", "seed", "digest", "stopped_by"]
+        keys = ["cycles", "tours", "cost_calls", "seconds", "seed", "digest", "stopped_by"]
         keys += [] if self.optimum is None else ["optimum", "gap_percent"]
         keys += [] if self.offline_performance is None else ["offline_performance"]
 
         def best(of: "Result | ColonyResult") -> dict[str, Any]:
-            length, tour = of.length if math.isfinite(of.length) else None, self.problem.listed(of.order)
+            length = of.length if of.length is not None and math.isfinite(of.length) else None
+            tour = self.problem.listed(of.order)
             return {"length": length, "tour": tour, "cost": length, "solution": tour}
 
         colonies = [{"name": colony.name} | best(colony) for colony in self.colonies]
         workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
-        own = {key: getattr(self, key) for key in keys} | self.problem.details(self.order)
-        return best(self) | own | {"colonies": colonies} | workers
+        outputs = {"outputs": _as_json(self.outputs)} if self.outputs else {}
+        own = {key: getattr(self, key) for key in keys} | (self.problem.details(self.order) if self.order else {})
+        return best(self) | own | {"colonies": colonies} | workers | outputs
 
 
-def result_of(
-    scenario: Scenario,
-    terrain: BaseTerrain | None,
-    bests: Bests,
-    cycles: int,
-    seconds: float,
-    digest: str,
-    stopped_by: str,
-) -> Result:
-    """Return the result of a run. Raises `RunFailed` unless each colony's best is valid, and as long as it says."""
-    known, problem = bests.known(), scenario.problem_at(cycles)
-    terrain = terrain and terrain.at(cycles)
-    colonies = []
-    checked: dict[tuple[bytes, float], tuple[list[int], float]] = {}
-    for number in known:
-        name, tour, claimed = bests.names[number], bests.tours[number], float(bests.lengths[number])
-        if (key := (tour.tobytes(), claimed)) not in checked:
-            checked[key] = verified(name, problem, terrain, tour, claimed)
-        order, length = checked[key]
-        found = int(bests.cycles[number]), float(bests.seconds[number])
-        colonies.append(ColonyResult(name, length, [problem.ids[city] for city in order], list(order), *found))
-    top = colonies[min(range(len(known)), key=lambda at: (bests.lengths[known[at]], colonies[at].found_at))]
-    return Result(
-        length=top.length,
-        tour=top.tour,
-        order=top.order,
-        cycles=cycles,
-        tours=cycles * scenario.tours_per_cycle,
-        seconds=seconds,
-        seed=scenario.seed,
-        digest=digest,
-        stopped_by=stopped_by,
-        colonies=colonies,
-        found_at=top.found_at,
-        found_after=top.found_after,
-        problem=problem,
-    )
+def _as_json(value: Any) -> Any:
+    """Return plain data with lists for arrays, and with None for a number that JSON lacks."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_as_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def gap_percent(length: float, optimum: float | None) -> float | None:
-    return round(100 * (length - optimum) / abs(optimum), 9) + 0.0 if optimum else None
+def gap_percent(length: float | None, optimum: float | None) -> float | None:
+    if not optimum or length is None or math.isinf(length):
+        return None
+    return round(100 * (length - optimum) / abs(optimum), 9) + 0.0

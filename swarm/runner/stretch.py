@@ -10,6 +10,7 @@ from agents.arrays import Cities, Ints, Ints2, Reals, Reals2, Tour
 from agents.colony.plan import Plan
 from agents.domains.terrain import BaseTerrain
 from agents.messages import MEASURES
+from agents.validation import check_note
 from swarm.recording.rows import OWNERS, check_rows
 from transport.actor import Message
 
@@ -28,12 +29,20 @@ class Stretch(Message):
     fingerprints: Ints2  # the same columns: of the trail, or `NO_FINGERPRINT`
     found: Ints2  # the cycle and the colony's number of each new best tour, by cycle
     tours: Cities  # those tours
+    judged: Reals  # for each cycle, the least length in the scenario's problem that was held or proposed
+    cost_calls: Ints  # of each cycle
+    notes: list[tuple[int, int, str, Any]]  # each with its cycle, and its sender's number among colonies and agents
+    apart: bool  # whether any of the colonies has had a problem of its own
     measures: Reals2 | None = None  # for a recording: each colony's `MEASURES`, and a checksum of its lengths
     rows: dict[str, list[Any]] | None = None  # for a recording: the rows of its other tables
 
     @property
     def last(self) -> int:
         return self.first + len(self.times) - 1
+
+    def notes_of(self, kind: str) -> list[tuple[int, int, Any]]:
+        """Return the cycle, the sender's number and the content of each note of this kind."""
+        return [(cycle, number, content) for cycle, number, own, content in self.notes if own == kind]
 
     def between(self, first: int, last: int) -> "Stretch":
         """Only the cycles from `first` to `last`."""
@@ -44,7 +53,9 @@ class Stretch(Message):
         by_cycle = self.times[cycles], self.lengths[cycles], self.best[cycles], self.fingerprints[cycles]
         measures = None if self.measures is None else self.measures[cycles]
         rows = self.rows and {name: [r for r in rows if first <= r[0] <= last] for name, rows in self.rows.items()}
-        return Stretch(self.source, first, *by_cycle, self.found[found], self.tours[found], measures, rows)
+        notes = [note for note in self.notes if first <= note[0] <= last]
+        outcome = self.found[found], self.tours[found], self.judged[cycles], self.cost_calls[cycles]
+        return Stretch(self.source, first, *by_cycle, *outcome, notes, self.apart, measures, rows)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +67,7 @@ class Lead(Message):
     cycle: int = 0
     length: float = 0.0
     tour: Tour | None = None
+    apart: bool = False  # the colony has a problem of its own, and this is its proposal
 
 
 class Columns:
@@ -64,6 +76,7 @@ class Columns:
     def __init__(self, plan: Plan, names: list[str]) -> None:
         among, sizes = set(names), np.array([settings.size for settings in plan.colonies.values()])
         self.names = names
+        self._numbers = {number for number, name in enumerate([*plan.colonies, *plan.agents]) if name in among}
         self.ours = np.array([name in among for name in plan.colonies])
         self.colonies: Ints = np.flatnonzero(self.ours)
         self.ants: Ints = np.flatnonzero(self.ours.repeat(sizes))
@@ -76,14 +89,20 @@ class Columns:
             raise ValueError("its arrays have the wrong shapes")
         if stretch.measures is not None and stretch.measures.shape != (cycles, count * (len(MEASURES) + 1)):
             raise ValueError("its measures have the wrong shape")
-        if not np.isfinite(stretch.best.sum() + stretch.times.sum()):
+        if stretch.judged.shape != (cycles,) or stretch.cost_calls.shape != (cycles,):
+            raise ValueError("its arrays have the wrong shapes")
+        if not (stretch.best.sum() + stretch.judged.sum() > -np.inf and np.isfinite(stretch.times.sum())):
             raise ValueError("a best length or a time is no number")
         if len(found):
             when, who = found.T
             in_order = stretch.first <= when[0] and when[-1] <= stretch.last and (when[1:] >= when[:-1]).all()
             if not (in_order and who.min() >= 0 and who.max() < len(self.ours) and self.ours[who].all()):
                 raise ValueError("a tour is of another cycle or colony")
-            terrain.check_all(tours)
+            (terrain.layout.require_parts if stretch.apart else terrain.check_all)(tours)
+        for cycle, number, kind, content in stretch.notes:
+            if not stretch.first <= cycle <= stretch.last or number not in self._numbers:
+                raise ValueError("a note is of another cycle or colony")
+            check_note(kind, content, terrain)
         check_rows(stretch.rows or {}, stretch.first, stretch.last)
 
 
@@ -105,6 +124,10 @@ def joined(parts: list[tuple[Columns, Stretch]], numbers: dict[str, int]) -> Str
         _side_by_side([stretch.fingerprints for stretch in stretches], colonies),
         found[order],
         tours[order],
+        np.minimum.reduce([stretch.judged for stretch in stretches]),
+        np.add.reduce([stretch.cost_calls for stretch in stretches]),
+        sorted((note for stretch in stretches for note in stretch.notes), key=lambda note: note[:2]),
+        any(stretch.apart for stretch in stretches),
     )
     if one.rows is None:
         return whole

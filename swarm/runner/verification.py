@@ -1,36 +1,72 @@
-"""Checks each colony's best solution before a result is given."""
+"""Makes a run's result, and checks every solution in it on the user's own problem."""
+
+import math
+from typing import Any
 
 from agents.arrays import Tour
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import OwnProblem, Variant, is_apart
 from swarm.io.errors import RunFailed
 from swarm.problems import Problem
+from swarm.runner.bests import Best, Bests
+from swarm.runner.result import ColonyResult, Result
 
 _MOST_SHOWN = 1000  # components of a solution in the text of an error
+_BROKEN_RULES = "The likely cause is an `improve` hook, a local search or an exchange that breaks the problem's rules."
 
 
-def verified(
-    finder: str, problem: Problem, terrain: BaseTerrain | None, tour: Tour, claimed: float
-) -> tuple[list[int], float]:
-    """Return `tour` in its order, with its length in the user's own problem.
-
-    Raises `RunFailed` if it is invalid, or not as long as `claimed`.
+def result_of(problem: Problem, terrain: BaseTerrain | None, bests: Bests, **work: Any) -> Result:
+    """Return the result with these `bests`. Raises `RunFailed` unless each is valid, and as long as it is said to be.
 
     Args:
-        finder: The colony or agent whose solution it is.
-        terrain: The problem as the search saw it; None if no search has run.
+        terrain: The problem as the search saw it. Without it, nothing is checked.
+        work: The other fields of the result.
     """
-    try:
-        tour = terrain.as_valid(tour) if terrain else tour
-    except RunFailed:
-        raise
-    except ValueError as fault:
-        cause = "The likely cause is an `improve` hook, a local search or an exchange that breaks the problem's rules."
-        raise _failure(f'the best solution of "{finder}" is not valid: {fault}. {cause}', tour, problem) from None
-    order = problem.arrange(tour).tolist()
-    length = problem.length(order)
-    if terrain and (how := terrain.disagreement(tour, claimed, length)):
-        raise _failure(f'"{finder}" reports the cost {claimed:.12g} for its best solution, but {how}', tour, problem)
-    return order, length
+    colonies = {}
+    for number, name in enumerate(bests.names):
+        if bests.cycles[number]:
+            colonies[name] = _verified(bests.of(number), bests.variants.get(number, {}), problem, terrain)
+        elif work["cycles"]:
+            colonies[name] = ColonyResult(name, math.inf, [], [], 0, 0.0)
+    best = bests.best()
+    if best is None:
+        top = ColonyResult("", math.inf, [], [], 0, 0.0)
+    else:
+        top = _verified(best, {}, problem, terrain) if best is bests.proposal else colonies[best.finder]
+    return Result(
+        length=top.length if best else None,
+        tour=top.tour,
+        order=top.order,
+        colonies=list(colonies.values()),
+        found_at=top.found_at,
+        found_after=top.found_after,
+        found_by=top.name,
+        problem=problem,
+        outputs=dict(bests.outputs),
+        **work,
+    )
+
+
+def _verified(best: Best, variant: Variant, problem: Problem, terrain: BaseTerrain | None) -> ColonyResult:
+    variant = variant if is_apart(variant) else {}
+    own = terrain and OwnProblem(terrain, variant)
+    tour = best.tour
+    if own:
+        try:
+            valid = own.terrain.as_valid(own.numbering.own(tour))
+        except RunFailed:
+            raise
+        except ValueError as fault:
+            text = f'the best solution of "{best.finder}" is not valid: {fault}. {_BROKEN_RULES}'
+            raise _failure(text, tour, problem) from None
+        tour = own.numbering.reported(valid)
+    order = problem.order_of(tour, variant).tolist()
+    length = problem.with_variant(variant).length(order)
+    if own and (how := own.terrain.disagreement(valid, best.length, length)):
+        raise _failure(
+            f'"{best.finder}" reports the cost {best.length:.12g} for its best solution, but {how}', tour, problem
+        )
+    return ColonyResult(best.finder, length, [problem.ids[city] for city in order], order, best.cycle, best.seconds)
 
 
 def _failure(text: str, tour: Tour, problem: Problem) -> RunFailed:

@@ -21,11 +21,12 @@ _RESERVED = (RUNNER, QUEEN)
 
 def read_colonies(
     defaults: dict[str, Any], tables: list[dict[str, Any]], where: str
-) -> tuple[dict[str, Settings], dict[str, list[str]], dict[str, dict[str, Any]]]:
-    """Each colony's settings, the colonies that each name stands for, and the keys that each colony was given."""
+) -> tuple[dict[str, Settings], dict[str, list[str]], dict[str, dict[str, Any]], dict[str, dict[str, Any]]]:
+    """Return each colony's settings, the colonies that each name stands for, and each one's keys and `problem`."""
     check_settings(defaults, f"{where}: defaults")
     given: dict[str, dict[str, Any]] = {}
     groups: dict[str, list[str]] = {}
+    problems: dict[str, dict[str, Any]] = {}
     refinable: set[str] = set()
     for number, table in enumerate(tables or [{"name": "colony"}], 1):
         own = {key: value for key, value in table.items() if key not in keys_of(Group)}
@@ -36,11 +37,13 @@ def read_colonies(
         if group.name in refinable and group.count is None:
             refinable.remove(group.name)
             given[group.name] = given[group.name] | own
+            problems[group.name] = _refined(problems[group.name], group.problem)
             continue
         members = [f"{group.name}-{k + 1}" for k in range(group.count)] if group.count else [group.name]
         check_names([group.name, *members], groups, place)
         groups |= {group.name: members} | {member: [member] for member in members}
         given |= dict.fromkeys(members, defaults | own)
+        problems |= dict.fromkeys(members, group.problem)
         refinable.update(members if group.count else ())
         if len(given) > MOST_COLONIES:
             raise InputError(f"{place}: a scenario can have at most {MOST_COLONIES:,} colonies")
@@ -50,7 +53,14 @@ def read_colonies(
             settled[id(values)] = settle(values)
             check_mix(settled[id(values)], f'{where}: colony "{name}"')
         colonies[name] = settled[id(values)]
-    return colonies, groups, given
+    return colonies, groups, given, {name: keys for name, keys in problems.items() if keys}
+
+
+def _refined(of_group: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    keys = of_group | own
+    if isinstance(of_group.get("data"), dict) and isinstance(own.get("data"), dict):
+        keys["data"] = of_group["data"] | own["data"]
+    return keys
 
 
 def check_settings(table: dict[str, Any], place: str, also: list[str] | None = None) -> None:

@@ -23,6 +23,7 @@ class Contents:
     Attributes:
         groups: The colonies that each name stands for.
         given: The keys that each colony was given.
+        problems: The table `problem` of each colony that has one.
     """
 
     document: Document
@@ -30,6 +31,7 @@ class Contents:
     colonies: dict[str, Settings]
     groups: dict[str, list[str]]
     given: dict[str, dict[str, Any]]
+    problems: dict[str, dict[str, Any]]
     agents: dict[str, AgentSettings]
     links: tuple[Link, ...]
     queen: QueenSettings | None
@@ -39,7 +41,7 @@ def read_contents(tables: dict[str, Any], where: str) -> Contents:
     """Raises `InputError` for anything wrong in `tables`."""
     document = check(Document, tables, where)
     stop = check(Stop, document.stop or {"cycles": DEFAULT_CYCLES}, f"{where}: stop")
-    colonies, groups, given = read_colonies(document.defaults, document.colony, where)
+    colonies, groups, given, problems = read_colonies(document.defaults, document.colony, where)
     agents = read_agents(document.agent, groups, where)
     links = tuple(read_links(document.link, groups, agents, document.seed, where))
-    return Contents(document, stop, colonies, groups, given, agents, links, read_queen(document.queen, where))
+    return Contents(document, stop, colonies, groups, given, problems, agents, links, read_queen(document.queen, where))

@@ -12,6 +12,7 @@ from swarm.scenario.agent_tables import check_agent_ends
 from swarm.scenario.checking import check, check_part
 from swarm.scenario.colonies import check_settings
 from swarm.scenario.links import check_carries
+from swarm.scenario.variants import VariantReader
 
 
 def read_queen(table: dict[str, Any] | None, where: str) -> QueenSettings | None:
@@ -24,9 +25,16 @@ def read_queen(table: dict[str, Any] | None, where: str) -> QueenSettings | None
 
 
 def read_action(
-    table: dict[str, Any], colonies: dict[str, Settings], agents: dict[str, AgentSettings], problem: Problem, place: str
+    table: dict[str, Any],
+    colonies: dict[str, Settings],
+    agents: dict[str, AgentSettings],
+    problem: Problem,
+    place: str,
+    reader: VariantReader,
 ) -> Action:
     action = check(Action, table, place)
+    if action.problem:
+        action = action.model_copy(update={"problem": reader.change_of(action.problem, f"{place}: problem")})
     for name in (action.to, action.source or action.to):
         if name not in colonies and name not in agents:
             raise InputError(f'{place}: no colony "{name}"; {suggest(name, [*colonies, *agents])}')

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 from collections.abc import Mapping
 from collections.abc import Set as AbstractSet
 from os import PathLike
@@ -17,11 +18,11 @@ from swarm.problems.array_files import named, with_names
 from swarm.problems.reading import Reading
 from swarm.scenario.checking import check, keys_of, parse_toml
 from swarm.scenario.colonies import check_settings
-from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop
+from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop, VariantTable
 
 _TABLES: dict[str, type[BaseModel]] = {"problem": ProblemTable, "stop": Stop, "queen": QueenSettings}
 _NUMBERED: dict[str, type[BaseModel]] = {"link": LinkTable, "change": ChangeTable}
-_LIMITS = ("cycles", "seconds", "target")
+_LIMITS = ("cycles", "seconds", "cost_calls", "target")
 _OF_PROBLEM = ("metric", "start", "end", "open", "fixed_edges", "initial", "data", "heuristic", *Reading.model_fields)
 
 
@@ -41,7 +42,7 @@ def overrides_of(set: Mapping[str, Any] | None = None, **options: Any) -> list[O
     for key, value in options.items():
         if key in ("seed", *_LIMITS):
             if value is not None:
-                overrides.append(Override(f"--{key}", key, value))
+                overrides.append(Override(f"--{key.replace('_', '-')}", key, value))
         elif key not in _OF_PROBLEM:
             raise InputError(f'no option "{key}"; {suggest(key, [*_OF_PROBLEM, *_LIMITS, "seed", "set", "threads"])}')
         elif value is not None and value is not False:
@@ -60,7 +61,10 @@ def overridden(tables: Mapping[str, Any], overrides: list[Override]) -> dict[str
 
 def _with_names(key: str, value: Any) -> Any:
     """Return the value of this key, with names in the place of the problem's large arrays."""
-    if key == "problem.heuristic" or str(key).startswith("problem.data."):
+    if key in ("colony", "decree") and isinstance(value, list | tuple):
+        return [{k: _with_names(k, v) for k, v in t.items()} if isinstance(t, Mapping) else t for t in value]
+    key = re.sub(r"^colony[.].*?[.](?=problem\b)", "", str(key))
+    if key == "problem.heuristic" or key.startswith("problem.data."):
         return named(value)
     if key == "problem.data":
         return with_names({"data": value})["data"]
@@ -161,8 +165,20 @@ def _assign_colony(data: dict[str, Any], path: str, value: Any, place: str) -> N
     for table in tables:
         if key == "count" and table["name"] == name:
             table[key] = check(Group, {"name": name, key: value}, place).count
+        elif key.partition(".")[0] == "problem":
+            if name in (table["name"], members.get(table["name"])):
+                _put_in_problem(table, key, value, place)
         elif key != "count" and name in (table["name"], members.get(table["name"])):
             _put(table, key, value, place)
+
+
+def _put_in_problem(colony: dict[str, Any], key: str, value: Any, place: str) -> None:
+    *path, last = key.split(".", 2)
+    table = colony
+    for step in path:
+        table = table.setdefault(step, {})
+    table[last] = value
+    check(VariantTable, colony["problem"], place)
 
 
 def _put(table: dict[str, Any], key: str, value: Any, place: str) -> None:

@@ -22,9 +22,10 @@ from swarm.scenario.checking import check, find_file, read_toml
 from swarm.scenario.contents import read_contents
 from swarm.scenario.overrides import Override, overridden, overrides_of, problem_keys
 from swarm.scenario.overrides import plain as plain
-from swarm.scenario.planning import plan_of, target_of
+from swarm.scenario.planning import affordable_evaluations, plan_of, target_of
 from swarm.scenario.problem_options import Origin, find_problem, keys_for_other, with_keys
 from swarm.scenario.tables import ProblemTable
+from swarm.scenario.variants import Arrays, VariantReader
 
 Source = str | PathLike[str]
 
@@ -35,7 +36,7 @@ class Scenario:
     Args:
         tables: The tables of a scenario file, as a dict. `load` reads a file instead.
         problem: Replaces the scenario's own: a file or a name, points, a `Problem` or a `Domain`.
-        seed, cycles, seconds, target: Replace the scenario's own, as on the command line.
+        seed, cycles, seconds, target, cost_calls: Replace the scenario's own, as on the command line.
         set: Keys and values, as `--set` takes them.
         where: What errors call the tables.
         folder: What paths in the tables are relative to.
@@ -51,14 +52,18 @@ class Scenario:
         cycles: int | None = None,
         seconds: float | None = None,
         target: float | None = None,
+        cost_calls: int | None = None,
         set: Mapping[str, Any] | None = None,
         where: str = "scenario",
         folder: Path = Path(),
         **of_problem: Any,
     ) -> None:
         self.where, self.folder = where, folder
+        self.arrays: Arrays = {}
         check_depth([tables, set], where)
-        overrides = overrides_of(set=set, seed=seed, cycles=cycles, seconds=seconds, target=target, **of_problem)
+        overrides = overrides_of(
+            set=set, seed=seed, cycles=cycles, seconds=seconds, target=target, cost_calls=cost_calls, **of_problem
+        )
         self._read(tables, overrides)
         self._find_problem(problem, _source_of(tables), overrides)
         self._plan()
@@ -70,11 +75,14 @@ class Scenario:
         return cls(read_toml(path), where=str(source), folder=path.parent, **options)
 
     @classmethod
-    def restored(cls, tables: Mapping[str, Any], problem: Problem, where: str = "scenario") -> "Scenario":
-        """Return the scenario that had these `tables` and this `problem`, as a recording or a worker gets them."""
+    def restored(
+        cls, tables: Mapping[str, Any], problem: Problem, arrays: Arrays, where: str = "scenario"
+    ) -> "Scenario":
+        """Return the scenario that had these attributes, as a recording or a worker gets them."""
         scenario = cls.__new__(cls)
         scenario.where, scenario.folder = where, Path()
         scenario.problem, scenario._origin = problem, None
+        scenario.arrays = arrays
         scenario._read(tables, [])
         scenario._plan()
         return scenario
@@ -182,7 +190,21 @@ class Scenario:
         if self._contents.document.change:
             self.problem = self.problem.replace(optimum=None)
         self.target = target_of(self.stop, self.problem, self.where)
-        self.plan = plan_of(self._contents, self.problem, self.where)
+        reader = VariantReader(self.problem, self.folder, self.arrays)
+        self.plan = plan_of(self._contents, self.problem, reader, self.where)
+        self.arrays = reader.arrays
+        if most := affordable_evaluations(self.plan, self.stop):
+            self._limit_evaluations(most)
+
+    def _limit_evaluations(self, most: int) -> None:
+        """The tables keep the limit, so that a recording goes on in the same way under another [stop]."""
+        defaults = self.tables.setdefault("defaults", {})
+        defaults.setdefault("evaluations", most)
+        for table in [defaults, *self.tables.get("colony", [])]:
+            if "evaluations" in table:
+                table["evaluations"] = min(table["evaluations"], most)
+        self._read(self.tables, [])
+        self._plan()
 
 
 def _source_of(tables: Mapping[str, Any]) -> str | None:

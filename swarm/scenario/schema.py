@@ -9,14 +9,14 @@ from agents.colony.plan import AgentSettings, QueenSettings
 from agents.presets import PRESETS
 from agents.search import SEARCHES
 from agents.settings import Settings
-from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop
+from swarm.scenario.tables import ChangeTable, Document, Group, LinkTable, ProblemTable, Stop, VariantTable
 
 
 def json_schema() -> dict[str, Any]:
     settings, group, document = _of(Settings), _of(Group), _of(Document)
     settings["properties"]["algorithm"]["enum"] = list(PRESETS)
     settings["properties"]["local_search"]["examples"] = list(SEARCHES)  # a plugin may add more
-    colony = group | {"properties": group["properties"] | settings["properties"]}
+    colony = group | {"properties": group["properties"] | settings["properties"] | {"problem": _of(VariantTable)}}
     document["properties"] |= {
         "problem": _of(ProblemTable),
         "stop": _of(Stop),

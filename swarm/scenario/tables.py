@@ -49,6 +49,18 @@ class ProblemTable(Reading):
         return list(map(cls._cities_as_ids, edges)) if isinstance(edges, list) else edges
 
 
+class VariantTable(Table):
+    """The keys of a colony's `problem`."""
+
+    data: dict[str, Any] = Field({}, description="Replaces entries of the problem's data: numbers, arrays or files.")
+    heuristic: str | list[Any] | None = Field(None, description="Replaces the problem's own: an array, or its file.")
+    weights: list[float] | None = Field(None, description="Of the objectives, where the problem has several.")
+    stops: str | list[int | str] | None = Field(None, description="The only cities that the colony visits.")
+    start: int | str | None = Field(None, description="The city at which its route begins.")
+    end: int | str | None = Field(None, description="The city at which it ends; this opens it.")
+    open: bool = Field(False, description="Its route does not return to its start.")
+
+
 class Stop(Table):
     """The keys of [stop]. The first limit that is reached ends the run."""
 
@@ -56,6 +68,7 @@ class Stop(Table):
     tours: int | None = Field(None, ge=1, lt=2**53, description="Tours of all colonies, rounded up to a cycle.")
     seconds: float | None = Field(None, gt=0, description="Of searching, without start-up and compilation.")
     target: float | Literal["optimum"] | None = Field(None, description="A tour this short or shorter.")
+    cost_calls: int | None = Field(None, ge=1, lt=2**53, description="Calls of the cost, rounded up to a cycle.")
     stagnation: int | None = Field(None, ge=1, lt=2**53, description="Cycles without a new best tour.")
 
 
@@ -64,6 +77,7 @@ class Group(Table):
 
     name: str = Field(min_length=1, max_length=100, description="Links and `--set` refer to it.")
     count: int | None = Field(None, ge=1, le=MOST_COLONIES, description="Makes name-1 … name-count.")
+    problem: dict[str, Any] = Field({}, description="How its own problem differs from the scenario's.")
 
 
 class LinkTable(Table):

@@ -22,6 +22,7 @@ from swarm.scenario.checking import check, find_file, read_toml, show
 from swarm.scenario.scenario import Source, plain
 from swarm.scenario.tables import Table
 from swarm.study.given_problems import named_problems
+from transport.wires.packing import pack
 
 Figures = dict[str, float | list[float]]
 
@@ -209,6 +210,8 @@ class Design:
             scenario = self._shortened(scenario)
             decisive = {key: value for key, value in scenario.tables.items() if key not in ("title", "seed", "problem")}
             facts = repr((decisive, scenario.problem.content_hash(), self.file.seed, self.file.colonies))
+            if scenario.arrays:
+                facts += hashlib.blake2b(pack(scenario.arrays)).hexdigest()
             facts += "paired" * self.file.paired
             stamp = "s" + hashlib.blake2b(facts.encode(), digest_size=5).hexdigest()
             cells.append(

@@ -164,4 +164,10 @@ class Study:
 
     def _job(self, trial: Trial) -> State:
         scenario, colonies = trial.cell.scenario, self.design.file.colonies
-        return {"tables": scenario.tables, "problem": scenario.problem.save(), "seed": trial.seed, "colonies": colonies}
+        return {
+            "tables": scenario.tables,
+            "problem": scenario.problem.save(),
+            "arrays": scenario.arrays,
+            "seed": trial.seed,
+            "colonies": colonies,
+        }

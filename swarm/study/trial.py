@@ -48,7 +48,9 @@ _REGISTERED: dict[str, Domains] = {}
 def run_job(job: State) -> State:
     """The trial's rows, that of the whole run last; or why it failed."""
     try:
-        scenario = Scenario.restored(job["tables"] | {"seed": job["seed"]}, Problem.restore(job["problem"]))
+        scenario = Scenario.restored(
+            job["tables"] | {"seed": job["seed"]}, Problem.restore(job["problem"]), job["arrays"]
+        )
         result = (simulation := Simulation(scenario, threads=1, notify=lambda _: None)).run()
     except (InputError, RunFailed) as error:
         return {"failure": str(error)}

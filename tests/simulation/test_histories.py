@@ -29,7 +29,7 @@ def forget_lagging_messages(monkeypatch):
 
 def forget_the_digest(monkeypatch):
     restore = Runner.restore
-    monkeypatch.setattr(Runner, "restore", lambda self, state: restore(self, state | {"chain": self._chain}))
+    monkeypatch.setattr(Runner, "restore", lambda self, state: restore(self, state | {"chain": self._digest._chain}))
 
 
 def overlook_stalls(monkeypatch):

@@ -21,7 +21,7 @@ from transport.actor import Address, Message
 from transport.wires.packing import Malformed, pack, unpack
 from transport.wires.pieces import WHOLE_LIMIT
 
-VERSION = 2
+VERSION = 3
 FRAME_LIMIT = 2**30  # bytes, both of a frame and of its arrays once unpacked
 _PREFIX = struct.Struct("<4sH")
 _MAGIC = b"SWRM"

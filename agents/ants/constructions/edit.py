@@ -34,6 +34,7 @@ class EditingAnts(Ants):
 
     terrain: Terrain
     _memory: ListMemory | None = None
+    _nodes = 0  # that the memory is made for
 
     def receive(self, message: Message) -> None:
         if not isinstance(message, Forage):
@@ -64,7 +65,9 @@ class EditingAnts(Ants):
         terrain, settings, guide, info = self.terrain, request.settings, request.guide, request.choice_info
         assert guide is not None
         graph = terrain.graph(settings.search_edges, settings.search_neighbours)
-        self._memory = self._memory or new_list_memory(len(graph.near))
+        if self._memory is None or self._nodes != len(graph.near):
+            self._nodes = len(graph.near)
+            self._memory = new_list_memory(self._nodes)
         edits, gains = np.zeros((len(ants), EDIT_WIDTH), np.uint32), np.zeros(len(ants))
         path = np.full(MOST_MOVES + 1, -1, np.int32)
         lk = lk_parameters(SEARCHES[settings.local_search].k_opt_moves(settings), terrain, settings.bridges)

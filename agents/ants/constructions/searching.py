@@ -20,10 +20,13 @@ class SearchingAnts(Ants):
         self._settings, self.terrain = request.settings, request.terrain or self.terrain
         self._search = SEARCHES[request.settings.local_search](self.terrain, request.settings)
 
-    def _search_some(self, message: Polish, keys: Ints) -> None:
+    def _improve(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
         assert self._search is not None
+        self._search.improve_all(tours, lengths, keys)
+
+    def _search_some(self, message: Polish, keys: Ints) -> None:
         tours, lengths, rows = self.tours.copy(), self.lengths.copy(), message.rows
         some_tours, some_lengths = tours[rows], lengths[rows]
-        self._search.improve_all(some_tours, some_lengths, keys[rows])
+        self._improve(some_tours, some_lengths, keys[rows])
         tours[rows], lengths[rows] = some_tours, some_lengths
         self.send(self.colony, ToursBuilt(message.cycle, self.ants.start, tours, lengths))

@@ -7,7 +7,7 @@ from agents.ants.castes import Caste
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.ants.constructions.searching import SearchingAnts
-from agents.arrays import Cities, Ints
+from agents.arrays import Cities, Ints, Reals
 from agents.domains.steps import StepTerrain
 from agents.guarantees import Guarantee
 from agents.kernels.construction import steps
@@ -34,11 +34,10 @@ class SteppingAnts(SearchingAnts):
             raise TypeError("ants take no such message")
         self._use(message)
         update = message.local_update or NO_LOCAL_UPDATE
-        self.tours, self._keys = self._construct(message, self.ants, message.guide or NO_GUIDE, update)
-        self.lengths = self.terrain.costs(self.tours)
+        self.tours, self._keys, failed = self._construct(message, self.ants, message.guide or NO_GUIDE, update)
+        self.lengths = self.terrain.costs(self.tours, failed)
         if message.search:
-            assert self._search is not None
-            self._search.improve_all(self.tours, self.lengths, self._keys)
+            self._improve(self.tours, self.lengths, self._keys)
         return self.send(self.colony, ToursBuilt(message.cycle, self.ants.start, self.tours, self.lengths))
 
     def move_for(self, message: Message, ant: int, step: int) -> Move | None:
@@ -58,12 +57,22 @@ class SteppingAnts(SearchingAnts):
 
         chosen, branch = repeat(draw := draw_of_step(message.choice.key, message.cycle, ant, step - 1))
         if chosen < 0:
-            raise ValueError(f"this ant's solution was complete after {work.probe[steps.STEP]} moves")
+            raise ValueError(f"this ant's solution ended after {work.probe[steps.STEP]} moves")
         count = 0 if branch == COPIED else own.counts[0]
         weights = dict(zip(own.options[0, :count].tolist(), own.weights[0, :count].tolist(), strict=True))
         path = work.solution[work.order[: work.probe[steps.STEP]]].astype(np.uint32)
         heuristic = work.heuristic.copy() if self.terrain.rules.options else None
         return Move(path, weights, draw, repeat, int(work.probe[steps.ROW]), heuristic)
+
+    def _improve(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        """The part of a solution that a failed ant has built is left as it is."""
+        rows = np.flatnonzero(lengths < np.inf) if self.terrain.rules.may_fail else None
+        if rows is None or len(rows) == len(lengths):
+            super()._improve(tours, lengths, keys)
+        elif len(rows):
+            some_tours, some_lengths = tours[rows], lengths[rows]
+            super()._improve(some_tours, some_lengths, keys[rows])
+            tours[rows], lengths[rows] = some_tours, some_lengths
 
     def _use(self, request: Forage) -> None:
         if (settings := request.settings) is not self._settings:
@@ -72,14 +81,17 @@ class SteppingAnts(SearchingAnts):
             self._own = new_own_choice(address, CHOICE_RULES[settings.choice].parameters(settings), 1, size)
             self._work = steps.new_work(size, self.terrain.cities)
 
-    def _construct(self, request: Forage, ants: range, guide: Guide, update: LocalUpdate) -> tuple[Cities, Ints]:
+    def _construct(self, request: Forage, ants: range, guide: Guide, update: LocalUpdate) -> tuple[Cities, Ints, Reals]:
         tours, keys = np.empty((len(ants), self.terrain.cities), np.uint32), np.empty(len(ants), np.int64)
+        failed = np.zeros(len(ants))
         inputs = self.terrain.rules, request.choice_info, request.choice, float(request.settings.beta), update, guide
-        if fault := unchecked(steps.construct)(*inputs, self._own, self._work, request.cycle, ants.start, keys, tours):
+        if fault := unchecked(steps.construct)(
+            *inputs, self._own, self._work, request.cycle, ants.start, keys, tours, failed
+        ):
             self.terrain.explain(fault, self._work)
         if self._own.fault[FAULT_COUNT]:
             CHOICE_RULES[request.settings.choice].raise_fault(self._own)
-        return tours, keys
+        return tours, keys, failed
 
 
 @CONSTRUCTIONS.add("steps")

@@ -87,6 +87,7 @@ class WalkingAnts(SearchingAnts):
 
     def _use(self, request: Forage) -> None:
         super()._use(request)
+        vars(self).pop("state", None)  # the colony may have other stops
         settings = request.settings
         if address := CHOICE_RULES[settings.choice].address():
             self._own = new_own_choice(

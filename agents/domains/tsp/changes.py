@@ -10,6 +10,8 @@ import numpy as np
 
 from agents.arrays import Ints, Reals, Reals2
 from agents.domains.flags import HostFlags
+from agents.domains.terrain import Recipe
+from agents.domains.tsp.domain import Tsp
 from agents.domains.tsp.route import Route
 from agents.domains.tsp.terrain import Terrain
 from agents.seeds import stream_key
@@ -124,6 +126,8 @@ class World:
                     "EXPLICIT", costs, self._neighbours, route=self._route, flags=self._flags, heuristic=self._heuristic
                 )
                 starts, ends = np.nonzero(np.triu(before != costs) if terrain.symmetric else before != costs)
+                terrain.domain = Tsp("EXPLICIT", costs, self._route, terrain.layout, self._heuristic)
+                terrain.recipe = Recipe(self._neighbours)
                 terrain.world, terrain.changed = self, (starts, ends, costs[starts, ends])
             return self._terrains[since]
 

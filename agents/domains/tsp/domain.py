@@ -4,15 +4,20 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any, Self
 
+import numpy as np
+
 from agents.arrays import Reals2
 from agents.domains.domain import DOMAINS, PERMUTATIONS, TOURS, Domain
 from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
+from agents.domains.numbering import Numbering
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.heuristic import checked_heuristic
 from agents.domains.tsp.replacements import checked_data
 from agents.domains.tsp.route import Route, chains
+from agents.domains.tsp.stops import SomeStops
 from agents.domains.tsp.terrain import DENSE_LIMIT, KERNELS, Terrain
+from agents.domains.variant import ROUTE_KEYS, has_route
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges, Settings
 from transport.errors import InputError
@@ -25,6 +30,7 @@ class Tsp(Domain):
     `heuristic[a, b]` stands in the place of 1 / the distance from a to b in ants' choices, and candidates go by it.
     """
 
+    calls_users_code = False
     pheromone = "edges"
     nouns = ("city", "city")
     heuristic = None
@@ -55,6 +61,20 @@ class Tsp(Domain):
         if heuristic is not None:
             twin.heuristic = checked_heuristic(heuristic, cities)
         return twin
+
+    def variant(self, keys: Mapping[str, Any]) -> tuple[Domain, Numbering | None]:
+        whole, _ = super().variant({key: value for key, value in keys.items() if key not in ROUTE_KEYS})
+        if not has_route(keys):
+            return whole, None
+        assert isinstance(whole, Tsp)
+        numbering = SomeStops(self.layout, self.route, dict(keys), whole.layout.symmetric)
+        stops, route = numbering.stops, numbering.route
+        pairs = np.ix_(stops, stops)
+        data = whole.data[pairs] if whole.metric == "EXPLICIT" else whole.data[stops]
+        cities = len(stops) + route.open
+        layout = dataclasses.replace(whole.layout, size=cities, steps=cities)
+        heuristic = None if whole.heuristic is None else whole.heuristic[pairs]
+        return Tsp(whole.metric, data, route, layout, heuristic), numbering
 
     def fit(self, settings: Settings) -> Settings:
         return settings if settings.construction != "steps" else settings.model_copy(update={"construction": None})

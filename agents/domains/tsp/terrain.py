@@ -9,6 +9,7 @@ import numpy as np
 from agents.arrays import Cities, Floats2, Ints2, Reals, Reals2, Tour, read_only
 from agents.domains.flags import HostFlags
 from agents.domains.layout import Layout
+from agents.domains.numbering import Numbering
 from agents.domains.terrain import BaseTerrain, InverseHeuristic
 from agents.domains.trail_layout import TrailLayout, padded
 from agents.domains.tsp.candidate_graph import GraphBuilder
@@ -17,6 +18,7 @@ from agents.domains.tsp.geometry import Geometry
 from agents.domains.tsp.heuristic import Heuristic
 from agents.domains.tsp.overlap import shared_edges, successors
 from agents.domains.tsp.route import Route, chains
+from agents.domains.tsp.stops import AllStops
 from agents.kernels.core.simd import NARROW
 from agents.kernels.search.candidate_graph import CandidateGraph
 from agents.kernels.tsp import distances as kernels
@@ -89,6 +91,10 @@ class Terrain(Geometry, BaseTerrain):
         matrix = self._heuristic.table(self.distances[:, : self.cities].astype(np.float64), beta)
         table = np.take_along_axis(matrix.astype(np.float32), self.ends, 1)
         return InverseHeuristic(table, self._heuristic.unit, "heuristic")
+
+    @functools.cached_property
+    def numbering(self) -> Numbering:
+        return AllStops(self.layout, self.cities - self.route.open)
 
     def graph_builder(self, edges: Edges) -> GraphBuilder:
         if edges not in self._builders:

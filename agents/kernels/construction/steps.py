@@ -33,6 +33,7 @@ class Rules(NamedTuple):
     options: int  # the address of that hook; 0 for permutations
     complete: int  # likewise; 0 if a solution is complete once its row is full
     any_order: bool  # each ant fills the positions in an order of its own
+    may_fail: bool  # an ant that has nothing open, or no step left, has failed; that is no fault
 
 
 class Work(NamedTuple):
@@ -123,8 +124,12 @@ def construct(
     first: int,
     keys: Ints,
     tours: Cities,
+    costs: Reals,
 ) -> int:
-    """Fill each row of `tours`. Each ant applies its local update before the next one starts. Returns a fault."""
+    """Fill each row of `tours`, and set `costs` to inf where an ant has failed. Returns a fault.
+
+    Each ant applies its local update before the next one starts.
+    """
     size, steps, solution, probe = rules.cells.size, tours.shape[1], work.solution, work.probe
     for ant in range(len(tours)):
         keys[ant] = key = ant_key(choice.key, cycle, first + ant)
@@ -132,14 +137,21 @@ def construct(
         for step in range(steps + 1):
             probe[STEP] = step
             done = call_on_copy(rules.complete, solution, step, work.copy, work.heuristic) if rules.complete else 0.0
-            if np.isnan(done) or (step == steps and rules.complete and not done):
-                return COMPLETE_RAISED if np.isnan(done) else TOO_LONG
+            if np.isnan(done):
+                return COMPLETE_RAISED
+            if step == steps and rules.complete and not done:
+                if not rules.may_fail:
+                    return TOO_LONG
+                costs[ant] = np.inf
             if done or step == steps:
                 break
             position, branch = work.order[step], COPIED
             row, probed = row_of(rules.cells, position, solution[position - 1]), position == probe[PROBED_POSITION]
             if solution[position] == size:
                 fault = _open(rules, work, step) if rules.options else FINE
+                if fault == NOTHING_OPEN and rules.may_fail:
+                    costs[ant] = np.inf
+                    break
                 if fault:
                     return fault
                 _weigh(info, choice.table, row, beta if rules.options else 0.0, work.heuristic, own)

@@ -49,16 +49,24 @@ def call_on_copy(address: int, solution: Ints, count: int, copy: Ints, numbers: 
     return call(address, pointer(copy, 0), count, pointer(numbers, 0), as_int(0))
 
 
+@inline
+def is_cost(value: float) -> bool:
+    """Whether a hook has given a finite cost, or the infinite one of a solution that has failed."""
+    return abs(value) < 1e300 or value == np.inf
+
+
 @kernel
 def evaluate(address: int, size: int, tours: ReadCities, copy: Ints, costs: Reals) -> int:
-    """Fill `costs`. Returns the first row whose cost is not finite, or −1."""
+    """Fill `costs`, but for those that are infinite already. Returns the first row that has no cost, or −1."""
     for row in range(len(tours)):
+        if costs[row] == np.inf:
+            continue
         count = 0
         while count < tours.shape[1] and tours[row, count] < size:
             copy[count] = tours[row, count]
             count += 1
         costs[row] = call(address, pointer(copy, 0), count, pointer(costs, 0), as_int(0))
-        if not abs(costs[row]) < 1e300:
+        if not is_cost(costs[row]):
             return row
     return -1
 

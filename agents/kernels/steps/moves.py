@@ -5,7 +5,7 @@ from agents.kernels.core.gil import peek
 from agents.kernels.core.jit import as_int, inline, kernel
 from agents.kernels.core.random import SEARCH, below, draw
 from agents.kernels.core.simd import pointer
-from agents.kernels.steps.hooks import call
+from agents.kernels.steps.hooks import call, is_cost
 
 SWAP, INSERT, REVERSE = range(3)
 
@@ -28,7 +28,7 @@ def _move(order: Ints, kind: int, a: int, b: int, out: Ints) -> None:
 def descend(address: int, tours: Cities, costs: Reals, keys: Ints, most: int, halt: Ints, work: Ints2) -> bool:
     """First improvement with don't-look bits, for at most `most` calls a solution. work: (3, size).
 
-    False if a cost was not finite; that solution is then in `work[0]`.
+    False if a call gave no cost; that solution is then in `work[0]`.
     """
     size, order, trial, settled = tours.shape[1], work[0], work[1], work[2]
     for ant in range(len(tours)):
@@ -47,11 +47,11 @@ def descend(address: int, tours: Cities, costs: Reals, keys: Ints, most: int, ha
                     continue
                 _move(order, kind, a, b, trial)
                 cost, calls = call(address, pointer(trial, 0), size, pointer(costs, 0), as_int(0)), calls + 1
-                if cost < costs[ant] or not abs(cost) < 1e300:
+                if cost < costs[ant] or not is_cost(cost):
                     _move(order, kind, a, b, trial)
                     for place in range(size):
                         order[place] = trial[place]
-                    if not abs(cost) < 1e300:
+                    if not is_cost(cost):
                         return False
                     for place in range(-1, 2):
                         settled[order[(a + place) % size]] = settled[order[(b + place) % size]] = 0

@@ -25,7 +25,8 @@ class CunningAntSystem(TrailRule, guarantees=Guarantee.TRUSTED):
         """The paper's "arbitrary large value" is at once cut to the limit that random tours give."""
         nest = self.nest
         tour = nest.random("level").permutation(nest.terrain.cities).astype(np.uint32)
-        return self.settled(nest.settings.size * nest.share(nest.terrain.length(tour)))
+        share = nest.share(nest.terrain.length(tour)) or nest.first_share  # it may have failed
+        return self.settled(nest.settings.size * share)
 
     @classmethod
     def objection(cls, settings: Settings) -> str | None:

@@ -28,6 +28,9 @@ class FocusedTrail(TrailRule, guarantees=Guarantee.TRUSTED):
         self.nest.trail.deposit(tour[None], np.array([weight * self.nest.settings.evaporation]))
         self.nest.trail.blend(1.0, 0.0, *self.limits())
 
+    def lay_on(self, starts: Tour, ends: Tour, weight: float) -> None:
+        self._lay_amount(starts, ends, weight * self.nest.settings.evaporation)
+
     def needs(self, lengths: Reals) -> Ints:
         return lengths.argmin(0, keepdims=True)
 

@@ -57,6 +57,16 @@ class TrailRule(Part):
         """Lay `weight` shares on a tour, or take them off."""
         self.nest.trail.blend_along(tour, 1.0, weight * self.nest.share(length), *self.limits())
 
+    def lay_on(self, starts: Tour, ends: Tour, weight: float) -> None:
+        """Lay `weight` shares on some edges of a solution that is not valid here. It counts as long as the best."""
+        nest = self.nest
+        share = nest.first_share if nest.best_tour is None else nest.share(nest.best_length)
+        self._lay_amount(starts, ends, weight * share)
+
+    def _lay_amount(self, starts: Tour, ends: Tour, amount: float) -> None:
+        trail = self.nest.trail
+        trail.blend_edges(starts, ends, 0.0, (trail.at(starts, ends) + amount).clip(*self.limits()))
+
     def restart(self) -> None:
         """Forget the trail, but not the best tour."""
         self.nest.trail.fill(self.initial())

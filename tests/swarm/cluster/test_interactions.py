@@ -45,7 +45,7 @@ async def test_all_of_them_have_one_digest_over_zeromq_with_a_killed_worker():
     plan, others, said = scenario_of(*NAMES, cycles=200), set(descendants(os.getpid())), []
     simulation, killed = swarm.Simulation(plan, workers=3, notify=said.append), False
     async for _ in simulation:
-        simulation._host.runner.save_every = 0.05  # so that it goes on from a snapshot, not from the start
+        simulation._host.runner.snapshots.every = 0.05  # so that it goes on from a snapshot, not from the start
         if not killed and simulation._host.snapshot.keys() > {"runner"}:
             os.kill(min(set(descendants(os.getpid())) - others), signal.SIGKILL)
             killed = True
