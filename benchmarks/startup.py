@@ -1,10 +1,11 @@
 """Whole-process times of first and later starts, and the speed of small colonies, beside another checkout of swarm.
 
-python -m benchmarks.startup CHECKOUT [first] [later] [small]
+python -m benchmarks.startup CHECKOUT [first] [later] [plugin] [small]
 """
 
 import json
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -57,6 +58,22 @@ def later(other: Path, folder: Path) -> Rows:
     yield row("later `run doughnut --cycles 1`", pairs, "one cached numba function")
 
 
+def plugin(other: Path, folder: Path) -> Rows:
+    """By processor time. Each run has an instance of its own, and the first pair fills the cache."""
+
+    def seconds(*arguments: object) -> float:
+        before = os.times()
+        run(ROOT, folder, "-m", "swarm", "solve", *arguments, "--cycles", 1)
+        after = os.times()
+        return after.children_user + after.children_system - before.children_user - before.children_system
+
+    qap = folder / "twelve.dat"
+    qap.write_text(" ".join(map(str, [12, *(random.Random(cell).randrange(10) for cell in range(2 * 12 * 12))])))
+    knapsack = "--plugin", ROOT / "examples/knapsack.py"
+    pairs = [[seconds(f"knapsack:{items}", *knapsack), seconds(qap)] for items in range(60, 70)][1:]
+    yield row("later `solve knapsack:N --cycles 1`, a plugin's domain", pairs, "a QAP of 12 facilities")
+
+
 def small(other: Path, folder: Path) -> Rows:
     (folder / "small.toml").write_text(SMALL)
     for threads, flags in {"one thread": ["--threads", 1], "default threads": []}.items():
@@ -67,7 +84,7 @@ def small(other: Path, folder: Path) -> Rows:
 
 
 def main(other: str, *chosen: str) -> None:
-    parts = [part for part in (first, later, small) if part.__name__ in chosen or not chosen]
+    parts = [part for part in (first, later, plugin, small) if part.__name__ in chosen or not chosen]
     with tempfile.TemporaryDirectory() as folder:
         rows = (each for part in parts for each in part(Path(other).resolve(), Path(folder)))
         table(["Case", "swarm", "Beside", "Ratio of times"], rows)

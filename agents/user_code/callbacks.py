@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 
+from agents.user_code import disk_cache
 from agents.user_code.fingerprints import Fingerprint
 
 _MOST_KEPT = 64
@@ -27,9 +28,14 @@ def compiled_callback(name: str, code: Fingerprint, signature: Any, wrapper: Any
     key = f"{name}_{code.mark}"
     if known := _IN_USE.get(key):
         return known
-    function = types.FunctionType(wrapper.__code__, wrapper.__globals__ | scope())
-    function.__qualname__ = key
-    callback = numba.cfunc(signature)(function)
+    file = disk_cache.file_for(key, wrapper) if code.whole and not code.compiled_apart else None
+    callback = file and disk_cache.load(file)
+    if not callback:
+        function = types.FunctionType(wrapper.__code__, wrapper.__globals__ | scope())
+        function.__qualname__ = key
+        callback = numba.cfunc(signature)(function)
+        if file:
+            disk_cache.save(file, callback)
     if code.whole:
         _IN_USE[key] = callback
         if code.array_bytes < _SMALL:

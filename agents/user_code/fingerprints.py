@@ -25,19 +25,24 @@ class Fingerprint:
         whole: Whether every object could be looked into.
         array_bytes: The size of the arrays that were found.
         single_precision: Whether any of them holds float32.
+        compiled_apart: Whether it names code that numba may have compiled earlier with other globals, such as a
+            `vectorize` or `register_jitable` function. swarm copies only jitted ones.
     """
 
     mark: str
     whole: bool
     array_bytes: int
     single_precision: bool
+    compiled_apart: bool
 
 
 def fingerprint(*values: Any, depth: int = 0) -> Fingerprint:
     """Hash `values`, following functions into their code and into the globals and closures that they name."""
     reader = _Reader(depth)
     reader.read([_Source(value) if isinstance(value, types.FunctionType) else value for value in values])
-    return Fingerprint(reader.hash.hexdigest(), reader.whole, reader.array_bytes, reader.single_precision)
+    return Fingerprint(
+        reader.hash.hexdigest(), reader.whole, reader.array_bytes, reader.single_precision, reader.compiled_apart
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +60,7 @@ class _Reader:
         self.whole = True
         self.array_bytes = 0
         self.single_precision = False
+        self.compiled_apart = False
         self._depth = depth
         self._seen: dict[int, tuple[int, Any]] = {}  # by id; holding the object keeps its id taken
 
@@ -91,9 +97,13 @@ class _Reader:
         if is_jitted(value):
             return [repr(value.targetoptions), repr(value.locals), repr(declared_types(value)), _Source(value.py_func)]
         if isinstance(value, types.FunctionType):
-            return [value.__code__] if is_library_file(value.__code__.co_filename) else _of_function(value)
+            if is_library_file(value.__code__.co_filename):
+                return [value.__code__]
+            self.compiled_apart |= value.__name__ != "__new__"  # which every named tuple has
+            return _of_function(value)
         if isinstance(value, types.CodeType):
-            return [value.co_code, value.co_names, value.co_consts, value.co_argcount]
+            arguments = value.co_varnames[: value.co_argcount + value.co_kwonlyargcount]  # a caller may name them
+            return [value.co_code, value.co_exceptiontable, value.co_names, value.co_consts, arguments]
         if isinstance(value, types.MethodType):
             return [value.__func__, value.__self__]
         if isinstance(value, staticmethod | classmethod | functools._lru_cache_wrapper):
@@ -125,6 +135,10 @@ class _Reader:
 
     def _of_object(self, value: Any) -> Iterable[Any]:
         kind = type(value)
+        self.compiled_apart |= kind.__module__.startswith("numba.np.")
+        if kind.__module__.startswith("numba.") and hasattr(value, "native_name"):  # a cfunc holds the whole compiler
+            self.whole = False
+            return [value.__wrapped__]
         if kind.__module__.startswith("pandas") and hasattr(value, "to_numpy"):
             return [value.to_numpy(), getattr(value, "index", None), getattr(value, "columns", None)]
         try:

@@ -1,6 +1,7 @@
-"""Probes numba for the private names that `tuned` and `pipeline` use. A release of numba may change any of them."""
+"""Probes numba for the private names that `tuned`, `pipeline` and `object_code` use. Any release may change them."""
 
 import importlib
+import inspect
 from typing import Any
 
 _MEMBERS = {
@@ -21,11 +22,20 @@ _MEMBERS = {
     "numba.core.cpu:CPUTargetOptions": ("_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"),
     "numba.core.dispatcher:Dispatcher": ("_cache", "_can_compile"),
 }
+FOR_OBJECT_CODE = {
+    "numba.core.ccallback:CFunc": ("_library",),
+    "numba.core.codegen:JITCodeLibrary": ("_final_module", "_get_compiled_object", "has_dynamic_globals"),
+    "numba.core.codegen:JITCPUCodegen": ("magic_tuple",),
+    "numba.core.cpu:CPUContext": ("codegen", "refresh"),
+    "numba.core.registry:CPUTarget": ("target_context",),
+    "numba.core.runtime:rtsys": ("initialize",),
+    "numba.core.typing.templates:builtin_registry": ("functions", "attributes"),
+}
 
 
-def first_missing() -> str | None:
-    """Return the first private name that the installed numba lacks, or None if it has them all."""
-    for path, members in _MEMBERS.items():
+def first_missing(wanted: dict[str, Any] | None = None) -> str | None:
+    """Return the first private name that the installed numba lacks, of the kernels' or of `wanted`, or None."""
+    for path, members in (wanted or _MEMBERS).items():
         module, _, name = path.partition(":")
         try:
             owner = getattr(importlib.import_module(module), name)
@@ -42,8 +52,8 @@ def _has(owner: Any, member: str) -> bool:
     if hasattr(owner, member):
         return True
     for base in getattr(owner, "__mro__", ()):
-        for constructor in ("__init__", "_init"):
-            code = getattr(vars(base).get(constructor), "__code__", None)
+        for constructor in ("__init__", "_init", "compile"):
+            code = getattr(inspect.unwrap(vars(base).get(constructor, object)), "__code__", None)
             if code and member in code.co_names:
                 return True
     return False

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from agents.kernels.core.private_names import first_missing
+from agents.kernels.core.private_names import FOR_OBJECT_CODE, first_missing
 from tests.making import ROOT
 from tests.released.test_released import DIGESTS, on_x86_64
 
@@ -41,6 +41,7 @@ def python(program, folder=ROOT, **environment):
 
 def test_the_installed_numba_has_every_private_name():
     assert first_missing() is None
+    assert first_missing(FOR_OBJECT_CODE) is None
 
 
 @pytest.mark.parametrize(
