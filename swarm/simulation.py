@@ -15,6 +15,7 @@ from typing import Any
 
 from agents.colony.auditing import Audit
 from agents.domains.terrain import BaseTerrain
+from agents.domains.variant import is_apart
 from agents.messages import Snapshot
 from agents.search import SEARCHES
 from swarm.io.errors import RunFailed
@@ -84,6 +85,13 @@ class Simulation:
     def progress(self) -> Report | None:
         """How the run stands, once it has begun. Safe from any thread."""
         return self._runner.report() if self._runner else None
+
+    def own_problems(self) -> set[str]:
+        """Return the colonies whose lengths are at present those of a problem of their own. Safe from any thread."""
+        if not self._runner:
+            return set()
+        bests = self._runner.bests
+        return {bests.names[number] for number, variant in list(bests.variants.items()) if is_apart(variant)}
 
     @property
     def history(self) -> list[tuple[int, float]]:

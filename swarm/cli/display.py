@@ -1,6 +1,8 @@
 """What a run looks like in a terminal: a live display, then a summary."""
 
-from collections.abc import Callable
+import json
+import textwrap
+from collections.abc import Callable, Collection
 
 from rich import box
 from rich.console import Group, RenderableType
@@ -25,7 +27,11 @@ def watch(simulation: Simulation) -> Result:
     if not err.is_terminal:
         return simulation.run(_in_lines(simulation) if simulation.placement.transport == "mpi" and launched() else None)
     with Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False) as live:
-        return simulation.run(lambda: live.update(_view(simulation.scenario, simulation.progress()), refresh=True))
+        return simulation.run(
+            lambda: live.update(
+                _view(simulation.scenario, simulation.progress(), simulation.own_problems()), refresh=True
+            )
+        )
 
 
 def compiling_bar() -> RenderableType:
@@ -52,12 +58,13 @@ def _in_lines(simulation: Simulation) -> Callable[[], None]:
 def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) -> None:
     problem = result.problem
     out.print(_heading(scenario), soft_wrap=True)
-    if len(result.colonies) > 1 and not with_tour:
+    if (len(result.colonies) > 1 or any(colony.own_problem for colony in result.colonies)) and not with_tour:
         table = _table(problem.optimum, "found in cycle")
         shown = sorted(result.colonies, key=lambda colony: (colony.length, colony.found_at))[:_MOST_ROWS]
         for colony in (colony for colony in result.colonies if colony in shown):
-            cells = [*_cells(scenario, colony.name, colony.length), f"{colony.found_at:,}"]
-            table.add_row(*cells, style="bold" if colony.length == result.length else None)
+            cells = _cells(scenario, colony.name, colony.length, colony.own_problem)
+            leads = colony.length == result.length and not colony.own_problem
+            table.add_row(*cells, f"{colony.found_at:,}" if colony.order else "", style="bold" if leads else None)
         if len(result.colonies) > len(shown):
             table.add_row(f"and {len(result.colonies) - len(shown)} more")
         out.print(table)
@@ -71,11 +78,17 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         best += f", {way if gap else problem.best_known}"
     if result.offline_performance is not None:
         best += f" under the last costs; offline performance {number(result.offline_performance)}"
+    if result.found_by in scenario.plan.agents:
+        best += f", proposed by {result.found_by}"
     out.print(best, style="bold", soft_wrap=True)
     built = problem.solution_noun
     cycles, tours = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in [(result.cycles, "cycle"), (result.tours, built)])
     work = f"{cycles}, {tours} in {result.seconds:.2f} s"
+    if scenario.stop.cost_calls or result.cost_calls != result.tours:
+        work += f", {result.cost_calls:,} calls of the cost"
     out.print(f"{work}; stopped by {result.stopped_by}; digest {result.digest}", soft_wrap=True)
+    for name, output in result.as_dict().get("outputs", {}).items():
+        out.print(Text(textwrap.shorten(f"Output of {name}: {json.dumps(output)}", 200, placeholder=" … (see --json)")))
     with_tour = with_tour and result.length is not None
     if with_tour and not saved and problem.cities <= 1000:
         print(*problem.described(result.order), sep="\n")
@@ -100,8 +113,8 @@ def _heading(scenario: Scenario) -> Text:
     return Text.assemble((scenario.title, "bold"), f" ({facts})") if scenario.title else Text(facts)
 
 
-def _view(scenario: Scenario, report: Report | None) -> RenderableType:
-    if report is None or not report.colonies:
+def _view(scenario: Scenario, report: Report | None, own_problems: Collection[str] = ()) -> RenderableType:
+    if report is None or not (report.colonies or report.cycle):
         return Group(_heading(scenario), compiling_bar())
     stop = scenario.stop
     limits = [(report.cycle, stop.cycles), (report.tours, stop.tours), (report.seconds, stop.seconds)]
@@ -115,9 +128,12 @@ def _view(scenario: Scenario, report: Report | None) -> RenderableType:
     shown = sorted(report.colonies, key=report.colonies.__getitem__)[:_MOST_ROWS]
     for name, length in report.colonies.items():
         if name in shown:
-            table.add_row(*_cells(scenario, name, length), style="bold" if length == report.length else None)
+            leads = length == report.length and name not in own_problems
+            table.add_row(*_cells(scenario, name, length, name in own_problems), style="bold" if leads else None)
     if len(report.colonies) > len(shown):
         table.add_row(f"and {len(report.colonies) - len(shown)} more")
+    if own_problems or report.length < min(report.colonies.values(), default=report.length):
+        return Group(_heading(scenario), line, table, Text(f"The run's best: {number(report.length)}", "bold"))
     return Group(_heading(scenario), line, table)
 
 
@@ -128,7 +144,10 @@ def _table(optimum: float | None, *more: str) -> Table:
     return table
 
 
-def _cells(scenario: Scenario, name: str, length: float) -> list[str]:
+def _cells(scenario: Scenario, name: str, length: float, own_problem: bool) -> list[str]:
     settings, gap = scenario.plan.colonies[name], gap_percent(length, scenario.problem.optimum)
     algorithm = settings.algorithm + f" + {settings.local_search}" * settings.searches
-    return [name, algorithm, number(length), *([] if gap is None else [f"{max(gap, 0):.2f}%"])]
+    cells = [f"{name} (own problem)" if own_problem else name, algorithm, number(length)]
+    if scenario.problem.optimum:
+        cells.append("" if gap is None or own_problem else f"{max(gap, 0):.2f}%")
+    return cells

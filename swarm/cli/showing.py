@@ -94,7 +94,11 @@ def _rows_of(study: Path) -> Path | None:
 def export(
     recording: Annotated[Path, typer.Argument(help="A file from --record.")],
     table: Annotated[
-        str, typer.Argument(help="links, origins, stagnation, cycles, messages, decrees, influences or improvements.")
+        str,
+        typer.Argument(
+            help="links, origins, stagnation, cycles, messages, decrees, influences, improvements, bests, proposals "
+            "or problems."
+        ),
     ] = "links",
     output: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
 ) -> None:

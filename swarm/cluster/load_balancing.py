@@ -22,10 +22,11 @@ class Dealer:
     def __init__(self, plan: Plan, cities: int, trail_bytes: int) -> None:
         self.costs: dict[Address, float] = dict.fromkeys(plan.addresses(), _CYCLE)
         for name, settings in plan.colonies.items():
-            steps = construction_of(settings).steps_per_ant(settings, cities)
-            step = _STEP * (1 if settings.candidates else 1 + cities / 100)
+            stops = len(plan.variants.get(name, {}).get("stops", range(cities)))
+            steps = construction_of(settings).steps_per_ant(settings, stops)
+            step = _STEP * (1 if settings.candidates else 1 + stops / 100)
             for address, ants in plan.partitions(name).items():
-                self.costs[address] += len(ants) * steps * step + _CELL * trail_bytes / 4
+                self.costs[address] += len(ants) * steps * step + _CELL * trail_bytes / 4 * stops / cities
         self._apart = [list(plan.partitions(name)) for name in plan.colonies if len(plan.partitions(name)) > 1]
         self._sends: dict[Address, list[tuple[Address, str, float]]] = defaultdict(list)
         self._ties: dict[Address, dict[Address, float]] = {address: defaultdict(float) for address in self.costs}

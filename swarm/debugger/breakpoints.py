@@ -12,6 +12,7 @@ from agents.colony.plan import colony_of
 from agents.custom_messages import MESSAGES
 from agents.messages import MEASURES, QUEEN, RUNNER, CycleReport
 from swarm.io.errors import InputError, suggest
+from swarm.runner.bests import Best
 from swarm.scenario import Scenario
 from transport.actor import Address, Envelope, Message
 
@@ -50,13 +51,19 @@ class Breakpoint:
         ends = self._is("sender", envelope.sender) and self._is("receiver", envelope.to)
         return ends and involved and self.cycle in (None, cycle)
 
-    def verdict(self, reports: list[CycleReport], before: list[CycleReport], best: float) -> str | None:
-        """What came true in the cycle of `reports`. `before` are those of the cycle before, and `best` its best."""
+    def verdict(self, reports: list[CycleReport], before: list[CycleReport], found: Best | None) -> str | None:
+        """Return what came true in the cycle of `reports`.
+
+        `before` are those of the cycle before, and `found` is the run's best solution if this cycle improved it.
+        """
+        if self.event == "best" and not self.who and found and self.cycle in (None, reports[0].cycle):
+            return f"{found.finder} has a new best, {found.length:.10g}"
         for number, report in enumerate(reports):
             if not self._is("colony", report.colony) or self.cycle not in (None, report.cycle):
                 continue
-            if self.event == "best" and report.best_tour is not None and (self.who or report.best_length < best):
-                return f"{report.colony} has a new best, {report.best_length:.10g}"
+            if self.event == "best" and self.who and report.best_tour is not None:
+                where = " in its own problem" if report.apart else ""
+                return f"{report.colony} has a new best{where}, {report.best_length:.10g}"
             if self.event == "restart" and "restart" in report.events:
                 return f"{report.colony} has restarted"
             if self.event == "decree" and report.obeyed:

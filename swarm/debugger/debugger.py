@@ -172,7 +172,8 @@ class Debugger:
 
     def why(self, colony: str, ant: int = 1, move: int = 1) -> why.Choice:
         """Explain one move in this cycle, or in the last once the run has ended. Both count from 1."""
-        name, moves = self.colony(colony).name, self.moves
+        name = self.colony(colony).name
+        moves = max(self.moves, why.moves_in(self.colony(name).nest.terrain, self.scenario.problem))
         settings, cycle = self.scenario.plan.colonies[name], self.cycle - self.replay.ended
         if not 1 <= ant <= settings.size:
             raise InputError(f"{name} has the ants 1 to {settings.size}, not {ant}")
@@ -359,7 +360,9 @@ class Debugger:
         self.on_cycle(reports)
         if cycle in self._known and cycle < (self.forked_at or math.inf) and not self.departure:
             self.departure = departure(reports, self._known[cycle])
-        verdicts = ((k, point.verdict(reports, self._before, self._best)) for k, point in self.breakpoints.items())
+        runner = self.replay.runner
+        found = runner.bests.best() if runner.history.length < self._best else None
+        verdicts = ((k, point.verdict(reports, self._before, found)) for k, point in self.breakpoints.items())
         self._verdict = next((f"Breakpoint {k}: in cycle {cycle}, {text}" for k, text in verdicts if text), None)
         self._before, self._best = reports, self.replay.runner.history.length
         if self.replay.runtime.computing - self._kept_at > _CHECKPOINT_EVERY:

@@ -6,6 +6,7 @@ import numpy as np
 
 from agents.arrays import Floats2
 from agents.colony.colony import Colony
+from agents.domains.variant import OwnProblem
 from agents.messages import LinkMessage
 from swarm.io.errors import InputError
 
@@ -21,6 +22,8 @@ class Effect:
     chances_after: Floats2
     biased: bool = False  # whether `shared` is a factor's table
     later: bool = False  # whether the exchange also acts on the tours of the coming cycle
+    own: OwnProblem | None = None  # the listener's problem afterwards, whose cells these tables have
+    changes_problem: bool = False  # if it gives the listener other cells, the tables are all those from afterwards
 
 
 def try_out(listener: Colony, message: LinkMessage) -> Effect:
@@ -30,15 +33,20 @@ def try_out(listener: Colony, message: LinkMessage) -> Effect:
         raise InputError(f"{listener.name} does not listen to {source} yet; step on until it has had its orders")
     copy = listener.copy_without_ants()
     trail, before = copy.nest.trail.values.copy(), _chances(copy)
+    earlier = copy.nest.own
     copy.ends.accept(link, message)
+    own = copy.nest.own
     after = copy.nest.trail.values
+    if own.cells != earlier.cells:
+        trail = after
+        before = _chances(copy)
     table = next((factor.values for each, factor in copy.ends.factors() if each.key == link.key), None)
     shared, later = after - trail if table is None else table, copy.ends.exchanges[link.key].learns
-    return Effect(trail, after, shared, before, _chances(copy), table is not None, later)
+    return Effect(trail, after, shared, before, _chances(copy), table is not None, later, own, own is not earlier)
 
 
 def _chances(colony: Colony) -> Floats2:
-    terrain, trail = colony.terrain, colony.nest.trail
+    terrain, trail = colony.nest.terrain, colony.nest.trail
     trail.set_factors(0, [factor for _, factor in colony.ends.factors()])
     choice_info, own = trail.weighed(), np.arange(terrain.rows)[:, None]
     chances = np.zeros_like(trail.values)

@@ -5,7 +5,9 @@ import itertools
 import shlex
 import tempfile
 from pathlib import Path
+from typing import Any
 
+from agents.domains.variant import KEYS
 from agents.exchanges.link import DEFAULT_CARRIES
 from swarm.debugger import views
 from swarm.debugger.breakpoints import EVENTS, QUANTITIES, kinds
@@ -59,9 +61,11 @@ class Shell:
             return [*kinds(), *EVENTS, *QUANTITIES, "from", "to", "in", "cycle"]
         if name == "set" and len(before) > 1:
             return [f"{key}=" for key in next(iter(colonies.values())).model_dump()]
+        if name == "problem" and len(before) > 1:
+            return [f"{key}=" for key in KEYS]
         if name in ("break", "actors"):
             return list(dict.fromkeys([*self.debugger.scenario.groups, *self.debugger.actors]))
-        return list(colonies) if name in ("trail", "ant", "why", "set", "weight", "cut") else []
+        return list(colonies) if name in ("trail", "ant", "why", "set", "problem", "weight", "cut") else []
 
     def do_step(self, count: str = "1") -> Lines:
         """step [N]: deliver one message, or N"""
@@ -119,6 +123,7 @@ class Shell:
             raise InputError(f'no actor "{name}"; {suggest(name, actors)}')
         rows = ((address, views.summary(actor)) for address, actor in actors.items())
         yield from views.details(actors[name]) if name else [views.table(["actor", "state"], rows)]
+        yield from views.job(self.debugger, name)
 
     def do_waiting(self) -> Lines:
         """waiting: list the messages that have been sent and not delivered"""
@@ -187,6 +192,27 @@ class Shell:
         colony, changes = (first, more) if more and "=" not in first else ("*", (first, *more))
         self.debugger.retune(colony, **dict(map(parse_assignment, changes)))
         return self.forked()
+
+    def do_problem(self, colony: str, *changes: str) -> Lines:
+        """problem COLONY [KEY=VALUE…]: show a colony's own problem, or change it
+
+        The keys are those of a colony's `problem`, as in `problem west stops=1,2,3,4 start=1` or
+        `problem fewer data.vehicles=9`. An array is the name of a file.
+        """
+        if not changes:
+            yield views.problem(self.debugger, colony)
+            return
+        keys: dict[str, Any] = {}
+        for change in changes:
+            if "=" not in change:
+                raise InputError(f'problem: write KEY=VALUE, such as start=3 or data.vehicles=9, not "{change}"')
+            key, value = parse_assignment(change)
+            if key.startswith("data."):
+                keys.setdefault("data", {})[key.removeprefix("data.")] = value
+            else:
+                keys[key] = value
+        self.debugger.change_problem(colony, **keys)
+        yield from self.forked()
 
     def do_undo(self) -> Lines:
         """undo: take back the last intervention; going back before one does not"""

@@ -15,16 +15,19 @@ from agents.ants.actor import Ants
 from agents.arrays import Floats2
 from agents.colony.colony import Colony
 from agents.colony.cycle_actor import CycleActor
+from agents.colony.plan import colony_of
 from agents.colony.world import WorldActor
+from agents.domains.variant import OwnProblem, has_route
 from agents.exchanges import Exchange
 from agents.exchanges.link import describe_link
-from agents.messages import CostsChanged, TourShared, TrailShared, cycle_of
+from agents.messages import CostsChanged, CycleReport, LinkMessage, TourShared, TrailShared, cycle_of
 from agents.parts import label_of
 from agents.queen.actor import QueenActor
 from swarm.debugger.debugger import Debugger
 from swarm.debugger.effect import Effect
 from swarm.debugger.why import Choice
 from swarm.recording.forking import Comparison
+from swarm.recording.own_problems import components, describe
 from transport.actor import Actor, Envelope
 
 _ROWS = 10
@@ -53,7 +56,8 @@ def letter(envelope: Envelope) -> str:
 
 def position(debugger: Debugger) -> str:
     if result := debugger.result:
-        return f"The run has ended after cycle {result.cycles}: best {result.length:.10g}, digest {result.digest}"
+        best = "no solution" if result.length is None else f"best {result.length:.10g}"
+        return f"The run has ended after cycle {result.cycles}: {best}, digest {result.digest}"
     assert debugger.next is not None
     return f"cycle {debugger.cycle}, message {debugger.message}: {letter(debugger.next)}"
 
@@ -61,7 +65,9 @@ def position(debugger: Debugger) -> str:
 def summary(actor: Actor) -> str:
     if isinstance(actor, Colony):
         nest = actor.nest
-        return f"{nest.settings.algorithm}, at cycle {nest.cycle}, best {nest.best_length + nest.terrain.surplus:.8g}"
+        best = f"best {nest.best_length + nest.terrain.surplus:.8g}" if nest.best_tour is not None else "no best yet"
+        where = " in its own problem" if nest.own.apart else ""
+        return f"{nest.settings.algorithm}, at cycle {nest.cycle}, {best}{where}"
     if isinstance(actor, Ants):
         return f"{actor.caste}, ants {actor.ants.start + 1} to {actor.ants.stop}" + ", under way" * bool(actor.request)
     if isinstance(actor, AgentActor):
@@ -91,20 +97,40 @@ def details(actor: Actor) -> Lines:
         yield table(["from", "to", "carries", "weight", "every", "lag"], rows)
 
 
+def job(debugger: Debugger, name: str) -> Lines:
+    """Yield a colony's own problem, or an agent's last output, if it has one."""
+    if name in debugger.replay.colonies and debugger.colony(name).nest.problem:
+        yield problem(debugger, name)
+    if name in (outputs := debugger.replay.runner.bests.outputs):
+        yield f"output: {_brief(outputs[name])}"
+
+
+def problem(debugger: Debugger, name: str) -> str:
+    """Return how a colony's problem differs from the scenario's."""
+    words = describe(debugger.scenario.problem, debugger.colony(name).nest.problem)
+    return f"{name} has a problem of its own: {words}." if words else f"{name} has the scenario's problem."
+
+
 def payload(debugger: Debugger, envelope: Envelope) -> Lines:
     yield letter(envelope)
+    whole = OwnProblem(debugger.terrain, {})
+    sender = debugger.replay.colonies.get(colony_of(envelope.sender))
+    local = sender.nest.own if sender else whole
     for field in (field for field in dataclasses.fields(envelope.message) if field.repr):
         value = getattr(envelope.message, field.name)
-        if field.name in ("tour", "best_tour", "cities") and _are_cities(value, debugger.terrain.layout.size + 1):
-            value = [debugger.ids[city] for city in value if city < debugger.terrain.layout.size]
-        if field.name == "length" and isinstance(envelope.message, TourShared):
+        if field.name in ("tour", "best_tour", "cities"):
+            own = whole if isinstance(envelope.message, LinkMessage | CycleReport) else local
+            if _are_cities(value, own.terrain.layout.size + 1):
+                indices = components(debugger.scenario.problem, own.variant)
+                value = [debugger.ids[indices[city]] for city in value if city < own.terrain.layout.size]
+        if field.name == "length" and isinstance(envelope.message, TourShared) and not envelope.message.apart:
             value += debugger.terrain.surplus  # as the user's route has it
         yield f"  {field.name}: {_brief(value)}"
     if isinstance(change := envelope.message, CostsChanged):
         changed = zip(change.starts[:_ROWS], change.ends, change.costs, strict=False)
         yield table(["edge", "new cost"], [(f"{debugger.ids[a]} → {debugger.ids[b]}", cost) for a, b, cost in changed])
-    if isinstance(envelope.message, TrailShared):
-        yield _edges(debugger, {"trail": envelope.message.trail}, envelope.message.trail)
+    if isinstance(envelope.message, TrailShared) and envelope.message.cells == local.cells:
+        yield _edges(debugger, local, {"trail": envelope.message.trail}, envelope.message.trail)
 
 
 def _are_cities(value: Any, cities: int) -> bool:
@@ -125,7 +151,8 @@ def _brief(value: Any) -> str:
 def trail(debugger: Debugger, colony: Colony) -> Lines:
     values = colony.nest.trail.values
     yield f"The trail of {colony.name}, at cycle {colony.nest.cycle}: its strongest edges"
-    yield _edges(debugger, {"trail": values} | {link.source: f.values for link, f in colony.ends.factors()}, values)
+    factors = {link.source: factor.values for link, factor in colony.ends.factors()}
+    yield _edges(debugger, colony.nest.own, {"trail": values} | factors, values)
 
 
 def exchange(debugger: Debugger) -> Lines:
@@ -135,6 +162,12 @@ def exchange(debugger: Debugger) -> Lines:
 
 
 def effect(debugger: Debugger, coming: Envelope, seen: Effect) -> Lines:
+    assert seen.own is not None
+    if seen.changes_problem:
+        words = describe(debugger.scenario.problem, seen.own.variant) or "the scenario's"
+        yield f"{letter(coming)} changes the problem of {colony_of(coming.to)} to: {words}."
+        if (seen.chances_after == seen.chances_before).all():
+            return
     if seen.later and (seen.chances_after == seen.chances_before).all():
         yield f"{letter(coming)} changes no chance now. Its exchange acts on the tours of the coming cycle."
         return
@@ -143,18 +176,22 @@ def effect(debugger: Debugger, coming: Envelope, seen: Effect) -> Lines:
     if seen.biased:
         columns = {"own trail": seen.trail_before, "shared": seen.shared}
     columns |= {"chance before": seen.chances_before, "chance after": seen.chances_after}
-    yield _edges(debugger, columns, np.abs(seen.chances_after - seen.chances_before))
+    yield _edges(debugger, seen.own, columns, np.abs(seen.chances_after - seen.chances_before))
 
 
-def _edges(debugger: Debugger, columns: dict[str, Floats2], rank: Floats2) -> Table:
-    ends, ids, rows = debugger.terrain.ends, debugger.ids, {}
-    rank = np.where(real := debugger.terrain.real, rank, -np.inf)
+def _edges(debugger: Debugger, own: OwnProblem, columns: dict[str, Floats2], rank: Floats2) -> Table:
+    """Return the cells of the highest rank. The tables are over the cells of `own`."""
+    ends = own.terrain.ends
+    ids = [debugger.ids[index] for index in components(debugger.scenario.problem, own.variant)]
+    row_ids = ids if has_route(own.variant) else debugger.row_ids
+    rows = {}
+    rank = np.where(real := own.terrain.real, rank, -np.inf)
     for at in np.argsort(-rank, axis=None, kind="stable")[: 2 * _ROWS].tolist():
         city, column = divmod(at, ends.shape[1])
         pair = city, int(ends[city, column])
-        if real[city, column] and not (debugger.terrain.symmetric and pair[::-1] in rows):
+        if real[city, column] and not (own.terrain.symmetric and pair[::-1] in rows):
             rows[pair] = [
-                f"{debugger.row_ids[city]} → {ids[pair[1]]}",
+                f"{row_ids[city]} → {ids[pair[1]]}",
                 *(values[city, column] for values in columns.values()),
             ]
     return table([debugger.scenario.problem.cell_heading, *columns], list(rows.values())[:_ROWS])
@@ -187,10 +224,13 @@ def why(choice: Choice, everything: bool) -> Lines:
         yield f"{hidden} more share a probability of {rest:.3g}; `why all` lists them."
 
 
+def _length(length: float) -> str:
+    return f"{length:.8g}" if length < math.inf else "none"
+
+
 def comparison(compared: Comparison, first: str, second: str) -> Lines:
     yield f"Best lengths after cycle {compared.cycles}"
-    rows = [
-        (name, *map("{:.8g}".format, pair), compared.departs[name] or "never")
-        for name, pair in compared.lengths.items()
-    ]
+    rows = [(name, *map(_length, pair), compared.departs[name] or "never") for name, pair in compared.lengths.items()]
+    if compared.best != tuple(map(min, zip(*compared.lengths.values(), strict=True))):
+        rows.append(("(the run)", *map(_length, compared.best), ""))
     yield table(["colony", first, second, "differs from cycle"], rows)

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from agents.ants.actor import Ants, Move
 from agents.arrays import Ints, Reals
 from agents.colony.colony import Colony
+from agents.domains.terrain import BaseTerrain
 from agents.kernels.construction import probe
 from swarm.debugger.odds import draws_in, odds_of
 from swarm.debugger.replay import Replay
 from swarm.io.errors import InputError
 from swarm.problems import Problem
 from swarm.problems.problem import CityId
+from swarm.recording.own_problems import components
 
 _BRANCHES = {
     probe.ROULETTE: "it spins the roulette",
@@ -61,7 +63,8 @@ class Choice:
     options: list[Option] = field(repr=False)
     subject: str = ""  # what the move decides, such as "facility 3"; nothing where it goes on from the path
     noun: str = "city"  # what an option is
-    row: int = field(default=0, repr=False)  # of the trail
+    row: int = field(default=0, repr=False)  # of the trail, in the scenario's numbering
+    moves: int = field(default=0, repr=False)  # the most that an ant of this colony makes in this cycle
 
 
 def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, problem: Problem) -> Choice:
@@ -73,10 +76,13 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, pro
     while (colony.cycle + 1 if free else replay.cycle) < cycle and replay.step():
         pass
     colony.by_moves = True
-    move = _reach(replay, ants, cycle, ant, step)
+    move = _reach(replay, colony, ants, cycle, ant, step)
     odds, (chosen, branch) = odds_of(move), move.repeat(move.draw)
     cities = sorted(odds.chances.keys() | (move.weights.keys() if branch in _WEIGHING else set()))
-    ids, row = [*problem.ids, "(end)"], int(move.path[-1]) if move.row is None else move.row
+    indices = components(problem, colony.nest.problem)
+    names = [*problem.ids, "(end)"]
+    ids = [names[index] for index in indices]
+    row = int(move.path[-1]) if move.row is None else move.row
     factors = _factors(colony, ants.caste, row, np.array(cities))
     if move.row is not None:  # outside the TSP, closeness is the domain's heuristic, if it has one
         heuristic = factors.pop("closeness") * (
@@ -100,14 +106,24 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, pro
     subject = f"{problem.nouns[0]} {problem.row_ids[row]}" * (problem.layout.pheromone == "positions")
     if move.row is not None:
         rule = rule.replace("edge", "option").replace("tour", "solution")
+    if move.row is None:
+        row = int(indices[row])
+    moves = moves_in(colony.nest.terrain, problem)
     facts = colony.name, ants.caste, cycle, ant + 1, step, path, ids[chosen], rule
-    return Choice(*facts, *draws_in(move.draw), options, subject, problem.nouns[1].split()[-1], row)
+    return Choice(*facts, *draws_in(move.draw), options, subject, problem.nouns[1].split()[-1], row, moves)
 
 
-def _reach(replay: Replay, ants: Ants, cycle: int, ant: int, step: int) -> Move:
+def moves_in(terrain: BaseTerrain, problem: Problem) -> int:
+    """Return the most choices that an ant makes on a colony's terrain. A tour's first city is not chosen."""
+    return terrain.layout.steps - (not problem.chooses_first)
+
+
+def _reach(replay: Replay, colony: Colony, ants: Ants, cycle: int, ant: int, step: int) -> Move:
     """Deliver messages until the next one would make that move."""
     while coming := replay.peek():
         if coming.to == ants.address and getattr(coming.message, "cycle", 0) == cycle:
+            if step > (most := moves_in(colony.nest.terrain, replay.scenario.problem)):
+                raise InputError(f"in this cycle an ant of {colony.name} chooses in {most} moves, and not in {step}")
             try:
                 if move := ants.move_for(coming.message, ant, step):
                     return move
@@ -119,7 +135,7 @@ def _reach(replay: Replay, ants: Ants, cycle: int, ant: int, step: int) -> Move:
 
 def _factors(colony: Colony, caste: str, here: int, cities: Ints) -> dict[str, Reals]:
     """Those of Kawamura's equation 5; no number for an edge that the trail does not keep."""
-    terrain, settings, own = colony.terrain, colony.nest.settings, colony.algorithm.castes[caste]
+    terrain, settings, own = colony.nest.terrain, colony.nest.settings, colony.algorithm.castes[caste]
     kept, columns = terrain.locate(np.full(len(cities), here, np.uint32), cities.astype(np.uint32))
 
     def power(table: NDArray[Any], exponent: float, scale: float = 1.0, offset: float = 0.0) -> Reals:

@@ -30,6 +30,8 @@ def _check_coordinates(path: Path, problem: Problem) -> None:
 def write_result(path: Source, result: Result) -> None:
     """Write the best tour in the format that the name's ending says."""
     _check_coordinates(path := Path(path), result.problem)
+    if result.length is None and path.suffix.lower() != ".json":
+        raise InputError(f"{path}: the run found no {result.problem.solution_noun} to write; .json holds the rest")
     if path.suffix.lower() == ".csv":
         text = csv_text(result.problem.table(result.order))
         write_text(path, "\ufeff" * (not text.isascii()) + text)  # without the mark, Excel garbles names

@@ -1,5 +1,6 @@
 """Figures of a study's comparisons: differences, mean ranks, and how soon trials reach a target."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ def differences(source: Study | Analysis, problem: str | None = None, ax: Axes |
     problem, baseline = problem or next(iter(analysis.runs)), analysis.design.baseline
     shown = [each for each in analysis.comparisons if (each.problem, each.against) == (problem, baseline)]
     for k, each in enumerate(shown):
+        if not math.isfinite(each.difference):
+            continue
         ax.plot(each.interval or [each.difference] * 2, [k, k], color="black", linewidth=1)
         ax.plot(each.difference, k, "o", color="black", markerfacecolor="black" if each.differs else "white")
     ax.axvline(0, color="grey", linewidth=0.8)

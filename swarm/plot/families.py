@@ -1,6 +1,6 @@
 """Dorigo's three families of edges. A recording keeps no whole trail for each cycle, so this replays it."""
 
-from collections import deque
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -33,17 +33,14 @@ def edge_families(
     first, points = max(2, cycle if updates_locally else cycle - _MOST_CYCLES), []
     for now in range(first, cycle + 1):
         debugger.goto(now)
-        recent = deque(
-            (
-                np.append(tour, len(tour)) if recording.problem.open else tour
-                for found, tour in tours.items()
-                if found < now
-            ),
-            3,
-        )
-        families = _families(debugger.colony(name), list(recent))
+        own = debugger.colony(name).nest.own
+        earlier = (own.valid(tour) for found, tour in reversed(tours.items()) if found < now)
+        recent = list(itertools.islice((tour for tour in earlier if tour is not None), 3))
+        families = _families(debugger.colony(name), recent[::-1])
         points += [
-            _levels(each, families) for each in (_moves(debugger, name) if updates_locally else [debugger.colony(name)])
+            _levels(each, families)
+            for each in (_moves(debugger, name) if updates_locally else [debugger.colony(name)])
+            if each.nest.own.cells == own.cells
         ]
     steps, named = np.arange(len(points)) + (0 if updates_locally else first), dict[str, Any]()
     for k, levels in enumerate(np.array(points).T):
@@ -66,15 +63,16 @@ def _moves(debugger: Debugger, name: str) -> Iterator[Colony]:
 
 
 def _families(colony: Colony, recent: list[Tour]) -> list[Any]:
-    terrain = colony.terrain
+    terrain = colony.nest.terrain
     cells = terrain.layout.number(np.arange(terrain.rows)[:, None], terrain.ends)
     used = [np.isin(cells, terrain.layout.number(*terrain.edges(tour))) & terrain.real for tour in recent]
+    used = used or [np.zeros_like(terrain.real)]
     ever = np.any(used, 0)
     return [used[-1], ever & ~used[-1], ~ever & terrain.real]
 
 
 def _levels(colony: Colony, families: list[Any]) -> list[float]:
     beta = colony.nest.settings.beta
-    inverse = colony.terrain.inverse_heuristic(beta)
+    inverse = colony.nest.terrain.inverse_heuristic(beta)
     products = colony.nest.trail.values * (inverse.table * np.float64(inverse.unit)) ** -beta
     return [float(products[family].mean()) if family.any() else np.nan for family in families]

@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
+from agents.domains.variant import Variant, is_apart
 from swarm.io.errors import InputError
 from swarm.plot.style import COLOURS, axis, typed
 from swarm.problems import Problem
+from swarm.recording.own_problems import describe, shaped_like
 from swarm.recording.reader import Recording, load
 from swarm.runner.result import Result
 from swarm.scenario.scenario import Source
@@ -24,16 +26,24 @@ def tour(
     source: Result | Recording | Source, colony: str | None = None, cycle: int | None = None, ax: Axes | None = None
 ) -> Axes:
     """The tour of a result; or the best of a recording or of one colony, at the end or after `cycle`."""
-    ax, number = axis(ax), 0
+    ax = axis(ax)
+    colour = COLOURS[0]
+    variant: Variant = {}
     if isinstance(source, Result):
         problem, order, length = source.problem, source.order, source.length
     else:
         recording = load(source)
         problem, order = recording.problem, recording.tour(colony, cycle).tolist()
-        number = recording.colonies.index(colony) if colony else 0
-        bests = recording.series("best")[min(cycle or recording.last_cycle, recording.last_cycle) - 1]
-        length = bests[number] if colony else bests.min()
-    colour = COLOURS[number % len(COLOURS)]
+        at = min(cycle or recording.last_cycle, recording.last_cycle)
+        length = recording.best_lengths[at - 1]
+        if colony:
+            number = recording.colonies.index(colony)
+            length = recording.series("best")[at - 1, number]
+            variant = recording.variant(colony, at)
+            problem = shaped_like(problem, variant)
+            colour = COLOURS[number % len(COLOURS)]
+        elif recording.has_own_best:
+            colour = "black"
     if (points := problem.positions) is None:
         _cells(ax, problem, *problem.steps(order), np.ones(len(problem.cells(order))), colour, 1.6)
     else:
@@ -45,8 +55,13 @@ def tour(
     if points is not None and problem.cities <= _MOST_LABELLED and isinstance(source, Result):
         for name, (x, y) in zip(problem.ids, points, strict=True):
             ax.annotate(typed(name), (x, y), (3, 3), textcoords="offset points", fontsize="x-small")
-    cost = f"no {problem.solution_noun}" if length is None else f"{length:,.{7 if length % 1 else 15}g}"
-    ax.set_title(typed(f"{colony or problem.name}: {cost}", 34), fontsize="medium")
+    cost = f"no {problem.solution_noun}"
+    if length is not None and length < math.inf:
+        cost = f"{length:,.{7 if length % 1 else 15}g}"
+    title = typed(f"{colony or problem.name}: {cost}", 34)
+    if is_apart(variant):
+        title += "\n" + typed(f"({describe(problem, variant)})", 34)
+    ax.set_title(title, fontsize="medium")
     return ax
 
 

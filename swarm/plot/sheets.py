@@ -66,7 +66,10 @@ def _of_run(recording: Recording, kind: str, colony: str | None, cycle: int | No
     title = recording.title or recording.problem.name
     if not colony and len(names) < len(recording.colonies) and kind in ("summary", "tours", "trails"):
         title += f" (maps of {len(names)} of {len(recording.colonies)} colonies)"
-    width, height = _size(len(names))
+    mapped: list[str | None] = [*names]
+    if recording.has_own_best and not colony:
+        mapped.append(None)  # the run's best
+    width, height = _size(len(mapped))
     if kind == "trails":
         cycles = _cycles(recording, 5, cycle or recording.last_cycle)
         sheet = _sheet(title, max(5, 2.3 * len(cycles)), 2.3 * len(names) + 0.5)
@@ -77,8 +80,8 @@ def _of_run(recording: Recording, kind: str, colony: str | None, cycle: int | No
         sheet = _sheet(title, *((width, height) if kind == "tours" else (13, height + 3.6)))
         parts: Any = [sheet] if kind == "tours" else sheet.subfigures(2, height_ratios=[height, 3.6])
         upper, *lower = parts
-        for name, ax in zip(names, _grid(upper, len(names)), strict=True):
-            maps.tour(recording, name, cycle, ax)
+        for owner, ax in zip(mapped, _grid(upper, len(mapped)), strict=True):
+            maps.tour(recording, owner, cycle, ax)
         for part in lower:
             for name, ax in zip(("convergence", "diversity", "influence"), _grid(part, 3), strict=True):
                 getattr(curves, name)(recording, ax=ax)

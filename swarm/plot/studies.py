@@ -41,9 +41,13 @@ def boxes(source: Study | Source, problem: str | None = None, ax: Axes | None = 
     """The spread of each variant's final lengths, on `problem` or on the first."""
     ax = axis(ax)
     variants = _grouped(_rows(source, problem, ax), "variant")
-    lengths = [[outcome(row) for row in rows] for rows in variants.values()]
+    lengths = [[outcome(row) for row in rows if outcome(row) < np.inf] for rows in variants.values()]
+    labels = [
+        name if len(solved) == len(rows) else f"{name} ({len(rows) - len(solved)} unsolved)"
+        for (name, rows), solved in zip(variants.items(), lengths, strict=True)
+    ]
     ax.boxplot(lengths, orientation="horizontal", medianprops={"color": COLOURS[1]}, widths=0.6)
-    ax.set_yticks(range(1, len(variants) + 1), [typed(name, LABEL_WIDTH) for name in variants], fontsize="small")
+    ax.set_yticks(range(1, len(variants) + 1), [typed(name, LABEL_WIDTH) for name in labels], fontsize="small")
     ax.invert_yaxis()
     ax.locator_params("x", nbins=5)
     ax.set_xlabel("final length" if next(iter(variants.values()))[0].get(OFFLINE) is None else "offline performance")
@@ -65,6 +69,7 @@ def sweep(source: Study | Source, problem: str | None = None, key: str | None = 
         numeric = all(isinstance(value, int | float) for value in groups)
         values = sorted(groups) if numeric else list(groups)
         samples = [np.array([outcome(row) for row in groups[value]], float) for value in values]
+        samples = [np.where(sample < np.inf, sample, np.nan) for sample in samples]  # unsolved trials have no mean
         errors = [sample.std() / max(len(sample) - 1, 1) ** 0.5 for sample in samples]
         places = values if numeric else [typed(value, 14) for value in values]
         named[name] = ax.errorbar(places, [s.mean() for s in samples], errors, marker="o", capsize=3, **line(k))
@@ -81,21 +86,23 @@ def bands(
     if isinstance(source, list | tuple):
         for recording in map(load, source):
             ants = sum(settings["ants"] for settings in recording.layout["colonies"].values())
-            best = recording.series("best").min(1)
+            best = recording.best_lengths
             curves[recording.title or "all runs"].append(np.c_[ants * np.arange(1, len(best) + 1), best])
     else:
         for row in _rows(source, problem, ax):  # type: ignore[arg-type]
-            history = row.get(HISTORY) or f"{row['tours_to_best']}={row['length']}"
+            history = row.get(HISTORY) or f"{row['tours_to_best'] or row['tours']}={row['length']}"
             pairs = [pair.split("=") for pair in history.split()]
             curves[row["variant"]].append(np.array([*pairs, (row["tours"], row["length"])], float))
     for k, (name, runs) in enumerate(curves.items()):
         tours = np.geomspace(max(run[0, 0] for run in runs), max(run[-1, 0] for run in runs), 200)
         lengths = [run[(np.searchsorted(run[:, 0], tours, "right") - 1).clip(0), 1] for run in runs]
-        low, middle, high = np.percentile(lengths, [25, 50, 75], axis=0)
+        with np.errstate(invalid="ignore"):  # a quartile of trials without a solution is not drawn
+            low, middle, high = np.percentile(lengths, [25, 50, 75], axis=0)
         (named[name],) = ax.plot(tours, middle, **line(k))
         ax.fill_between(tours, low, high, color=line(k)["color"], alpha=0.2, linewidth=0)
     every = [run for runs in curves.values() for run in runs]
-    focus(ax, min(run[-1, 1] for run in every), max(run[-1, 1] for run in every))
+    if ends := [run[-1, 1] for run in every if run[-1, 1] < np.inf]:
+        focus(ax, min(ends), max(ends))
     logarithmic(ax, "tours built", min(run[0, 0] for run in every))
     ax.set_ylabel("best length: median, quartiles")
     legend(ax, named)

@@ -1,6 +1,7 @@
 """A fork begins as a copy of its original, and can be compared with it afterwards."""
 
 import contextlib
+import math
 import sqlite3
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,8 @@ class Comparison:
 
     cycles: int
     departs: dict[str, int | None]  # for each colony of both, the first cycle in which it differs
-    lengths: dict[str, tuple[float, float]]  # and its best in each, after `cycles`
+    lengths: dict[str, tuple[float, float]]  # and its best in each, after `cycles`, in its own problem
+    best: tuple[float, float] = (math.inf, math.inf)  # the runs' best lengths, in the scenario's problem
 
 
 def compare(first: Recording, second: Recording) -> Comparison:
@@ -27,7 +29,8 @@ def compare(first: Recording, second: Recording) -> Comparison:
         raise InputError(f"{second.path}: is a run on another problem than {first.path}")
     if not cycles or not names:
         raise InputError(f"{first.path} and {second.path} have no {'colony' if cycles else 'cycle'} in common")
-    comparison = Comparison(cycles, {}, {})
+    bests = float(first.best_lengths[cycles - 1]), float(second.best_lengths[cycles - 1])
+    comparison = Comparison(cycles, {}, {}, bests)
     for name in names:
         best, lengths, trail = (
             [run.series(column)[:cycles, run.colonies.index(name)] for run in (first, second)]

@@ -24,6 +24,7 @@ from swarm.plugins import difference, fingerprints, own_parts
 from swarm.problems import Problem
 from swarm.recording.format import reading, unseal
 from swarm.recording.migrations import message_columns, upgrade_snapshot, version_of
+from swarm.recording.own_problems import sketch_in_scenario
 from swarm.scenario import Scenario
 
 Table = dict[str, NDArray[Any]]
@@ -139,10 +140,15 @@ class Recording:
         count = len(changes) if cycle is None else bisect.bisect_right(changes, cycle, key=lambda change: change[0])
         return changes[count - 1][1] if count else {}
 
+    @property
+    def has_own_best(self) -> bool:
+        """Whether the run's best may be another than its colonies' best, because of own problems or proposals."""
+        return bool(self.variants or len(self.proposals["cycle"]))
+
     @functools.cached_property
     def best_lengths(self) -> NDArray[np.float64]:
         """The run's best length in the scenario's problem after each cycle; infinite while there is none."""
-        own = self._judged().min(1, initial=np.inf)
+        own = self._judged.min(1, initial=np.inf)
         np.minimum.at(own, self.proposals["cycle"] - 1, self.proposals["length"])
         changes = [cycle - 1 for cycle in range(2, self.last_cycle + 1) if self._last_change(cycle) == cycle]
         return np.concatenate([np.minimum.accumulate(part) for part in np.split(own, changes)])
@@ -213,13 +219,14 @@ class Recording:
         """Return who first had the run's best length after `cycle`, and the cycle of the proposal if it was one."""
         found = self.read("SELECT colony, max(cycle) AS cycle FROM tours WHERE cycle <= :at GROUP BY 1", at=cycle)
         found_at = dict(zip(found["colony"], found["cycle"], strict=True))
-        lengths = zip(self.colonies, self._judged()[cycle - 1], strict=True)
+        lengths = zip(self.colonies, self._judged[cycle - 1], strict=True)
         rivals = [(length, found_at.get(name, cycle), name, None) for name, length in lengths if length < np.inf]
         for at, source, length in zip(*(column.tolist() for column in self.proposals.values()), strict=True):
             if self._last_change(cycle) <= at <= cycle:
                 rivals.append((length, at, source, at))
         return min(rivals, key=lambda rival: rival[:2], default=(0, 0, None, None))[2:]
 
+    @functools.cached_property
     def _judged(self) -> NDArray[np.float64]:
         """Return `series("best")`, with inf wherever a colony had a problem of its own."""
         best = self.series("best").copy()
@@ -247,9 +254,8 @@ class Recording:
 
     def sketches(self, colony: str, cycles: list[int] | None = None) -> dict[int, Cities]:
         """Each city's strongest edges, as 256 × the other city + a level up to 255, by cycle."""
-        cities, found = self.problem.cities, self._arrays("sketches", colony, cycles)
-        rows = self.problem.layout.rows - self.problem.open
-        return {cycle: np.where(cells // 256 < cities, cells, 0)[:rows] for cycle, cells in found.items()}
+        found = self._arrays("sketches", colony, cycles)
+        return {at: sketch_in_scenario(cells, self.problem, self.variant(colony, at)) for at, cells in found.items()}
 
     def snapshot(self, cycle: int) -> Snapshot:
         """The last one taken after `cycle` or before; empty if there is none."""

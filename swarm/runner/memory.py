@@ -13,15 +13,21 @@ from swarm.scenario import Scenario
 def check_memory(scenario: Scenario, placement: Placement) -> None:
     """The estimate is rough. Of a run on several machines, only the largest colony has to fit."""
     plan, cities = scenario.plan, scenario.problem.cities
-    cells = cities * (cities if plan.dense_on(scenario.problem.domain) else plan.neighbours() + 8)
+    dense = plan.dense_on(scenario.problem.domain)
+
+    def cells_of(stops: int) -> int:
+        return stops * (stops if dense else plan.neighbours() + 8)
+
+    cells = cells_of(cities)
     colonies = []
-    for settings in plan.colonies.values():
+    for name, settings in plan.colonies.items():
+        stops = len(plan.variants.get(name, {}).get("stops", range(cities)))
+        terrain = 40 * cells_of(stops) if name in plan.variants else 0
+        tables = (terrain + 28 * cells_of(stops)) * settings.partitions
         construction = construction_of(settings)
         actors = settings.partitions + (1 if placement.grain == "squad" else settings.size)
-        searching = 150 * cities * actors if construction.graph_slots(settings) else 0
-        colonies.append(
-            settings.size * construction.bytes_per_ant(cities) + 28 * cells * settings.partitions + searching
-        )
+        searching = 150 * stops * actors if construction.graph_slots(settings) else 0
+        colonies.append(settings.size * construction.bytes_per_ant(stops) + tables + searching)
     trails = sum(4 * cells * (link.lag + 1) for link in plan.links if link.lag and EXCHANGES[link.carries].sends_trail)
     spread = placement.listen or placement.transport == "mpi"
     needed = 40 * cells + (max(colonies) if spread else sum(colonies) + trails)

@@ -53,6 +53,7 @@ class ColonyResult(_Solved):
     order: list[int] = field(repr=False)
     found_at: int
     found_after: float
+    own_problem: bool = False  # whether its costs or stops are others than the scenario's
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,12 +131,12 @@ class Result(_Solved):
     def _repr_html_(self) -> str:
         gap = "" if self.gap_percent is None else f", {self.gap_percent:.2f}% above {self.problem.best_known}"
         best = sorted(self.colonies, key=lambda colony: (colony.length, colony.found_at))[:8]
-        rows = [[colony.name, f"{colony.length:,.10g}", f"{colony.found_at:,}"] for colony in best]
+        rows = [_html_row(colony) for colony in best]
         work = f"{self.cycles:,} cycles in {self.seconds:.2f} s; stopped by {self.stopped_by}; digest {self.digest}"
         solution = " ".join(map(str, self.tour[:40])) + " …" * (len(self.tour) > 40)
         length = "no solution" if self.length is None else f"{self.length:,.10g}"
         heading = f"<b>{html.escape(self.problem.name)}: {length}</b>{gap}"
-        colonies = as_html([["Colony", "Best", "Found in cycle"], *rows], ["Colony"]) * (len(rows) > 1)
+        colonies = as_html([["Colony", "Best", "Found in cycle"], *rows], ["Colony"]) * (len(rows) > 1 or not self.tour)
         return f"<p>{heading}<br>{work}<br>{html.escape(solution)}</p>{colonies}"
 
     def as_dict(self) -> dict[str, Any]:
@@ -154,6 +155,13 @@ class Result(_Solved):
         outputs = {"outputs": _as_json(self.outputs)} if self.outputs else {}
         own = {key: getattr(self, key) for key in keys} | (self.problem.details(self.order) if self.order else {})
         return best(self) | own | {"colonies": colonies} | workers | outputs
+
+
+def _html_row(colony: ColonyResult) -> list[str]:
+    name = f"{colony.name} (own problem)" if colony.own_problem else colony.name
+    if math.isinf(colony.length):
+        return [name, "none", ""]
+    return [name, f"{colony.length:,.10g}", f"{colony.found_at:,}"]
 
 
 def _as_json(value: Any) -> Any:

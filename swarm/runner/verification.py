@@ -27,7 +27,7 @@ def result_of(problem: Problem, terrain: BaseTerrain | None, bests: Bests, **wor
         if bests.cycles[number]:
             colonies[name] = _verified(bests.of(number), bests.variants.get(number, {}), problem, terrain)
         elif work["cycles"]:
-            colonies[name] = ColonyResult(name, math.inf, [], [], 0, 0.0)
+            colonies[name] = ColonyResult(name, math.inf, [], [], 0, 0.0, is_apart(bests.variants.get(number, {})))
     best = bests.best()
     if best is None:
         top = ColonyResult("", math.inf, [], [], 0, 0.0)
@@ -66,7 +66,8 @@ def _verified(best: Best, variant: Variant, problem: Problem, terrain: BaseTerra
         raise _failure(
             f'"{best.finder}" reports the cost {best.length:.12g} for its best solution, but {how}', tour, problem
         )
-    return ColonyResult(best.finder, length, [problem.ids[city] for city in order], order, best.cycle, best.seconds)
+    ids = [problem.ids[city] for city in order]
+    return ColonyResult(best.finder, length, ids, order, best.cycle, best.seconds, is_apart(variant))
 
 
 def _failure(text: str, tour: Tour, problem: Problem) -> RunFailed:

@@ -48,7 +48,7 @@ def attainment(rows: list[Row], target: float) -> Attainment:
 
 
 def targets(analysis: Analysis) -> dict[str, float]:
-    """For each problem with fixed costs: `target_gap` above its optimum or best trial, or the baseline's median."""
+    """For each problem that has one: `target_gap` above its optimum or best trial, or the baseline's median."""
     design, found = analysis.design, {}
     optima = {cell.problem: cell.scenario.problem.optimum for cell in design.cells}
     for problem, variants in analysis.runs.items():
@@ -58,4 +58,4 @@ def targets(analysis: Analysis) -> dict[str, float]:
         best = optima[problem] or min(row["length"] for row in rows)
         median = statistics.median(row["length"] for row in variants.get(design.baseline, rows))
         found[problem] = median if design.file.target_gap is None else best + abs(best) * design.file.target_gap / 100
-    return found
+    return {problem: target for problem, target in found.items() if math.isfinite(target)}

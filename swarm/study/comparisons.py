@@ -22,7 +22,7 @@ class Comparison:
     against: str
     colony: str
     trials: tuple[int, int]
-    difference: float  # of the means; below 0 if `variant` is better
+    difference: float  # of the means; below 0 if `variant` is better, and not finite if a trial found no solution
     interval: tuple[float, float] | None  # 95%, of that difference, and not corrected
     a: float  # Vargha and Delaney's
     p: float

@@ -51,7 +51,7 @@ class Quick(Table):
     """The keys of [quick], which shorten a study."""
 
     trials: int = Field(3, ge=1, le=10**6)
-    budget: float = Field(1.0, gt=0, le=1)  # the share of each limit on cycles, tours and seconds
+    budget: float = Field(1.0, gt=0, le=1)  # the share of each limit on cycles, tours, seconds and cost calls
     problems: list[str] | None = None
 
 
@@ -223,7 +223,9 @@ class Design:
         if self._quick is None:
             return scenario
         stop, share = scenario.stop.model_dump(exclude_none=True), self._quick.budget
-        stop |= {key: math.ceil(stop[key] * share) for key in ("cycles", "tours", "seconds") if key in stop}
+        stop |= {
+            key: math.ceil(stop[key] * share) for key in ("cycles", "tours", "seconds", "cost_calls") if key in stop
+        }
         return scenario.changed(set={"stop": stop})
 
     def _require_distinct(self, names: list[str], kind: str) -> None:

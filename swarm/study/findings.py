@@ -1,19 +1,21 @@
 """What a study shows, and what it cannot, in plain sentences."""
 
 import itertools
+import math
 import statistics
 from collections import defaultdict
 
 from swarm.scenario import Scenario
 from swarm.study.comparisons import Analysis, Comparison
 from swarm.study.inference import LEVEL, least_p
+from swarm.study.rows import outcome
 from swarm.study.summary import signed
 
 _SLOWER = 2.0  # times the seconds of another variant, from which equal tours are no equal effort
 
 
 def cautions(analysis: Analysis) -> list[str]:
-    return [*_too_small(analysis), *_budgets(analysis), *_times(analysis), *_missing(analysis)]
+    return [*_too_small(analysis), *_budgets(analysis), *_times(analysis), *_missing(analysis), *_unsolved(analysis)]
 
 
 def findings(analysis: Analysis) -> list[str]:
@@ -49,6 +51,8 @@ def _difference(each: Comparison) -> str:
 
 
 def _evidence(each: Comparison) -> str:
+    if not math.isfinite(each.difference):
+        return f"A = {each.a:.2f}, corrected p = {each.corrected:.2g}"
     interval = " (95% interval {} to {})".format(*map(signed, each.interval)) if each.interval else ""
     return (
         f"the means differ by {signed(each.difference)}{interval}, A = {each.a:.2f}, corrected p = {each.corrected:.2g}"
@@ -76,7 +80,8 @@ def budget_of(scenario: Scenario) -> tuple[int | None, float | None, int | None]
 def _budgets(analysis: Analysis) -> list[str]:
     by_problem = defaultdict[str, dict[str, list[str]]](lambda: defaultdict(list))
     for cell in analysis.design.cells:
-        limits = zip(budget_of(cell.scenario), ("tours", "seconds", "tours without a gain"), strict=True)
+        limits = list(zip(budget_of(cell.scenario), ("tours", "seconds", "tours without a gain"), strict=True))
+        limits.append((cell.scenario.stop.cost_calls, "cost calls"))
         budget = " or ".join(f"{limit:,.10g} {unit}" for limit, unit in limits if limit) or "no limit"
         by_problem[cell.problem][budget].append(cell.variant.name)
     return [
@@ -103,6 +108,16 @@ def _missing(analysis: Analysis) -> list[str]:
     return [f"Only {done:,} of {planned:,} trials have ended. If the others failed, these may flatter."] * (
         done < planned
     )
+
+
+def _unsolved(analysis: Analysis) -> list[str]:
+    said = []
+    for problem, variants in analysis.runs.items():
+        for name, rows in variants.items():
+            if count := sum(outcome(row) == math.inf for row in rows):
+                fact = f'On {problem}, {count} of the {len(rows)} trials of "{name}" found no solution.'
+                said.append(f"{fact} They rank last in the tests, and the variant has no mean.")
+    return said
 
 
 def _some(names: list[str]) -> str:

@@ -99,8 +99,8 @@ def vargha_delaney(ours: Sequence[float], theirs: Sequence[float]) -> float:
 
 
 def difference_interval(ours: Sequence[float], theirs: Sequence[float], paired: bool) -> tuple[float, float] | None:
-    """The 95% interval of our mean minus theirs, by Welch's t or the paired t. None for a single trial."""
-    if min(len(ours), len(theirs)) < 2:
+    """The 95% interval of our mean minus theirs, by Welch's t or the paired t. None if it cannot be had."""
+    if min(len(ours), len(theirs)) < 2 or math.inf in (*ours, *theirs):
         return None
     if not (np.ptp(np.subtract(ours, theirs)) if paired else np.ptp(ours) + np.ptp(theirs)):
         return ours[0] - theirs[0], ours[0] - theirs[0]

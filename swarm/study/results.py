@@ -111,7 +111,7 @@ class Results:
         """Put back what follows from the design, since a spreadsheet may have shortened, translated or cleared it."""
         row.update({key: value for key, value in cell.point.items() if key != "seed"})
         row["seed"] = self._design.seed_of(cell, row["trial"])
-        if row["gap_percent"] is None:
+        if row["gap_percent"] is None and not row["colony"]:  # a colony with a problem of its own has none
             row["gap_percent"] = gap_percent(row["length"], cell.scenario.problem.optimum)
         if cell.scenario.plan.changes and not row["colony"] and row[OFFLINE] is None:
             way_out = "mend it, or delete the line and its trial will run again"

@@ -38,6 +38,7 @@ class Line:
     a: float | None = None  # Vargha and Delaney's: the chance that a trial beats one of the baseline
     difference: float | None = None  # from the baseline's mean
     difference_interval: tuple[float, float] | None = None  # 95%
+    unsolved: int | None = None  # the trials that found no solution, if any did; the mean is then infinite
 
 
 def rank_sum(ours: list[float], theirs: list[float]) -> tuple[float, float]:
@@ -65,10 +66,13 @@ def _line(cell: Cell, colony: str, rows: list[Row], tested: Comparison | None, t
     from scipy import stats
 
     def mean(key: str) -> float | None:
-        return None if rows[0][key] is None else statistics.fmean(row[key] for row in rows)
+        return None if any(row[key] is None for row in rows) else statistics.fmean(row[key] for row in rows)
 
     lengths, count, variant = list(map(outcome, rows)), len(rows), cell.variant
-    ours, deviation = statistics.fmean(lengths), statistics.stdev(lengths) if count > 1 else None
+    unsolved = lengths.count(math.inf)
+    ours = statistics.fmean(lengths)
+    deviation = statistics.stdev(lengths) if count > 1 and not unsolved else None
+    gaps = [row["gap_percent"] for row in rows if row["gap_percent"] is not None]
     key = f"{cell.problem}/{colony}" if colony else cell.problem
     given = variant.published.get(key, [])
     published, spread, *_ = [*(given if isinstance(given, list) else [given]), None, None]
@@ -94,27 +98,32 @@ def _line(cell: Cell, colony: str, rows: list[Row], tested: Comparison | None, t
         deviation=deviation,
         interval=None if deviation is None else float(stats.t.ppf(0.975, count - 1)) * deviation / math.sqrt(count),
         gap_percent=mean("gap_percent"),
-        hits=None if rows[0]["gap_percent"] is None else sum(row["gap_percent"] <= 1e-6 for row in rows),
+        hits=sum(gap <= 1e-6 for gap in gaps) if gaps else None,
         tours_to_best=mean("tours_to_best") or 0.0,
         seconds_to_best=mean("seconds_to_best") or 0.0,
         shared_percent=mean("shared_percent"),
         p_value=tested.p if tested else None,
         p_holm=tested.corrected if tested else None,
         a=tested.a if tested else None,
-        difference=tested.difference if tested else None,
+        difference=tested.difference if tested and math.isfinite(tested.difference) else None,
         difference_interval=tested.interval if tested else None,
         published=published,
         published_best=variant.published_best.get(key),
         published_shared=variant.published_shared.get(key),
         errors=errors,
+        unsolved=unsolved or None,
     )
 
 
 def _length(value: float) -> str:
+    if math.isinf(value):
+        return "none"
     return f"{value:.0f}" if value == round(value) else f"{value:.1f}" if abs(value) >= 100 else f"{value:.4g}"
 
 
 def signed(value: float) -> str:
+    if not math.isfinite(value):
+        return ""
     return f"{value:+.0f}" if abs(value) >= 100 else f"{value:+.3g}"
 
 
@@ -123,6 +132,7 @@ _COLUMNS: dict[str, tuple[str, Callable[..., str]]] = {
     "variant": ("Variant", str),
     "colony": ("Colony", lambda name: name or "(best)"),
     "trials": ("Trials", str),
+    "unsolved": ("Unsolved", str),
     "best": ("Best", _length),
     "published_best": ("Published best", _length),
     "mean": ("Mean", _length),

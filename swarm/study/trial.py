@@ -60,11 +60,12 @@ def run_job(job: State) -> State:
     for part in [*(result.colonies if job["colonies"] else ()), result]:
         common = len(first.intersection(result.problem.cells(part.order).tolist()))
         shared = None if part is result else 100 * common / len(first) if first else 100.0
+        is_apart = getattr(part, "own_problem", False)
         rows.append(
             {
                 "colony": getattr(part, "name", ""),
-                "length": part.length,
-                "gap_percent": gap_percent(part.length, result.optimum),
+                "length": math.inf if part.length is None else part.length,
+                "gap_percent": None if is_apart else gap_percent(part.length, result.optimum),
                 "shared_percent": shared,
                 "tours_to_best": part.found_at * scenario.tours_per_cycle,
                 "seconds_to_best": round(part.found_after, 4),

@@ -12,13 +12,15 @@ from swarm.recording import interaction
 from swarm.recording.forking import compare
 from swarm.recording.migrations import message_columns
 from swarm.recording.reader import Recording, Table
-from swarm.viewer.packing import numbers, problem_facts, spread, trail_changes
+from swarm.viewer.packing import numbers, problem_facts, spread, tour_entry, trail_changes
 
 SERIES = ("best", "cycle_best", "mean", "branching", "entropy", "distinct_tours", "shared_edges")
 # Budgets, shared among the recordings of a page.
 _SERIES_ROWS, _SKETCH_NUMBERS, _TOUR_NUMBERS, _MESSAGES, _EVENTS = 40_000, 1_200_000, 400_000, 40_000, 20_000
 _SKETCHES, _ORIGIN_ROWS, _LINKS = 12_000, 2000, 20_000
 _LIVE_SHARE = 0.05
+_MOST_BESTS = 60
+_OF_RESULT = ("digest", "offline_performance", "outputs")
 
 
 def content(recordings: list[Recording], live: bool = False) -> dict[str, Any]:
@@ -73,7 +75,7 @@ def _run(recording: Recording, share: float, with_origins: bool) -> dict[str, An
     run |= {
         "file": str(recording.path),
         "last": last,
-        "result": recording.result and {key: recording.result.get(key) for key in ("digest", "offline_performance")},
+        "result": recording.result and {key: recording.result.get(key) for key in _OF_RESULT},
         "workers": json.loads(recording.meta.get("workers", "[]")),
         "plugins": list(recording.plugins),
         "cycles": cycles,
@@ -84,6 +86,8 @@ def _run(recording: Recording, share: float, with_origins: bool) -> dict[str, An
         "traffic": _rows(interaction.links(recording), _LINKS, "links in the table", notes),
         "notes": notes,
     }
+    if recording.has_own_best:
+        run["whole"] = _whole(recording, cycles, share * _TOUR_NUMBERS / 4)
     if with_origins:
         uptake = interaction.uptake(recording)
         run["firsts"] = (uptake == np.where(uptake > 0, uptake, last + 1).min(0)).sum(1).tolist()
@@ -96,12 +100,40 @@ def _add_tours(recording: Recording, colonies: list[dict[str, Any]], most: float
     lengths: dict[str, dict[int, float]] = {name: {} for name in recording.colonies}
     for cycle, name, length in zip(*(column.tolist() for column in recording.improvements.values()), strict=True):
         lengths[name][cycle] = length
+    kept = 0
     for colony in colonies:
         own = lengths[colony["name"]]
         tours = recording.tours(colony["name"], spread(list(own), most / (len(colonies) * recording.problem.stops)))
-        colony["tours"] = [[cycle, own[cycle], tour.tolist()] for cycle, tour in tours.items()]
-    if (kept := sum(len(colony["tours"]) for colony in colonies)) < (found := sum(map(len, lengths.values()))):
+        kept += len(tours)
+        bests = {cycle: (own[cycle], tour.tolist()) for cycle, tour in tours.items()}
+        for cycle in _losses(recording, colony["name"], list(own)):
+            bests[cycle] = math.inf, []
+        colony["tours"] = [
+            tour_entry(cycle, *bests[cycle], recording.problem, recording.variant(colony["name"], cycle))
+            for cycle in sorted(bests)
+        ]
+    if kept < (found := sum(map(len, lengths.values()))):
         notes.append(f"{kept:,} of {found:,} best tours")
+
+
+def _losses(recording: Recording, colony: str, found: list[int]) -> list[int]:
+    """Return the cycles from which a colony had no best: the first, or one that changed its problem."""
+    changes = {1, *(cycle for cycle, _ in recording.variants.get(colony, ()))}.difference(found)
+    if not changes:
+        return []
+    best = recording.series("best")[:, recording.colonies.index(colony)]
+    return [cycle for cycle in changes if best[cycle - 1] == math.inf]
+
+
+def _whole(recording: Recording, cycles: list[int], most: float) -> dict[str, Any]:
+    """Return the run's best solutions in the scenario's problem, and its best length at `cycles`."""
+    problem = recording.problem
+    lengths = recording.best_lengths
+    tours = [tour_entry(0, math.inf, [], problem, {})]
+    for cycle in spread(interaction.best_cycles(recording), min(_MOST_BESTS, most / problem.stops)):
+        order = recording.tour(cycle=cycle).tolist()
+        tours.append(tour_entry(cycle, float(lengths[cycle - 1]), order, problem, {}, recording.finder(cycle)[0]))
+    return {"tours": tours, "best": numbers(lengths[np.array(cycles) - 1])}
 
 
 def _add_trails(recording: Recording, colonies: list[dict[str, Any]], share: float, notes: list[str]) -> None:

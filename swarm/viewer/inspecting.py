@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from agents.colony.plan import colony_of
+from agents.domains.variant import has_route
 from agents.exchanges import EXCHANGES
 from agents.exchanges.link import Link
 from agents.messages import LinkMessage, cycle_of
 from swarm.debugger import views
 from swarm.debugger.debugger import Debugger
 from swarm.io.errors import InputError
+from swarm.recording.own_problems import components
 from swarm.viewer.packing import numbers
 from transport.actor import Envelope
 
@@ -77,11 +79,19 @@ def effect(debugger: Debugger, envelope: Envelope, as_text: Callable[[views.Line
         seen = debugger.exchange(envelope)
     except InputError as error:
         return {"effect": str(error).replace("the next", "this").capitalize() + "."}
-    change, ends = seen.chances_after - seen.chances_before, debugger.terrain.ends
-    rows, columns = np.unravel_index(np.argsort(-np.abs(change), None)[:_MOST_CELLS], change.shape)
-    cells = zip(rows.tolist(), ends[rows, columns].tolist(), change[rows, columns].tolist(), strict=True)
+    assert seen.own is not None
     problem = debugger.scenario.problem
-    shown = [cell for cell in cells if cell[2] and max(cell[: 1 + problem.open]) < problem.layout.rows - problem.open]
+    change = seen.chances_after - seen.chances_before
+    rows, columns = np.unravel_index(np.argsort(-np.abs(change), None)[:_MOST_CELLS], change.shape)
+    changes = change[rows, columns]
+    ends = seen.own.terrain.ends[rows, columns]
+    if has_route(seen.own.variant):
+        indices = components(problem, seen.own.variant)
+        rows = indices[rows]
+        ends = indices[np.minimum(ends, len(indices) - 1)].astype(np.uint32)
+    cells = zip(rows.tolist(), ends.tolist(), changes.tolist(), strict=True)
+    height = problem.layout.rows - problem.open
+    shown = [(row, end, by) for row, end, by in cells if by and row < height and end < problem.cities]
     return {"effect": as_text(views.effect(debugger, envelope, seen)), "colony": colony_of(envelope.to), "cells": shown}
 
 
@@ -91,13 +101,13 @@ def move(debugger: Debugger, colony: str, ant: int, step: int) -> dict[str, Any]
     walk = [*choice.path, choice.chosen]
     if not debugger.scenario.problem.chooses_first:
         with contextlib.suppress(InputError):  # a focused ant makes only a few moves
-            last = debugger.why(colony, ant, debugger.moves)
+            last = debugger.why(colony, ant, choice.moves)
             walk = [*last.path, last.chosen]
     options = [o for k, o in enumerate(choice.options) if k < _MOST_OPTIONS or o.city == choice.chosen]
     return {
         "colony": colony,
         "move": step,
-        "moves": debugger.moves,
+        "moves": choice.moves,
         "heading": views.walk(choice),
         "rule": f"{choice.rule.capitalize()}. Roulette draw {choice.draw:.4f}, second draw {choice.second_draw:.4f}.",
         "noun": choice.noun,

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from agents.arrays import Cities
+from agents.domains.variant import is_apart
 from swarm.problems import Problem
+from swarm.recording.own_problems import describe, is_open
 
 LEVELS = 8  # the page draws a trail in so many strengths
 
@@ -35,6 +37,18 @@ def problem_facts(problem: Problem) -> dict[str, Any]:
     }
 
 
+def tour_entry(
+    cycle: int, length: float, order: list[int], problem: Problem, variant: Mapping[str, Any], finder: str | None = None
+) -> list[Any]:
+    """Return a best solution as [cycle, length, order]. A fourth entry has its own problem or its finder, if any."""
+    entry: list[Any] = [cycle, length, order] if math.isfinite(length) else [cycle, None, []]
+    if is_apart(dict(variant)):
+        entry.append({"own": describe(problem, variant), "open": is_open(problem, variant)})
+    elif finder:
+        entry.append({"finder": finder})
+    return entry
+
+
 def trail_changes(sketches: Mapping[int, Cities], problem: Problem) -> list[tuple[int, list[int]]]:
     """For each sketch, the cells whose level differs from that in the sketch before.
 
@@ -43,7 +57,8 @@ def trail_changes(sketches: Mapping[int, Cities], problem: Problem) -> list[tupl
     """
     if not sketches:
         return []
-    cells = np.array(list(sketches.values()), np.int64)
+    widest = max(sketch.shape[1] for sketch in sketches.values())  # a colony's stops may change in number
+    cells = np.array([np.pad(each, [(0, 0), (0, widest - each.shape[1])]) for each in sketches.values()], np.int64)
     rows, (columns, levels) = np.arange(cells.shape[1])[:, None], np.divmod(cells, 256)
     levels = np.where(columns < problem.cities, (levels * LEVELS + 127) // 255, 0)
     keys = rows * problem.cities + columns

@@ -10,8 +10,9 @@ from agents.colony.measures import SKETCHED
 from agents.messages import MEASURES, CycleReport
 from swarm.debugger.debugger import Debugger
 from swarm.recording.creating import layout
+from swarm.recording.own_problems import sketch_in_scenario
 from swarm.viewer.content import outline, sampled_series
-from swarm.viewer.packing import numbers, spread, trail_changes
+from swarm.viewer.packing import numbers, spread, tour_entry, trail_changes
 
 _SERIES = ("best", "cycle_best", "mean", "branching", "entropy", "distinct_tours")
 _SENT_ROWS, _KEPT_ROWS = 1200, 500_000  # cycles × colonies
@@ -24,6 +25,7 @@ class Standing:
         self.debugger, self._measures, self._scenario = debugger, measures or {}, debugger.scenario
         self._outline = outline(layout(debugger.scenario))
         self._influence: dict[tuple[str, str], float] = {}
+        self._bests: dict[int, float] = {}  # the run's best length, by cycle
         self._recorded: dict[int, Reals2] = {}
         if debugger.recording and debugger.recording.last_cycle:
             cycles, series = sampled_series(debugger.recording, 0.25)
@@ -56,16 +58,36 @@ class Standing:
             ],
             "decrees": [{"cycle": action.cycle, "summary": str(action)} for action in self._scenario.plan.actions],
             "cycles": cycles,
+            "whole": self._whole(cycles),
             "series": {name: [numbers(column) for column in table[:, k].T] for k, name in enumerate(_SERIES)},
         }
 
     def _now(self, name: str) -> dict[str, Any]:
         nest, problem = self.debugger.colony(name).nest, self._scenario.problem
-        length = None if nest.best_tour is None else nest.best_length + nest.terrain.surplus  # unrounded, for ties
-        tour = [] if nest.best_tour is None else problem.arrange(nest.best_tour).tolist()
-        sketch = nest.trail.layout.sketch(nest.trail.values, SKETCHED)[: problem.layout.rows - problem.open]
+        length = nest.best_length + nest.terrain.surplus  # unrounded, for ties
+        order = []
+        if nest.best_tour is not None:
+            order = problem.order_of(nest.own.numbering.reported(nest.best_tour), nest.problem).tolist()
+        best = tour_entry(self._found_at(name), length, order, problem, nest.problem)
+        sketch = sketch_in_scenario(nest.trail.layout.sketch(nest.trail.values, SKETCHED), problem, nest.problem)
         trails = trail_changes({self.debugger.cycle - 1: sketch}, problem)
-        return {"tours": [[self._found_at(name), length, tour]], "sketches": trails, "ants": nest.settings.size}
+        return {"tours": [best], "sketches": trails, "ants": nest.settings.size}
+
+    def _whole(self, cycles: list[int]) -> dict[str, Any] | None:
+        """Return the run's best solution and its curve, unless the colonies' own show them."""
+        debugger = self.debugger
+        bests = debugger.replay.runner.bests
+        if not (bests.variants or bests.proposal or self._scenario.plan.variants):
+            return None
+        problem = self._scenario.problem
+        entry = tour_entry(0, math.inf, [], problem, {})
+        if best := bests.best():
+            entry = tour_entry(best.cycle, best.length, problem.arrange(best.tour).tolist(), problem, {}, best.finder)
+        recorded: list[float] = debugger.recording.best_lengths.tolist() if debugger.recording else []
+        if debugger.forked_at:
+            del recorded[debugger.forked_at - 1 :]
+        lengths = dict(enumerate(recorded, 1)) | self._bests
+        return {"tours": [entry], "best": numbers(np.array([lengths.get(cycle, math.nan) for cycle in cycles]))}
 
     def _found_at(self, name: str) -> int:
         """Return the cycle of a colony's best tour as the result has it, where a change of costs finds it anew."""
@@ -83,7 +105,9 @@ class Standing:
         self._follow_interventions()
         measures = np.array([report.measures for report in reports])[:, [*map(MEASURES.index, _SERIES[1:])]]
         self._measures[reports[0].cycle] = np.vstack([[report.best_length for report in reports], measures.T])
+        self._bests[reports[0].cycle] = self.debugger.replay.runner.history.length
         if len(self._measures) > max(100, _KEPT_ROWS // len(reports)):
             self._measures = dict(sorted(self._measures.items())[::2])
+            self._bests = {cycle: best for cycle, best in self._bests.items() if cycle in self._measures}
         for report in reports:
             self._influence |= {(report.colony, link): shift for link, shift in (report.influence or {}).items()}

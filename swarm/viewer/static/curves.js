@@ -10,9 +10,11 @@ function ticks(low, high, most) {
   return found;
 }
 
+const wholeCurves = (run, measure) => (run.whole && measure === "best" ? [run.whole.best] : []);
+
 /** With `focused`, the first and long tours are cut off, since they would flatten all later differences. */
 function rangeOf(measure, focused) {
-  const curves = runs.flatMap((run) => run.series[measure]), known = (values) => values.filter((value) => value !== null);
+  const curves = runs.flatMap((run) => [...run.series[measure], ...wholeCurves(run, measure)]), known = (values) => values.filter((value) => value !== null);
   const extreme = (pick, values, first) => values.reduce((a, b) => pick(a, b), first), all = known(curves.flat());
   if (!all.length) return [0, 1];
   const low = extreme(Math.min, all, focused ? problem.optimum ?? Infinity : Infinity), high = extreme(Math.max, all, -Infinity);
@@ -40,14 +42,15 @@ function plotChart(canvas, select) {
   pen.save();
   pen.clip(new Path2D(`M0 ${MARGIN.top}H${width}V${floor}H0Z`));
   const many = colonies.length > 12, chosen = colonies.filter((colony) => colony.name === state.chosen);
-  const stroke = ({ run, index }, ink, lineWidth, globalAlpha) => {
+  const stroke = ({ run, index, best }, ink, lineWidth, globalAlpha) => {
     Object.assign(pen, { strokeStyle: colour(ink), lineWidth, globalAlpha }).setLineDash(run === runs[0] ? [] : [5, 4]);
     pen.beginPath();
-    run.series[measure][index].forEach((value, at) => value !== null && pen.lineTo(x(run.cycles[at]), y(value)));
+    (best ?? run.series[measure][index]).forEach((value, at) => value !== null && pen.lineTo(x(run.cycles[at]), y(value)));
     pen.stroke();
   };
   for (const colony of colonies) stroke(colony, colony.hue, many ? 0.8 : 1.5, many ? Math.max(0.15, 4 / Math.sqrt(colonies.length)) : 1);
   for (const colony of chosen) stroke(colony, "ink", 2, 1);
+  for (const run of runs) if (wholeCurves(run, measure).length) stroke(run.whole, "ink", 3, 0.6);
   pen.restore();
   pen.fillStyle = colour("ink");
   const mark = (events, draw) => new Set(events.filter(({ cycle }) => cycle <= last).map(({ cycle }) => Math.round(x(cycle)))).forEach((at) => draw(at));
@@ -74,7 +77,8 @@ function drawLegend() {
   const reading = (colony, ink) => html("span", { class: "reading" }, swatch(ink, colony.name), ` ${value(colony, "length-measure")} / ${value(colony, "diversity-measure", 3)}`);
   const groups = run.groups.size <= HUES ? [...run.groups].map(([name, members]) => swatch(members[0].hue, name)) : [swatch("c0", "each colony")];
   const entries = run.colonies.length <= HUES ? run.colonies.map((colony) => reading(colony, colony.hue)) : groups.map((entry) => html("span", {}, entry));
-  const keys = [problem.optimum !== null && `┈ ${problem.optimumIs}`, run.restarts?.length && "▲ restart", run.decrees.length && "╵ decree",
+  const keys = [wholeCurves(run, byId("length-measure").value).length && "━ the run's best",
+    run.colonies.some((colony) => tourAt(colony, cycle).own) && "colonies count in their own problems", problem.optimum !== null && `┈ ${problem.optimumIs}`, run.restarts?.length && "▲ restart", run.decrees.length && "╵ decree",
     run.changes.length && "◆ costs change", runs[1] && `╌╌ ${runs[1].label}`];
   byId("legend").replaceChildren(...entries, run.named.has(state.chosen) ? reading(run.named.get(state.chosen), "ink") : "",
     ...keys.filter(Boolean).map((key) => html("span", {}, key)));

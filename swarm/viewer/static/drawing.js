@@ -4,11 +4,12 @@ const WHOLE = { zoom: 1, x: 0, y: 0 }, camera = { ...WHOLE }; // x and y are sha
 const asMatrix = () => !problem.points || byId("mode").value === "matrix";
 const asPath = () => !asMatrix() && problem.pheromone === "positions"; // a map has no place for the cells of such a trail
 const trailLayer = (edges, ink = "trail") => ({ edges: asPath() ? [] : edges, ink, width: 9, alpha: 0.4 });
-const tourLayer = (colony, cycle) => ({ edges: drawnOf(tourAt(colony, cycle).order).values(), ink: colony.hue, width: 2.4 });
+const tourLayer = (colony, cycle) => ({ edges: drawnOf(tourAt(colony, cycle)).values(), ink: colony.hue, width: 2.4 });
 
 /** What is drawn of a solution, by keys: its cells, or else the legs of its path, which have a fourth entry. */
-function drawnOf(order) {
-  return asPath() ? new Map(order.slice(1).map((to, at) => [edgeKey(order[at], to), [order[at], to, 1, true]])) : edgesOf(order);
+function drawnOf(tour) {
+  const { order } = tour;
+  return asPath() ? new Map(order.slice(1).map((to, at) => [edgeKey(order[at], to), [order[at], to, 1, true]])) : edgesOf(tour);
 }
 
 /**

@@ -18,17 +18,26 @@ const nameButton = (colony, place, isWinner) => html("button",
 
 function drawColony({ canvas, caption }, colony, { links, winner }) {
   const overlay = colony.run === runs.at(-1) && colony.name === state.overlay?.colony ? state.overlay : null;
-  const note = (runs.length > 1 ? `${colony.run.label}: ` : "") + pressures(colony, links);
+  const tour = tourAt(colony, state.cycle);
+  const note = (runs.length > 1 ? `${colony.run.label}: ` : "") + (tour.own ? `own problem: ${tour.own}; ` : "") + pressures(colony, links);
   caption.replaceChildren(nameButton(colony, "card", colony === winner), " ",
-    html("span", { class: "length" }, lengthText(tourAt(colony, state.cycle).length)), html("div", { class: "quiet" }, note));
+    html("span", { class: "length" }, lengthText(tour)), html("div", { class: "quiet" }, note));
   const trail = trailLayer(trailAt(colony, state.cycle).edges.values());
   if (overlay) drawLayers(canvas, [{ ...trail, alpha: 0.15 }, ...overlay.layers], camera, overlay.labels);
   else drawLayers(canvas, [trail, tourLayer(colony, state.cycle)]);
 }
 
+/** The run's best in the scenario's problem, where colonies have their own or agents propose. */
+function drawWhole({ canvas, caption }, whole) {
+  const tour = tourAt(whole, state.cycle);
+  const note = (runs.length > 1 ? `${whole.run.label}: ` : "") + (tour.finder ? `from ${tour.finder}, in cycle ${number(tour.found)}` : "of the whole problem");
+  caption.replaceChildren(html("b", {}, "The run's best"), " ", html("span", { class: "length" }, lengthText(tour)), html("div", { class: "quiet" }, note));
+  drawLayers(canvas, [tourLayer(whole, state.cycle)]);
+}
+
 function drawDifference({ canvas, caption }) {
   const pair = ["left", "right"].map((side) => colonies[byId(side).value]), inks = [pair[0].hue, "ink"];
-  const tours = pair.map((colony) => drawnOf(tourAt(colony, state.cycle).order));
+  const tours = pair.map((colony) => drawnOf(tourAt(colony, state.cycle)));
   const trails = pair.map((colony) => trailAt(colony, state.cycle).edges);
   const own = (k, shared) => [...tours[k]].filter(([key]) => tours[1 - k].has(key) === shared).map(([, edge]) => edge);
   const surplus = (k) => [...trails[k]]
@@ -50,7 +59,7 @@ function shownColonies(listed) {
   if (mode === "difference") return [null];
   const names = mode === "overview" ? [closeUp] : listed.slice(0, MOST_CARDS / runs.length).map((colony) => colony.name);
   const ofRun = (run) => (names.some((name) => run.named.has(name)) ? names.flatMap((name) => run.named.get(name) ?? []) : run.colonies.slice(0, names.length));
-  return runs.flatMap(ofRun);
+  return runs.flatMap((run) => [...ofRun(run), ...(run.whole ? [run.whole] : [])]);
 }
 
 /** As many columns as make the pictures largest. Where those would be tiny, the cards scroll. */
@@ -70,7 +79,7 @@ function layOutCards(count) {
 
 function tapCard({ colony, canvas }, event) {
   if (colony && state.overlay?.onTap && state.overlay.colony === colony.name) state.overlay.onTap(canvas, event);
-  else if (colony) choose(colony.name);
+  else if (colony?.name) choose(colony.name);
 }
 
 function mapKey(listed) {
@@ -98,7 +107,8 @@ function drawMaps() {
   const facts = new Map(runs.map((run) => [run, { links: linksAt(run, state.cycle), winner: winnerAt(run, state.cycle) }]));
   cards.forEach((card, at) => {
     card.colony = shown[at];
-    if (card.colony) drawColony(card, card.colony, facts.get(card.colony.run));
+    if (card.colony && card.colony === card.colony.run.whole) drawWhole(card, card.colony);
+    else if (card.colony) drawColony(card, card.colony, facts.get(card.colony.run));
     else drawDifference(card);
   });
 }

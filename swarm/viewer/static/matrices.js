@@ -47,7 +47,7 @@ function drawInfluence() {
 function drawShared() {
   if (!isShown("shared")) return;
   const listed = listedColonies(), shown = listed.slice(0, Math.max(8, Math.min(64, Math.sqrt(2e6 / cities))));
-  const used = shown.map((colony) => edgesOf(tourAt(colony, state.cycle).order));
+  const used = shown.map((colony) => edgesOf(tourAt(colony, state.cycle)));
   const shares = used.map((ours) => used.map((theirs) => [...ours.keys()].reduce((sum, key) => sum + theirs.has(key), 0) / (ours.size || 1)));
   const least = Math.min(0.99, ...shares.flat());
   byId("shared-key").textContent = `The share of ${cellWord()} that two best ${solutionWord()}s have in common, from ${percent(least)} to 100%.`

@@ -22,6 +22,7 @@ function takeContent(content) {
     const names = [...groups.keys()], hueOf = (colony) => (run.colonies.length <= HUES ? colony.index : groups.size <= HUES ? names.indexOf(colony.group) : 0);
     for (const colony of run.colonies) colony.hue = `c${hueOf(colony)}`;
     Object.assign(run, { groups, label: run.file.split(/[\\/]/).pop(), named: new Map(run.colonies.map((colony) => [colony.name, colony])) });
+    if (run.whole) Object.assign(run.whole, { run, hue: "ink" });
     for (const link of run.traffic) if (run.named.has(link.source)) run.named.get(link.source).influence += link.influence ?? 0;
     run.messages = (run.messages ?? []).map(([cycle, sender, receiver, kind, sent, weight, bytes, waited, carries, stage, due], row) => (
       { cycle, sender, receiver, kind, sent, weight, bytes, waited, carries, stage, due: due ?? cycle, row }));
@@ -45,15 +46,20 @@ function countUpTo(items, cycle, cycleOf = (item) => item[0]) {
   return low;
 }
 
+/** `own` describes the problem of a colony that has its own. `finder` is who found the best of a whole run. */
 function tourAt(colony, cycle) {
-  const [found, length, order] = colony.tours[Math.max(0, countUpTo(colony.tours, cycle) - 1)];
-  return { found, length, order };
+  const [found, length, order, more] = colony.tours[Math.max(0, countUpTo(colony.tours, cycle) - 1)];
+  return { found: length === null ? null : found, length, order, open: problem.open, ...more };
 }
 
 const measureAt = (colony, measure, cycle) => colony.run.series[measure][colony.index][countUpTo(colony.run.cycles, cycle, (at) => at) - 1];
 
-/** Of those with the best length, the colony that had it first. */
+/** Of those with the best length, the colony that had it first; none if that is an agent, or has a problem of its own. */
 function winnerAt(run, cycle) {
+  if (run.whole) {
+    const finder = run.named.get(tourAt(run.whole, cycle).finder);
+    return finder && !tourAt(finder, cycle).own ? finder : null;
+  }
   let winner = null, best = { length: Infinity };
   for (const colony of run.colonies) {
     const tour = tourAt(colony, cycle);
@@ -62,8 +68,9 @@ function winnerAt(run, cycle) {
   return winner;
 }
 
-function lengthText(length) {
-  const gap = problem.optimum && length !== null ? (100 * (length - problem.optimum)) / Math.abs(problem.optimum) : null;
+function lengthText({ length, own }) {
+  if (length === null) return `no ${solutionWord()} yet`;
+  const gap = problem.optimum && !own ? (100 * (length - problem.optimum)) / Math.abs(problem.optimum) : null;
   return number(length) + (gap === null ? "" : Math.abs(gap) < 1e-5 ? `, ${problem.optimumIs}` : `, ${gap < 0 ? "" : "+"}${gap.toFixed(2)}%`);
 }
 
@@ -87,9 +94,9 @@ const edgeKey = (a, b) => (problem.symmetric && a > b && a < cities ? b * cities
 const cellName = ([row, column]) => `${problem.rowIds[row]} ${problem.symmetric ? "–" : "→"} ${problem.ids[column]}`;
 
 /** The cells of the trail that a solution uses, by their keys. */
-function edgesOf(order) {
+function edgesOf({ order, open }) {
   const rowOf = { edges: (at) => order.at(at - 1), successors: (at) => (at ? order[at - 1] : cities), positions: (at) => at, components: () => 0 };
-  const cells = order.map((column, at) => [rowOf[problem.pheromone](at), column, 1]).slice(problem.open ? 1 : 0);
+  const cells = order.map((column, at) => [rowOf[problem.pheromone](at), column, 1]).slice(open ? 1 : 0);
   return new Map(cells.map((cell) => [edgeKey(cell[0], cell[1]), cell]));
 }
 

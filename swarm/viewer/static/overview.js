@@ -19,14 +19,14 @@ function listedColonies() {
 
 function groupTable(groups) {
   const row = ([name, members]) => {
-    const lengths = members.map((colony) => tourAt(colony, state.cycle).length).sort((a, b) => a - b);
-    const middle = lengths[0] === null ? null : (lengths[(lengths.length - 1) >> 1] + lengths[lengths.length >> 1]) / 2;
+    const lengths = members.map((colony) => tourAt(colony, state.cycle).length).filter((length) => length !== null).sort((a, b) => a - b);
+    const middle = !lengths.length ? null : (lengths[(lengths.length - 1) >> 1] + lengths[lengths.length >> 1]) / 2;
     const onclick = () => {
       byId("search").value = byId("search").value === name ? "" : name;
       redraw();
     };
     return [html("button", { class: "plain", "data-key": `group ${name}`, title: "List only these", onclick }, html("b", {}, name)),
-      number(members.length), number(lengths[0]), number(middle), number(lengths.at(-1))];
+      number(members.length), number(lengths[0] ?? null), number(middle), number(lengths.at(-1) ?? null)];
   };
   return table(["Group", "Size", "Best", "Median", "Worst"], groups.map(row));
 }
@@ -34,7 +34,7 @@ function groupTable(groups) {
 function drawOverview(listed) {
   const { run, cycle } = state, winner = winnerAt(run, cycle), shown = listed.slice(0, mostListed);
   const groups = [...run.groups].filter(([, members]) => members.length > 1).slice(0, MORE_LISTED);
-  const rows = shown.map((colony) => [nameButton(colony, "list", colony === winner), number(tourAt(colony, cycle).length),
+  const rows = shown.map((colony) => [nameButton(colony, "list", colony === winner), number(tourAt(colony, cycle).length) + (tourAt(colony, cycle).own ? " (own)" : ""),
     number(tourAt(colony, cycle).found), number(measureAt(colony, "branching", cycle), 3), percent(colony.influence)]);
   const onclick = () => {
     mostListed *= 3;

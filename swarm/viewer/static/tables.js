@@ -47,7 +47,9 @@ function drawTimes({ workers, traffic }) {
 }
 
 function drawAbout() {
-  byId("sampled").replaceChildren(...runs.map((run) => html("p", {}, `From ${run.label}, this page has ${run.notes.join("; ")}.`)),
+  const outputs = Object.entries(state.run.result?.outputs ?? {}).map(([name, output]) => (
+    html("p", {}, `The output of ${name}: `, html("code", {}, shortened(JSON.stringify(output), 600)))));
+  byId("sampled").replaceChildren(...outputs, ...runs.map((run) => html("p", {}, `From ${run.label}, this page has ${run.notes.join("; ")}.`)),
     html("p", {}, "Keys: space plays, ← and → step a cycle, with Shift a message; Home and End jump. Tab reaches every control."));
 }
 

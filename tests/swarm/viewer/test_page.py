@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import swarm
+from tests.agents.test_own_problems import halves
 from tests.making import edges, linked, one_way, scenario
 from tests.swarm.cluster.interactions import scenario_of
 
@@ -171,3 +172,15 @@ def test_the_page_draws_the_trail_of_the_recording(show, tmp_path):
         columns, levels = np.divmod(recording.sketches("c-2", [cycle])[cycle], 256)
         expected = {(row, columns[row, k]): levels[row, k] / 255 for row, k in np.argwhere(levels >= 16)}
         assert {(row, column): level for row, column, level in drawn} == pytest.approx(expected, abs=1 / 16)
+
+
+def test_the_runs_best_has_a_card_of_its_own_beside_districts(show, tmp_path):
+    result = swarm.run(halves(), record=tmp_path / "run.db")
+    page = show(tmp_path / "run.db")
+    west, _, whole = page.locator("#maps figcaption").all_inner_texts()
+    assert "own problem: 12 stops, from 0, to 11" in west
+    assert "★" not in west
+    assert f"from joiner, in cycle {result.found_at}" in whole
+    assert page.evaluate("edgesOf(tourAt(colonies[0], lastCycle)).size") == 11
+    page.keyboard.press("Home")
+    assert "no tour yet" in page.locator("#maps figcaption").last.inner_text()
