@@ -11,6 +11,7 @@
 Cycles count from 1; "after cycle 0" is the start.
 """
 
+import functools
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -123,13 +124,22 @@ class Traced(Message):
     checksums: dict[str, int]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Decree(Message):
     """What the queen has ordered, having seen `cycle`: perhaps nothing. Colonies wait for it before `effective`."""
 
     cycle: int
     effective: int
     orders: tuple[State, ...]
+
+    @functools.cached_property
+    def by_actor(self) -> dict[str, list[State]]:
+        """The orders that name each colony or agent. All receivers in a process share this index."""
+        found: dict[str, list[State]] = {}
+        for order in self.orders:
+            for name in {order["to"], order.get("from") or order["to"]}:
+                found.setdefault(name, []).append(order)
+        return found
 
 
 @dataclass(frozen=True, slots=True)

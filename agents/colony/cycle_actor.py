@@ -166,19 +166,32 @@ class CycleActor(Actor):
             while cycle not in self._decrees:
                 yield f"the queen's decree of cycle {decided}"
             decree = self._decrees.pop(cycle)
-            actions += [(QUEEN, Action.model_validate(table)) for table in decree.orders]
+            actions += [(QUEEN, Action.model_validate(table)) for table in decree.by_actor.get(self.name, ())]
             if self.log:
                 self.log.hear(QUEEN, decree)
+        unconnected: set[tuple[str, str]] = set()  # outgoing links are connected together, since there may be very many
         for giver, action in actions:
-            if action.do in ON_LINKS and self.name in (action.source, action.to):
-                action.rewire(self.ends.links)
-                self.ends.connect(self.cycle)
-            if action.to == self.name:
+            incoming = action.to == self.name
+            if unconnected and (incoming or (action.to, action.carries) in unconnected):
+                self._connect()
+                unconnected.clear()
+            if incoming:
+                if action.do in ON_LINKS:
+                    action.rewire(self.ends.links)
+                    self.ends.connect(self.cycle)
                 self._carry_out(action)
                 if self.log:
                     self.log.obey(action, giver)
-            if self.name in (action.source, action.to):
                 self._auditor.cover(self.parts())
+            elif action.source == self.name and action.do in ON_LINKS:
+                action.rewire(self.ends.links)
+                unconnected.add((action.to, action.carries))
+        if unconnected:
+            self._connect()
+
+    def _connect(self) -> None:
+        self.ends.connect(self.cycle)
+        self._auditor.cover(self.parts())
 
     def _send_offers(self) -> None:
         for targets, message in self.ends.offers(self.cycle, self.speaks):

@@ -2,21 +2,60 @@
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Reals, Reals2, Tour
+from agents.arrays import Cities, Ints, Ints2, Reals, Reals2, Tour
 from agents.domains.layout import Layout
 
 
 class Overlaps:
-    """`shares[a, b]` is the share of its cells that the solution of colony number a has in common with that of b."""
+    """The best solution of each colony, by its number. What two have in common is computed when it is asked for."""
 
     def __init__(self, colonies: int, layout: Layout) -> None:
-        self.shares: Reals2 = np.eye(colonies)
-        self._layout, self._cells = layout, np.full((colonies, layout.steps), -1)
+        self._layout = layout
+        self._cells = np.full((colonies, layout.steps), -1)
+        self._known = np.zeros(colonies, bool)
+        self._shares = np.empty((0, 0))
+        self._outdated: set[int] = set()  # the colonies that have changed since `_shares` was computed
 
     def put(self, colony: int, tour: Tour) -> None:
-        self._cells[colony] = own = self._layout.numbered(tour[None])[0]
-        common, counts = np.isin(self._cells, own[own >= 0]).sum(1), np.maximum((self._cells >= 0).sum(1), 1)
-        self.shares[colony], self.shares[:, colony] = common / counts[colony], common / counts
+        self._cells[colony] = np.sort(self._layout.numbered(tour[None])[0])
+        self._known[colony] = True
+        self._outdated.add(colony)
+
+    def signature(self, colony: int) -> bytes:
+        """Return bytes that are equal for colonies whose solutions use the same cells."""
+        return bytes(self._cells[colony].tobytes())
+
+    def share(self, first: int, second: int) -> float:
+        """Return the share of its cells that the solution of `first` has in common with that of `second`."""
+        if self._shares.size and not self._outdated:
+            return float(self._shares[first, second])
+        if first == second and not self._known[first]:
+            return 1.0
+        cells = self._cells[first]
+        used = cells[cells >= 0].tolist()
+        return sum(map(set(self._cells[second].tolist()).__contains__, used)) / max(len(used), 1)
+
+    def shares_with(self, colony: int, others: Ints) -> Reals:
+        """Return `share(other, colony)` for each of `others`."""
+        common, counts = self._count(colony, self._cells[others])
+        return np.divide(common, counts)
+
+    @property
+    def shares(self) -> Reals2:
+        """`shares[a, b]` is `share(a, b)`. The table has all pairs, so it is made only for those who read it."""
+        if not self._shares.size:
+            self._shares = np.eye(len(self._cells))
+        for colony in self._outdated:
+            common, counts = self._count(colony, self._cells)
+            self._shares[colony] = common / counts[colony]
+            self._shares[:, colony] = common / counts
+        self._outdated.clear()
+        return self._shares
+
+    def _count(self, colony: int, cells: Ints2) -> tuple[Ints, Ints]:
+        """Return how many cells of each row the colony uses too, and how many the row has, but at least 1."""
+        own = self._cells[colony]
+        return np.isin(cells, own[own >= 0]).sum(1), np.maximum((cells >= 0).sum(1), 1)
 
 
 class EdgeUse:

@@ -7,6 +7,7 @@ from agents.exchanges.link import DEFAULT_CARRIES
 from agents.guarantees import Guarantee
 from agents.pheromone.nest import deposit_unit
 from agents.queen.queen import QUEENS, Queen, Standing
+from agents.queen.ranking import Ranking
 
 _PATIENCE, _PULL, _PUSH = 20, 0.2, -0.1
 _SENSED = 50  # times the insensitivity, for the trail of a tour that all ants walk
@@ -23,18 +24,28 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
         self.deposits = [settings.deposit for settings in plan.colonies.values()]
 
     def rule(self) -> None:
-        patience = self.options.get("patience", _PATIENCE)
-        for colony in sorted(self.colonies.values(), key=lambda colony: colony.length):
+        ranked = sorted(self.colonies.values(), key=lambda colony: colony.length)
+        rankings = self._rankings()
+        sources = self._trail_sources()
+        for colony in ranked:
             if colony.tour is None:
                 continue
-            idle, rising = self.cycle - colony.improved, colony.improved - colony.restarted
+            name = colony.name
             if self._is_too_faint(colony):
-                self.deposits[number := self._numbers[colony.name]] *= 2
-                self.retune(colony.name, "its ants hardly sense its trail", deposit=self.deposits[number])
-            elif colony.distinct_tours == 1 and self.plan.colonies[colony.name].size > 1 and 2 * idle >= patience:
-                self._send_out(colony.name, "all its ants walk one tour")
-            elif idle >= max(patience, rising / 2):
-                self._send_out(colony.name, f"nothing better for {idle} cycles")
+                self.deposits[number := self._numbers[name]] *= 2
+                self.retune(name, "its ants hardly sense its trail", deposit=self.deposits[number])
+            elif why := self._why_stuck(colony):
+                self.reset(name, why)
+                self.move_tour(ranked[0].name, name, "the best tour so far", self.plan.colonies[name].size)
+                self._relink(name, sources.get(name, []), rankings[name])
+
+    def _why_stuck(self, colony: Standing) -> str | None:
+        patience = self.options.get("patience", _PATIENCE)
+        idle = self.cycle - colony.improved
+        rising = colony.improved - colony.restarted
+        if colony.distinct_tours == 1 and self.plan.colonies[colony.name].size > 1 and 2 * idle >= patience:
+            return "all its ants walk one tour"
+        return f"nothing better for {idle} cycles" if idle >= max(patience, rising / 2) else None
 
     def _is_too_faint(self, colony: Standing) -> bool:
         """On long tours a deposit may be so thin that the trail never rises well above the insensitivity."""
@@ -43,25 +54,32 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
         needed = _SENSED * settings.insensitivity * settings.evaporation * self.terrain.divisor(colony.length)
         return colony.branching > 2 and 0 < laid < needed and deposit < 1e14
 
-    def _cells(self, name: str) -> int:
-        """Return a hash that is the same for the colonies between which a trail can be shared."""
-        return cells_mark(self.plan.variants.get(name, {}), self.terrain.dense)
+    def _rankings(self) -> dict[str, Ranking]:
+        """Return for each colony the ranking of those with which it can share a trail."""
+        groups: dict[int, dict[str, int]] = {}
+        for colony in sorted(self.colonies.values(), key=lambda colony: colony.recent_best):
+            cells = cells_mark(self.plan.variants.get(colony.name, {}), self.terrain.dense)
+            groups.setdefault(cells, {})[colony.name] = self._numbers[colony.name]
+        rankings: dict[str, Ranking] = {}
+        for numbers in groups.values():
+            rankings |= dict.fromkeys(numbers, Ranking(numbers, self.overlaps))
+        return rankings
 
-    def _send_out(self, name: str, why: str) -> None:
-        leader = min(self.colonies.values(), key=lambda colony: colony.length)
-        self.reset(name, why)
-        self.move_tour(leader.name, name, "the best tour so far", self.plan.colonies[name].size)
-        wanted = self._links_for(name, [other for other in self.colonies.values() if other.name != name])
-        for source, target, carries in list(self.links):
-            if target == name and carries == DEFAULT_CARRIES and source not in wanted:
-                self.cut(source, target, "neither the best other colony nor the most alike")
-        for source, (weight, reason) in wanted.items():
-            self.link(source, name, weight, reason)
+    def _trail_sources(self) -> dict[str, list[str]]:
+        """Return the sources of the trail links into each colony."""
+        sources: dict[str, list[str]] = {}
+        for source, target, carries in self.links:
+            if carries == DEFAULT_CARRIES:
+                sources.setdefault(target, []).append(source)
+        return sources
 
-    def _links_for(self, name: str, others: list[Standing]) -> dict[str, tuple[float, str]]:
-        others = [other for other in others if self._cells(other.name) == self._cells(name)]
-        ranked = sorted(others, key=lambda other: other.recent_best)
-        wanted = {other.name: (_PULL, "the best other colony since its restart") for other in ranked[:1]}
-        if twin := max((other.name for other in ranked[1:]), key=lambda other: self.overlap(other, name), default=None):
-            wanted[twin] = _PUSH, f"the most alike, with {self.overlap(twin, name):.0%} of its edges"
-        return wanted
+    def _relink(self, name: str, sources: list[str], ranking: Ranking) -> None:
+        best = ranking.best_other(name)
+        twin = ranking.most_alike(name)
+        for source in sources:
+            if source not in (best, twin):
+                self.cut(source, name, "neither the best other colony nor the most alike")
+        if best:
+            self.link(best, name, _PULL, "the best other colony since its restart")
+        if twin:
+            self.link(twin, name, _PUSH, f"the most alike, with {self.overlap(twin, name):.0%} of its edges")

@@ -89,7 +89,7 @@ class Queen(Part):
 
     def overlap(self, first: str, second: str) -> float:
         """The share of edges that two colonies' best tours have in common, from 0 to 1."""
-        return float(self.overlaps.shares[self._numbers[first], self._numbers[second]])
+        return self.overlaps.share(self._numbers[first], self._numbers[second])
 
     def retune(self, colony: str, reason: str, **settings: Any) -> None:
         self._order(do="retune", to=colony, set=settings, reason=reason)
