@@ -43,6 +43,12 @@ class ChoiceSettings(_Group):
         "best", description="With all candidates visited: the heaviest edge, the usual rule, or the nearest."
     )
     greed: float = Field(0.0, ge=0, le=1, description="The chance of taking the heaviest edge outright.")
+    backtracks: int = Field(
+        0,
+        ge=0,
+        le=10**6,
+        description="In a domain that may fail: the steps back that an ant may take out of dead ends.",
+    )
     choice: str = Field(DEFAULT_CHOICE, description="The choice rule, which picks one of the open cities.")
     choice_parameters: list[float] = Field([], description="The numbers that a choice rule of your own is given.")
 
@@ -95,6 +101,9 @@ class TrailSettings(_Group):
     p_best: float | None = Field(
         None, gt=0, lt=1, description="Sets the lower trail limit. Unset: upper limit / (2 × cities)."
     )
+    repeats: float = Field(
+        0.2, gt=0, lt=1, description="`adaptive`: the share of ants that should get the best cost again."
+    )
     floor: float = Field(0.1, gt=0, le=1, description="`focused`: the lower trail limit; the upper is 1.")
     choices: Literal["cities", "candidates"] = Field(
         "cities", description="`p_best` assumes that an ant chooses, on average, among half of these."
@@ -102,7 +111,7 @@ class TrailSettings(_Group):
     restart_after: int = Field(
         250,
         ge=0,
-        description="Fruitless cycles before `mmas` restarts a converged trail, or `focused` its source; 0 for never.",
+        description="Fruitless cycles before `mmas` (once converged), `adaptive` or `focused` restarts; 0 for never.",
     )
     smoothing: float = Field(
         1.0, gt=0, le=1, description="`mmas`: how far a restart moves trails towards the upper limit."

@@ -48,6 +48,8 @@ class SteppingAnts(SearchingAnts):
         prepare([draw_of_step])
         row, guide, work, own = ant - self.ants.start, message.guide or NO_GUIDE, self._work, self._own
         guide = guide._replace(head=guide.head[row : row + 1], copied=guide.copied[row : row + 1])
+        if message.settings.backtracks:  # this notes which of its choices for each position the ant keeps
+            self._construct(message, range(ant, ant + 1), guide, NO_LOCAL_UPDATE)
 
         def repeat(bits: int) -> tuple[int, int]:
             work.probe[[steps.PROBED_POSITION, steps.PROBED_BITS, steps.CHOSEN]] = step - 1, bits, -1
@@ -79,7 +81,7 @@ class SteppingAnts(SearchingAnts):
             super()._use(request)
             size, address = self.terrain.layout.size, CHOICE_RULES[settings.choice].address() or 0
             self._own = new_own_choice(address, CHOICE_RULES[settings.choice].parameters(settings), 1, size)
-            self._work = steps.new_work(size, self.terrain.cities)
+            self._work = steps.new_work(size, self.terrain.cities, settings.backtracks)
 
     def _construct(self, request: Forage, ants: range, guide: Guide, update: LocalUpdate) -> tuple[Cities, Ints, Reals]:
         tours, keys = np.empty((len(ants), self.terrain.cities), np.uint32), np.empty(len(ants), np.int64)
@@ -98,7 +100,7 @@ class SteppingAnts(SearchingAnts):
 class Steps(Construction, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     """Every ant builds a solution from nothing, or fills the holes in the permutation that a guide gives it."""
 
-    reads = ()
+    reads = ("backtracks",)
     actor = SteppingAnts
 
     def checked_guide(self, guide: Guide, caste: Caste) -> Guide:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Reals
+from agents.arrays import Cities, Ints, Ints2, Reals
 from agents.kernels.construction.inputs import ChoiceParameters, Guide, LocalUpdate
 from agents.kernels.construction.own_choice import OwnChoice, ask
 from agents.kernels.construction.probe import COPIED, GREEDY, OWN, ROULETTE
@@ -44,11 +44,13 @@ class Work(NamedTuple):
     order: Ints  # of the positions
     heuristic: Reals  # by component; 0 where it is not open
     probe: Ints  # stop at PROBED_POSITION, if that is not −1, having drawn PROBED_BITS there
+    dead_ends: Ints2  # a row for each step back that is allowed: the step, and the component that was taken back
+    decided: Ints  # by position: the steps back before its last choice, in the last run without a probe
 
 
-def new_work(size: int, steps: int) -> Work:
-    solution, copy, order = np.zeros((3, steps), np.int64)
-    return Work(solution, copy, order, np.zeros(size), np.full(6, -1))
+def new_work(size: int, steps: int, backtracks: int = 0) -> Work:
+    solution, copy, order, decided = np.zeros((4, steps), np.int64)
+    return Work(solution, copy, order, np.zeros(size), np.full(6, -1), np.zeros((backtracks, 2), np.int64), decided)
 
 
 @inline
@@ -78,6 +80,32 @@ def _open(rules: Rules, work: Work, step: int) -> int:
             return BAD_HEURISTIC
         top = max(top, value)
     return FINE if top else NOTHING_OPEN
+
+
+@inline
+def _close_dead_ends(work: Work, step: int, backs: int, recurs: bool) -> int:
+    """Close the components that the ant has taken back. Returns a fault.
+
+    If components recur in a solution, as directions do, each is closed only at the step from which it was taken back.
+    """
+    for back in range(backs - 1, -1, -1):
+        if recurs and work.dead_ends[back, 0] < step:  # the earlier ones followed another partial solution
+            break
+        if not recurs or work.dead_ends[back, 0] == step:
+            work.heuristic[work.dead_ends[back, 1]] = 0
+    for value in work.heuristic:
+        if value > 0:
+            return FINE
+    return NOTHING_OPEN
+
+
+@inline
+def _last_recurs(solution: Ints, last: int) -> bool:
+    """Return whether the component at `last` stands at an earlier position too."""
+    position = 0
+    while solution[position] != solution[last]:
+        position += 1
+    return position < last
 
 
 @inline
@@ -134,7 +162,9 @@ def construct(
     for ant in range(len(tours)):
         keys[ant] = key = ant_key(choice.key, cycle, first + ant)
         _begin(rules, guide, work, ant, key)
-        for step in range(steps + 1):
+        step = backs = 0
+        recurs = False
+        while True:
             probe[STEP] = step
             done = call_on_copy(rules.complete, solution, step, work.copy, work.heuristic) if rules.complete else 0.0
             if np.isnan(done):
@@ -147,8 +177,20 @@ def construct(
                 break
             position, branch = work.order[step], COPIED
             row, probed = row_of(rules.cells, position, solution[position - 1]), position == probe[PROBED_POSITION]
+            if probe[PROBED_POSITION] < 0:
+                work.decided[position] = backs
+            probed = probed and backs >= work.decided[position]
             if solution[position] == size:
                 fault = _open(rules, work, step) if rules.options else FINE
+                if backs and not fault:
+                    fault = _close_dead_ends(work, step, backs, recurs)
+                if fault == NOTHING_OPEN and rules.may_fail and step and backs < len(work.dead_ends):
+                    step -= 1
+                    work.dead_ends[backs, 0] = step
+                    work.dead_ends[backs, 1] = solution[step]
+                    solution[step] = size
+                    backs += 1
+                    continue
                 if fault == NOTHING_OPEN and rules.may_fail:
                     costs[ant] = np.inf
                     break
@@ -161,6 +203,9 @@ def construct(
                 probe[BRANCH], probe[ROW], probe[CHOSEN] = branch, row, solution[position]
                 return FINE
             work.heuristic[solution[position]] = 0
+            if len(work.dead_ends) and rules.options and not recurs:
+                recurs = _last_recurs(solution, step)
+            step += 1
         for position in range(steps):
             tours[ant, position] = solution[position]
         if update.decay:
