@@ -1,5 +1,6 @@
 """The two calls that most programs need."""
 
+import math
 from collections.abc import Mapping
 from numbers import Real
 from os import PathLike
@@ -19,11 +20,13 @@ from swarm.problems.domains import DomainProblem
 from swarm.problems.reading import Reading
 from swarm.resumption import Resumption
 from swarm.runner.exact import ExactHost
+from swarm.runner.host import as_run_failure
 from swarm.runner.placement import place
 from swarm.runner.result import Result
 from swarm.scenario.checking import check
 from swarm.scenario.scenario import Scenario, Source, plain
 from swarm.scenario.solver import is_tiny, solving_tables
+from swarm.scenario.timing import time_cost
 from swarm.simulation import Simulation
 
 
@@ -99,9 +102,13 @@ def solving(problem: Any = None, *, matrix: Any = None, algorithm: str | None = 
     seconds, calls = (_limit(options.get(key)) for key in ("seconds", "cost_calls"))
     if (seconds or calls) and algorithm is None and is_tiny(problem):
         options["seconds"] = options["cost_calls"] = None  # the optimum needs no more
-    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores(), calls)
+    with as_run_failure():
+        timing = time_cost(problem, seconds)
+    affordable = min(calls or math.inf, timing.calls_in(seconds))
+    tables = solving_tables(problem, algorithm, seconds, place(dict(options)).threads or cores(), affordable)
     tables["problem"] = {"source": source or problem.name}
     simulation = Simulation(tables, problem=problem, where="solve", **options)
+    simulation.timing = timing
     if algorithm is None and is_tiny(problem) and not options.get("set") and simulation.scenario.stop.cycles == 1:
         simulation.local_host = ExactHost
     return simulation

@@ -29,6 +29,7 @@ from swarm.runner.result import Report, Result
 from swarm.runner.runner import Runner
 from swarm.runner.stretch import Stretch
 from swarm.scenario.scenario import Scenario, Source
+from swarm.scenario.timing import Timing, affordable_samples, time_cost
 from swarm.scenario.warnings import warnings_for
 from transport.actor import Tap
 
@@ -49,6 +50,8 @@ class Simulation:
     _audit: Audit = "warn"
     local_host: type[Host] = Host
     """What holds the actors of a run in one process that is neither recorded nor tapped."""
+    timing: Timing | None = None
+    """How long a user's cost takes, if that has been measured for this run."""
 
     def __init__(
         self,
@@ -193,11 +196,15 @@ class Simulation:
 
     def _open(self, kind: type[Host]) -> Runner:
         self._check_recording()  # before compiling
+        if not self._start:
+            self._fit_samples()
         scenario = (self.scenario.measuring() if self._record else self.scenario).auditing(self._audit)
         scenario.problem.domain.note_run(recorded=bool(self._record))
         with as_run_failure():
             self._host = kind(scenario, self.placement, self.notify, self.taps)
         self._host.runner.warn = self._warn
+        if self.timing and not self._start:
+            self._host.runner.charge(self.timing.calls, self.timing.seconds + self._host.terrain.sample_seconds)
         try:
             with as_run_failure():
                 self._check_start(self._host.terrain)
@@ -210,6 +217,16 @@ class Simulation:
             raise
         self._runner = self._host.runner
         return self._runner
+
+    def _fit_samples(self) -> None:
+        """Take fewer samples if a cost in plain Python would spend much of the run's seconds on them."""
+        scenario = self.scenario
+        if self.timing is None and scenario.stop.seconds and not scenario.problem.domain.compiled:
+            with as_run_failure():
+                self.timing = time_cost(scenario.problem, scenario.stop.seconds)
+            most = affordable_samples(self.timing.calls_in(scenario.stop.seconds))
+            if most < scenario.plan.samples():
+                self.scenario = scenario.changed(set={"samples": most})
 
     def _follow(self, runner: Runner) -> None:
         """Attach what listens to the runner, before it starts."""
@@ -264,11 +281,11 @@ class Simulation:
 
     def _has_slow_cost(self) -> bool:
         """Return whether a user's cost may keep the first cycle from ending in time, and a sample can stand in."""
-        return self._host.terrain.calls_users_code and self._host.terrain.sampled_length < math.inf
+        return self._host.terrain.calls_users_code and self._host.terrain.best_seen()[0] < math.inf
 
     def _fall_back_on_sample(self, runner: Runner) -> None:
-        terrain = self._host.terrain
-        runner.bests.proposal = Best(terrain.sampled_length, 0, 0.0, "a sample", terrain.first_tour)
+        length, tour = self._host.terrain.best_seen()
+        runner.bests.proposal = Best(length, 0, 0.0, "a sample", tour)
         self._warn("No cycle has ended in time, so the result is the best of a few samples. Fewer ants would help.")
 
     def _best_so_far(self, runner: Runner) -> Result | None:
@@ -288,6 +305,8 @@ class Simulation:
             problem, order, self.result = self.result.problem, self.result.order, None
             exact = any(SEARCHES[settings.local_search].exact for settings in self.scenario.plan.colonies.values())
             raise RunFailed(problem.failure(order, exact))
+        if self.result and self.result.length is None and self.result.problem.domain.may_fail:
+            self._warn("Every ant has failed, so there is no solution. Check `options`, `complete` and `steps`.")
         if self.result and self.result.order and hasattr(self, "_host"):
             for caution in self.result.problem.result_cautions(self.result.order, self._host.terrain):
                 self._warn(caution)

@@ -16,6 +16,7 @@ from agents.domains.hooks import Hooks
 from agents.domains.labels import in_one_order
 from agents.domains.layout import Layout, Pheromone
 from agents.domains.numbering import Numbering
+from agents.domains.plain_data import decoded, encoded, holds_tuples
 from agents.domains.replacements import fitted, in_type_of
 from agents.domains.terrain import BaseTerrain
 from agents.domains.validity import as_buildable
@@ -60,7 +61,7 @@ class Domain(Part):
     any_order: bool = False
     """For a permutation by positions: whether each ant fills them in a random order."""
     compiled: bool = True
-    """Whether numba compiles the hooks. If not, they are plain Python, and `data` may hold text and dicts too."""
+    """Whether numba compiles the hooks. If not, they are plain Python, and `data` may hold text and containers."""
     may_fail: bool = False
     """Whether an ant that has nothing open, or no step left, has only failed. Otherwise that ends the run."""
     cache_costs: bool = False
@@ -223,7 +224,12 @@ class Domain(Part):
 
     def save(self) -> State:
         layout = self.layout
-        sizes = {"size": layout.size, "steps": layout.steps, "heuristic": self.heuristic, "data": self.data._asdict()}
+        sizes = {
+            "size": layout.size,
+            "steps": layout.steps,
+            "heuristic": self.heuristic,
+            "data": encoded(self.data._asdict()),
+        }
         sizes |= {key: getattr(self, key) for key in _SWITCHES if key in vars(self)}
         return sizes | {"pheromone": self.pheromone, "symmetric": self.symmetric, "any_order": self.any_order}
 
@@ -234,7 +240,7 @@ class Domain(Part):
         vars(domain).update(
             {key: state[key] for key in ("pheromone", "symmetric", "any_order", *_SWITCHES) if key in state}
         )
-        Domain.__init__(domain, state["size"], state["steps"], state["heuristic"], **state["data"])
+        Domain.__init__(domain, state["size"], state["steps"], state["heuristic"], **decoded(state["data"]))
         return domain
 
     def _set_data(self, data: State) -> None:
@@ -254,6 +260,8 @@ class Domain(Part):
             value = value.item()
         if isinstance(value, Real):
             return value if isinstance(value, int) and abs(value) < 2**63 else float(value)
+        if holds_tuples(value) and not self.compiled and name != "heuristic":
+            return self._packable(name, value)
         try:
             array = np.array(value, order="C")
         except ValueError:
@@ -265,11 +273,11 @@ class Domain(Part):
         return read_only(array.astype({"b": np.bool_, "f": np.float64}.get(array.dtype.kind, np.int64)))
 
     def _packable(self, name: str, value: Any) -> Any:
-        """Return a copy of text, a list or a dict, as a worker or a recording would have it."""
+        """Return a copy of text or a container, as a worker or a recording would have it."""
         try:
-            return unpack(pack(value.tolist() if hasattr(value, "tolist") else value), 2**34)
+            return decoded(unpack(pack(encoded(value.tolist() if hasattr(value, "tolist") else value)), 2**34))
         except (TypeError, ValueError, OverflowError):
-            allowed = "numbers, text, arrays, and lists and dicts by text of those"
+            allowed = "numbers, text, arrays, and lists, tuples, sets and dicts of those"
             cause = f"{name} must hold only {allowed}; keep any other object in a global, where the hooks find it"
             raise InputError(f"{label_of(type(self))}: {cause}") from None
 
@@ -287,7 +295,7 @@ class Domain(Part):
 
 
 def _as_hashed(value: Any) -> np.ndarray[Any, Any]:
-    return np.asarray(value) if isinstance(value, Real | np.ndarray) else np.frombuffer(pack(value), np.uint8)
+    return np.asarray(value) if isinstance(value, Real | np.ndarray) else np.frombuffer(pack(encoded(value)), np.uint8)
 
 
 def find_domain(name: str) -> type[Domain] | None:

@@ -4,8 +4,9 @@ import copy
 import ctypes
 import functools
 import math
+import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, NoReturn, cast
 
@@ -28,6 +29,7 @@ from transport.errors import Explained, users_line
 _WHOLE, _POINTER = ctypes.c_int64, ctypes.c_void_p
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, _WHOLE, _POINTER, _WHOLE, _POINTER, _WHOLE)
 _MORE_ARGUMENTS = {"options": (types.float64[::1],), "improve": (types.int64,)}
+_PARAMETERS = {"options": "data, solution, heuristic", "improve": "data, solution, key"}
 _RESULTS = {"cost": "a number", "complete": "True or False", "improve": "the improved solution"}
 _MOST_SHOWN = 1000  # components of a solution in the text of an error
 
@@ -50,6 +52,7 @@ class Hooks(dict[str, "Hook"]):
     ) -> None:
         self.owner, self.size, self.steps, self.compiled = owner, size, steps, compiled
         self.halt: Ints | None = None
+        self.seen: dict[str, tuple[float, Ints | None]] = {"best": (math.inf, None)}  # by a plain cost; copies share it
         self.arguments = () if data is None else (data,)
         if compiled:
             kinds = data is not None and (data._fields, [_kind_of(value) for value in data])
@@ -81,6 +84,7 @@ class Hook:
     def __init__(self, hooks: Hooks, name: str, function: Any) -> None:
         self._hooks, self._name, self._function = hooks, name, function
         self._raised = threading.local()
+        self._inner_calls: list[int] = []  # of the cost, by each call of a plain `improve`
 
     @functools.cached_property
     def address(self) -> int:
@@ -97,7 +101,11 @@ class Hook:
         return twin
 
     def take_calls(self) -> int:
-        """Return how often kernels have called it since this was last asked."""
+        """Return how often the cost has been called through it since this was last asked."""
+        if self._name != "cost":
+            calls = sum(self._inner_calls)
+            self._inner_calls.clear()
+            return calls
         calls = int(self._record[CALLS])
         self._record[CALLS] = 0
         return calls
@@ -118,9 +126,26 @@ class Hook:
             text += f", for the solution {np.array2string(solution, 10**6, threshold=_MOST_SHOWN)}"
         if raised and (place := users_line(raised)):
             text += f" (in {place})"
+        if raised and (advice := self._advice(code, raised)):
+            text += f". {advice}"
         error = HookError(text)
         error.solution = None if solution is None else solution.tolist()
         raise error from raised
+
+    def _advice(self, code: Any, raised: BaseException) -> str | None:
+        """Return the way out of a mistake that is common in a domain's hooks."""
+        if not code or not self._hooks.arguments:
+            return None
+        form = f"{self._name}({_PARAMETERS.get(self._name, 'data, solution')})"
+        if code.co_varnames[:1] == ("self",) or (
+            isinstance(raised, TypeError) and "positional argument" in str(raised)
+        ):
+            return f"A hook is a static method {form}, and `data` has the keywords that super().__init__ was given"
+        if isinstance(raised, AttributeError) and isinstance(raised.obj, np.ndarray):
+            return "Hooks get the solution, and any list, series or data frame of numbers, as a numpy array"
+        if self._name == "cost" and not self._hooks.compiled and isinstance(raised, ArithmeticError | ValueError):
+            return "If only this solution has failed, catch the error and return inf"
+        return None
 
     def explain(self, solution: Ints, key: int = 0) -> NoReturn:
         """Raise the error for a call that has failed. A compiled hook is called again in Python, which knows why."""
@@ -136,7 +161,9 @@ class Hook:
         if self._name == "cost" and math.isnan(as_cost(outcome)):
             rule = "a cost must be a finite number, or inf for a solution that has failed"
             self.refuse(f"it returned {outcome!s:.60}, and {rule}", solution)
-        if self._name == "improve" and np.ndim(outcome) != 1:
+        if self._name == "options" and outcome is not None and not self._hooks.compiled:
+            self.refuse(f"it returned {outcome!s:.60}, and must set heuristic[c] above 0 for each open c", solution)
+        if self._name == "improve" and not _is_sequence(outcome):
             self.refuse(f"it returned {outcome!s:.60}, and must return the improved solution", solution)
         if self._name == "improve" and np.size(outcome) > self._hooks.steps:
             self.refuse(f"it returned {np.size(outcome)} components, and steps is {self._hooks.steps}", solution)
@@ -165,12 +192,14 @@ class Hook:
         hooks = self._hooks
         if self._name == "options":
             heuristic = np.zeros(hooks.size)  # the hook may keep it
-            self._function(*hooks.arguments, solution, heuristic)
+            returned = self._function(*hooks.arguments, solution, heuristic)
+            if isinstance(returned, Iterable) and not heuristic.any() and _offers(returned):
+                return returned, math.nan
             _array_at(numbers, hooks.size, np.float64)[:] = heuristic
             return None, 0.0
         if self._name == "improve":
-            better = self._function(*hooks.arguments, solution, key)
-            if np.ndim(better) != 1 or len(better) > hooks.steps:
+            better = self._counting_costs(*hooks.arguments, solution, key)
+            if not _is_sequence(better) or len(better) > hooks.steps:
                 return better, math.nan
             _array_at(address, len(better), np.int64)[:] = better
             return better, len(better)
@@ -178,8 +207,29 @@ class Hook:
             return None, bool(self._function(*hooks.arguments, solution))
         if hooks.halt is not None and hooks.halt[0]:
             return None, math.inf
-        cost = self._function(*hooks.arguments, solution)
-        return cost, as_cost(cost)
+        cost = self._function(*hooks.arguments, solution.copy())
+        if (number := as_cost(cost)) < hooks.seen["best"][0]:
+            hooks.seen["best"] = number, solution
+        return cost, number
+
+    def _counting_costs(self, *arguments: Any) -> Any:
+        """Call the function, and count how often it calls the cost itself, under whatever name."""
+        cost = getattr(self._hooks["cost"]._function, "__code__", None)
+        calls = 0
+
+        def count(frame: Any, event: str, _: Any) -> None:
+            nonlocal calls
+            if event == "call" and frame.f_code is cost:
+                calls += 1
+
+        if sys.getprofile() is not None:  # a thread has only one profiler, and this one is the user's
+            return self._function(*arguments)
+        sys.setprofile(count)
+        try:
+            return self._function(*arguments)
+        finally:
+            sys.setprofile(None)
+            self._inner_calls.append(calls)
 
     @functools.cached_property
     def _compiled(self) -> Any:
@@ -242,8 +292,23 @@ def _array_at(address: int, count: int, dtype: type) -> Any:
     return np.frombuffer(memoryview((ctypes.c_int64 * count).from_address(address)), dtype)
 
 
+def _is_sequence(value: Any) -> bool:
+    """Return whether this is a sequence of whole numbers."""
+    try:
+        return np.ndim(value) == 1 and bool((np.asarray(value) % 1 == 0).all())
+    except (TypeError, ValueError):
+        return False
+
+
+def _offers(returned: Iterable[Any]) -> bool:
+    """Return whether what `options` has returned holds components or weights. It may return its empty `heuristic`."""
+    return bool(returned.any() if isinstance(returned, np.ndarray) else list(returned))
+
+
 def as_cost(value: Any) -> float:
-    """Return a finite number or +inf as a float, and NaN for anything else."""
+    """Return a finite number or +inf as a float, and NaN for anything else. An array may hold the number."""
+    if isinstance(value, np.ndarray | np.bool_) and value.size == 1:
+        value = value.item()
     is_cost = isinstance(value, Real) and (abs(cast(float, value)) < 1e300 or value == math.inf)
     return float(value) if is_cost else math.nan
 

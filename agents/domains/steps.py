@@ -3,7 +3,8 @@
 import copy
 import functools
 import math
-from collections.abc import Mapping
+import time
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -29,6 +30,7 @@ _NOT_A_FUNCTION = (
     "A cost must depend on the solution alone. The likely cause is a random number, or a global, file or object "
     "that has changed during the run or differs on a worker."
 )
+_CACHED_AS_SETS = "With cache_costs and pheromone on components, it must not depend on their order either."
 _COMPILED_OTHERWISE = (
     "The likely cause is a global that has changed during the run, a random number, an array from np.empty that is "
     "read before it is written, or a whole number beyond 64 bits."
@@ -57,6 +59,7 @@ class StepTerrain(BaseTerrain):
     ) -> None:
         super().__init__(TrailLayout(layout), flags)
         self._heuristic = heuristic
+        self._known_costs: Sequence[float] = ()
         self.calls_users_code = bool(hooks)
         self.rules = building.Rules(self.trail_layout.cells, 0, 0, any_order, may_fail)
         self._shared_hooks: Any = hooks
@@ -79,7 +82,7 @@ class StepTerrain(BaseTerrain):
         return twin
 
     def take_calls(self) -> int:
-        return self.hooks["cost"].take_calls() if self.calls_users_code else 0
+        return sum(hook.take_calls() for hook in self.hooks.values())
 
     def __getattr__(self, name: str) -> Any:
         if name in ("lengths", "distance_data", "graph", "space", "route"):
@@ -120,7 +123,26 @@ class StepTerrain(BaseTerrain):
         if fault := building.construct(self.rules, info, *how, work, 0, 0, keys, tours, failed):
             self.explain(fault, work)
         self.sample_calls = int((failed == 0).sum()) if self.calls_users_code else 0
-        return tours, self.costs(tours, failed)
+        if len(self._known_costs):
+            return tours, np.array(self._known_costs, np.float64)
+        start = time.perf_counter()
+        costs = self.costs(tours, failed)
+        self.sample_seconds = time.perf_counter() - start
+        return tours, costs
+
+    def sample_costs(self, known: Sequence[float] = ()) -> list[float]:
+        self._known_costs = known or self._known_costs
+        return [float(cost) for cost in self._sample[1]]
+
+    def best_seen(self) -> tuple[float, Tour]:
+        cost, solution = self.hooks.seen["best"] if isinstance(self.hooks, Hooks) else (math.inf, None)
+        if solution is None or cost >= self.sampled_length:
+            return super().best_seen()
+        return cost, self._padded(solution)
+
+    def _padded(self, components: Ints) -> Tour:
+        padding = (0, self.cities - len(components))
+        return np.pad(components, padding, constant_values=self.layout.size).astype(np.uint32)
 
     @functools.cached_property
     def _scale(self) -> tuple[float, float]:
@@ -162,16 +184,15 @@ class StepTerrain(BaseTerrain):
         self.check(tour)
         if not isinstance(self.hooks, Hooks):
             return tour
-        components = as_buildable(self.hooks, self.components(tour))
-        return np.pad(components, (0, self.cities - len(components)), constant_values=self.layout.size).astype(
-            np.uint32
-        )
+        return self._padded(as_buildable(self.hooks, self.components(tour)))
 
     def disagreement(self, tour: Tour, claimed: float, measured: float) -> str | None:
         if not isinstance(self.hooks, Hooks):
             return super().disagreement(tour, claimed, measured)
         if not self._agree(claimed, measured, 1e-9):
-            return f"it costs {measured:.12g} when it is measured again. {_NOT_A_FUNCTION}"
+            as_sets = self.domain.cache_costs and self.layout.pheromone == "components"
+            causes = f"{_NOT_A_FUNCTION} {_CACHED_AS_SETS}" if as_sets else _NOT_A_FUNCTION
+            return f"it costs {measured:.12g} when it is measured again. {causes}"
         if not self.hooks.compiled:
             return None
         cost, share = self.hooks["cost"], 1e-4 if self.hooks.code.single_precision else 1e-9

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, ClassVar, NamedTuple
 
@@ -55,7 +56,7 @@ class BaseTerrain:
         checks_lengths: Whether a tour that another process sends must have the length that it claims.
         changes: Whether other cycles have other costs.
         calls_users_code: Whether its costs come from a user's function.
-        sample_calls: How often that was called for the samples.
+        sample_calls, sample_seconds: How often that was called for the samples, and how long that took.
         is_an_actors, cost_cache: Whether `for_actor` has made it, and the costs that that actor has seen.
         domain, recipe: The instance that it stands for, and how it was made.
     """
@@ -70,6 +71,7 @@ class BaseTerrain:
     changes: bool = False
     calls_users_code: bool = False
     sample_calls: int = 0
+    sample_seconds: float = 0.0
     is_an_actors: bool = False
     cost_cache: CostCache | None = None
     domain: Any = None
@@ -112,6 +114,14 @@ class BaseTerrain:
     def sampled_length(self) -> float:
         """The length of `first_tour`; infinite if that has failed."""
         return self.first_length
+
+    def best_seen(self) -> tuple[float, Tour]:
+        """Return the best solution that is known to have been measured in this process, after its length."""
+        return self.sampled_length, self.first_tour
+
+    def sample_costs(self, known: Sequence[float] = ()) -> list[float]:
+        """Return the costs of the samples, if there are any. Costs that another process has measured are `known`."""
+        return []
 
     @functools.cached_property
     def numbering(self) -> Numbering:

@@ -73,6 +73,7 @@ class Assign(Control):
     measured: bool
     audit: str
     plugins: dict[str, str]  # the fingerprints of the parts that it must have
+    sampled: list[float]  # the costs of the samples, so that no worker calls a dear cost for them again
 
 
 @dataclass(frozen=True, slots=True)

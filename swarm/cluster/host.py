@@ -229,6 +229,7 @@ class ClusterHost(Host):
             measured=scenario.plan.measured,
             audit=scenario.plan.audit,
             plugins=self.plugins,
+            sampled=self.terrain.sample_costs(),
         )
         self.wire.tell(worker, assignment)
 

@@ -105,7 +105,7 @@ class Worker:
             scenario = (scenario.measuring() if control.measured else scenario).auditing(cast(Any, control.audit))
             compile_for(scenario, self.notify)
             register_travelling(self.wire.codec)
-            self.setting = scenario, build_terrain(scenario)
+            self.setting = scenario, build_terrain(scenario, None, control.sampled)
         scenario, terrain = self.setting
         placement = place({"grain": control.grain, "threads": self.threads or control.threads})
         threads = placement.threads or cores()

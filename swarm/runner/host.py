@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions import construction_of
@@ -61,14 +61,16 @@ def as_run_failure() -> Iterator[None]:
         raise
 
 
-def build_terrain(scenario: Scenario, flags: HostFlags | None = None) -> BaseTerrain:
+def build_terrain(scenario: Scenario, flags: HostFlags | None = None, sampled: Sequence[float] = ()) -> BaseTerrain:
+    """`sampled` are the costs of the samples, if another process has measured them."""
     plan, problem = scenario.plan, scenario.problem
     if plan.changes:
         costs = changing_costs(problem, plan.changes, plan.seed)
         return World(costs, plan.neighbours(), problem.route, flags, problem.domain.heuristic).at(0)
     recipe = Recipe(plan.neighbours(), plan.dense_on(problem.domain), plan.edges(), plan.samples())
     terrain = terrain_of(problem.domain, recipe, flags)
-    terrain.divisor(0.0)  # this samples the costs
+    terrain.sample_costs(sampled)
+    terrain.divisor(0.0)
     terrain.initial = problem.route.initial
     prepare(
         kernel

@@ -107,6 +107,11 @@ class Runner(Actor):
                 self._seconds, self._since = self.seconds, perf_counter()
                 self._steer()
 
+    def charge(self, calls: int, seconds: float) -> None:
+        """Count calls of the cost, and seconds, that were spent before the run."""
+        self.history.cost_calls += calls
+        self._seconds += seconds
+
     def stop_soon(self, reason: str) -> None:
         self.stopping = self.stopping or (reason, perf_counter())
 

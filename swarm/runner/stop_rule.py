@@ -25,6 +25,7 @@ class StopRule:
     def __init__(self, scenario: Scenario, history: History) -> None:
         self._stop, self._target, self._history = scenario.stop, scenario.plan.target, history
         self._kept_for_check = len(scenario.plan.colonies) if scenario.problem.domain.calls_users_code else 0
+        self._ants = scenario.tours_per_cycle
         self._fixed = Limit(self._stop.cycles or _ENDLESS, "cycles", False)
         if self._stop.tours and (last := math.ceil(self._stop.tours / scenario.tours_per_cycle)) < self._fixed.cycle:
             self._fixed = Limit(last, "tours", False)
@@ -41,7 +42,14 @@ class StopRule:
         """Return the key of a limit that ends the run at once, whatever cycles have been granted."""
         if self.is_met_by(self._history.length):
             return "target"
-        return "cost_calls" if cycle and self.calls_left <= 0 else None
+        return "cost_calls" if cycle and self._stop.cost_calls and self._is_spent(cycle) else None
+
+    def _is_spent(self, cycle: int) -> bool:
+        """Return whether the calls are used up, or one more cycle of searches would pass them by over a tenth."""
+        usual = self._history.cost_calls / cycle
+        searches = usual > 1.5 * self._ants
+        allowed = max((self._stop.cost_calls or 0) / 10, self._ants)
+        return self.calls_left <= 0 or (searches and usual > self.calls_left + allowed)
 
     def limit(self, cycle: int) -> Limit:
         """Return the nearest limit, now that every colony has ended `cycle`."""

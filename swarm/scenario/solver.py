@@ -1,15 +1,15 @@
 """The scenario that `swarm solve` runs."""
 
 import math
-import time
 from typing import Any
 
+from agents.ants.constructions.construction import with_ants
 from agents.domains.domain import COSTED_PERMUTATIONS, IMPROVABLE
-from agents.domains.terrain import Recipe, terrain_of
-from agents.kernels.core.jit import prepare
-from agents.kernels.steps.hooks import evaluate
+from agents.presets import settle
 from agents.search.exact import MOST_CITIES
+from agents.settings import Settings
 from swarm.problems import Problem
+from swarm.scenario.timing import affordable_samples
 
 EXACT = {"ants": 1, "local_search": "exact", "evaporation": 0.0, "deposit": 0.0, "initial_trail": 1.0}
 """One ant that finds the optimum, on a trail that never changes."""
@@ -18,6 +18,10 @@ _SECONDS_PER_CITY = 35e-6  # that one colony of many needs until they agree, at 
 _FEWEST_TO_BREED, _MOST = 10, 64  # colonies
 _FEW_CALLS = 20_000  # of a cost, below which one small colony does better than two large ones
 _TOO_FEW_TO_SEARCH = 200
+_FEWEST_CYCLES = 10  # that a budget of calls should pay for
+_CALLS_PER_SEARCHING_ANT = 750
+_MOST_BACKTRACKS = 1000
+_ADAPTIVE = {"trail_rule": "adaptive", "beta": 1.0, "evaporation": 0.9, "restart_after": 30}
 _SECONDS_PER_PAIR = 0.4e-9  # a move of tabu search takes this × n²
 # By the matrices' larger coefficient of variation: ants, tabu moves per facility, tenure, and the share to rebuild.
 _ASSIGNING = {0.8: (4, 150.0, 1.0, 0.3), 2.0: (8, 16.0, 6.0, 0.4), math.inf: (14, 1.0, 8.0, 0.5)}
@@ -33,17 +37,17 @@ def solving_tables(
     algorithm: str | None,
     seconds: float | None = None,
     threads: int = 1,
-    cost_calls: int | None = None,
+    calls: float = math.inf,
 ) -> dict[str, Any]:
-    """One colony of `algorithm`; or, if none is named, the best that we have."""
+    """One colony of `algorithm`; or, if none is named, the best that we have. `calls` of the cost are affordable."""
     heading = {"title": f"Solving {problem.name}"}
     if algorithm:
-        return heading | {"stop": {"cycles": 1000}, "colony": [{"name": algorithm, "algorithm": algorithm}]}
+        colony = {"name": algorithm, "algorithm": algorithm} | _for_preset(algorithm, problem, calls)
+        return heading | {"stop": {"cycles": 1000}, "colony": [colony]}
     if is_tiny(problem):
         return heading | {"stop": {"cycles": 1}, "colony": [{"name": "colony"} | EXACT]}
     if problem.kind in _BY_KIND:
         return heading | _BY_KIND[problem.kind](problem, seconds, threads)
-    calls = min(cost_calls or math.inf, seconds / _seconds_per_cost(problem) if seconds else math.inf)
     return heading | _for_own_domain(problem, calls)
 
 
@@ -85,42 +89,47 @@ def _for_assignments(problem: Problem, seconds: float | None, threads: int) -> d
 
 
 def _for_own_domain(problem: Problem, calls: float) -> dict[str, Any]:
-    """MAX-MIN Ant System, with whatever search the domain allows, and as many ants as `calls` of the cost allow."""
-    abilities = problem.domain.abilities
-    settings: dict[str, Any] = {"algorithm": "mmas", "ants": 20, "evaporation": 0.1, "restart_after": 50}
+    """Choose by the hooks that the domain has, with as many ants as `calls` of the cost allow."""
+    domain = problem.domain
     few = calls < _FEW_CALLS
+    settings: dict[str, Any] = {"algorithm": "mmas", "ants": 20, "evaporation": 0.1, "restart_after": 50}
     if few:
-        settings |= {"ants": max(1, min(20, round(math.sqrt(calls) / 4))), "evaporation": 0.2}
-    if IMPROVABLE in abilities:
+        settings |= {"ants": _ants_for(calls, 20), "evaporation": 0.2}
+    if not domain.layout.permutation and IMPROVABLE not in domain.abilities:
+        settings = _ADAPTIVE | {"ants": _ants_for(calls, 10)}
+    if IMPROVABLE in domain.abilities:
         settings |= {"local_search": "domain", "ants": min(10, settings["ants"])}
-    elif COSTED_PERMUTATIONS in abilities and calls >= _TOO_FEW_TO_SEARCH:
+        if few and not domain.compiled:  # it may call the cost often, and a cycle must stay within the budget
+            settings["ants"] = max(1, min(settings["ants"], int(calls / _CALLS_PER_SEARCHING_ANT)))
+    elif COSTED_PERMUTATIONS in domain.abilities and calls >= _TOO_FEW_TO_SEARCH:
         settings = {"algorithm": "cas", "local_search": "moves", "ants": 2 if few else 4}
         if calls < math.inf:  # a dear cost must leave time for several cycles
             settings["evaluations"] = max(1, min(100_000, int(calls / 32)))
-    if few:
-        settings["samples"] = max(1, min(8, int(calls / 20)))
+    if domain.may_fail:
+        settings["backtracks"] = min(domain.layout.steps, _MOST_BACKTRACKS)
     return {
         "stop": {"cycles": 1000, "stagnation": 150},
-        "defaults": settings,
+        "defaults": settings | _samples_for(calls),
         "colony": [{"name": "colony", "count": 1 if few else 2}],
     }
 
 
-def _seconds_per_cost(problem: Problem) -> float:
-    """Time the cost of one solution: several times if it is quick, since the first call may compile."""
-    domain, order = problem.domain, list(range(problem.cities))
-    if not domain.layout.permutation:
-        terrain = terrain_of(domain, Recipe(samples=1), None)
-        if terrain.sampled_length == math.inf:
-            return 1e-7
-        order = problem.arrange(terrain.first_tour).tolist()
-    prepare([evaluate])
-    times: list[float] = []
-    while len(times) < 1 + domain.compiled or (len(times) < 3 and times[-1] < 0.01):
-        start = time.perf_counter()
-        domain.cost_of(order)
-        times.append(time.perf_counter() - start)
-    return max(min(times) - 1e-5, 1e-7)  # less the call from Python
+def _for_preset(algorithm: str, problem: Problem, calls: float) -> dict[str, Any]:
+    """Return what a preset has to change, to end several cycles within `calls` of a user's cost."""
+    if not problem.domain.calls_users_code or calls == math.inf:
+        return {}
+    most = max(1, int(calls / _FEWEST_CYCLES))
+    usual = with_ants(problem.domain.fit(settle({"algorithm": algorithm})), problem.cities).size
+    return ({"ants": most} if most < usual else {}) | _samples_for(calls)
+
+
+def _ants_for(calls: float, most: int) -> int:
+    return max(1, round(min(most, math.sqrt(calls) / 4)))
+
+
+def _samples_for(calls: float) -> dict[str, int]:
+    most = affordable_samples(calls)
+    return {"samples": most} if most < Settings.model_fields["samples"].default else {}
 
 
 _BY_KIND = {"tsp": _for_tours, "qap": _for_assignments}

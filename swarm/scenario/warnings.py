@@ -12,6 +12,7 @@ from agents.exchanges import EXCHANGES, Exchange
 from agents.parts import Part, declares_reads, is_bundled, label_of, registered
 from agents.pheromone.nest import Nest
 from agents.pheromone.rules import RULES
+from agents.pheromone.rules.max_min import lower_limit
 from agents.settings import Settings
 from swarm.scenario.checking import keys_of, show
 from swarm.scenario.scenario import Scenario
@@ -31,6 +32,7 @@ _CONDITIONAL: dict[str, tuple[Callable[[Settings], bool], str]] = {
 # Ratios of a trail's ceiling to the insensitivity. Below the first, an unused edge keeps over a tenth of the trail
 # that ants sense on the best one. The second is about that of Kawamura's experiments.
 _TOO_FAINT, _AMPLE = 10, 70
+_TOO_FLAT = 0.1  # a trail's lower limit, as a share of the upper
 
 
 def warnings_for(scenario: Scenario, terrain: BaseTerrain) -> list[str]:
@@ -41,6 +43,7 @@ def warnings_for(scenario: Scenario, terrain: BaseTerrain) -> list[str]:
         *_idle_receivers(scenario),
         *_unread_settings(scenario),
         *_faint_trails(scenario, terrain),
+        *_flat_trails(scenario, terrain),
     ]
 
 
@@ -122,6 +125,22 @@ def _faint_trails(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:
             f'The ants of "{name}" will hardly sense their trail: on this problem deposit = {settings.deposit:g} '
             f"raises it to about {ceiling:.2g}, beside insensitivity = {settings.insensitivity:g}. {way_out}."
         )
+
+
+def _flat_trails(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:
+    """`p_best` assumes as many choices in a step as there are steps, which is far too few for a small subset."""
+    if terrain.layout.permutation:
+        return
+    for name, settings in scenario.plan.colonies.items():
+        if settings.p_best and "p_best" in RULES[settings.trail_rule].reads:
+            share = lower_limit(Nest("", 0, settings, terrain), 1.0)
+            if share > _TOO_FLAT and terrain.layout.size > terrain.cities:
+                yield (
+                    f'The trail of "{name}" will stay nearly flat: with {terrain.cities} steps, p_best = '
+                    f"{settings.p_best:g} puts its lower limit at {share:.0%} of the upper. Try a larger p_best, such "
+                    'as 0.9, or trail_rule = "adaptive".'
+                )
+                return
 
 
 def _ceiling(settings: Settings, terrain: BaseTerrain) -> float:

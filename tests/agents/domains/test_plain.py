@@ -165,3 +165,66 @@ def test_a_cost_that_outlasts_the_seconds_gives_the_best_sample():
     assert (result.cost, result.cycles, result.stopped_by) == (result.solution[0], 0, "seconds")
     assert next(calls) < 2000
     assert any("best of a few samples" in text for text in said)
+
+
+class SearchedSteps(PlainSteps):
+    @staticmethod
+    def improve(data, solution, key):
+        return min([solution] * 20, key=lambda each: PlainSteps.cost(data, each))
+
+
+@pytest.mark.parametrize("options", [{}, {"seconds": 600}, {"algorithm": "mmas"}])
+@pytest.mark.parametrize("limit", [150, 700])
+def test_the_calls_of_a_plain_improve_and_of_the_timing_count(limit, options):
+    result = swarm.solve(SearchedSteps(), cost_calls=limit, **options)
+    assert limit / 2 < result.cost_calls == len(CALLS) <= limit * 1.1
+
+
+def test_workers_make_no_calls_that_are_not_counted(tmp_path):
+    path = str(tmp_path / "calls")
+
+    def cost(order):
+        with open(path, "a") as file:
+            file.write("x")
+        return int(order[0])
+
+    assert (
+        swarm.solve(objective=cost, size=6, cost_calls=60, workers=2).cost_calls == (tmp_path / "calls").stat().st_size
+    )
+
+
+@pytest.mark.parametrize("algorithm", [None, "mmas", "cas"])
+def test_a_slow_cost_gets_few_ants_and_samples(algorithm):
+    slow = swarm.Objective(lambda order: time.sleep(0.02) or 1, 30)
+    (settings,) = swarm.api.solving(slow, algorithm=algorithm, seconds=0.1).scenario.plan.colonies.values()
+    assert (settings.ants, settings.samples) == (1, 1)
+
+
+def test_tuples_sets_and_dicts_reach_the_hooks_as_they_were_given(tmp_path):
+    given = {"goal": (1, 2), "cells": [(1, 2), (3, 4)], "walls": {(0, 1)}, "roads": {7: [(8, 1.5)]}}
+
+    class Lookup(swarm.Domain):
+        compiled = False
+
+        @staticmethod
+        def cost(data, solution):
+            return np.array([data._asdict() == given and (1, 4) not in data.cells])
+
+    swarm.solve(Lookup(3, **given), cycles=1, record=tmp_path / "run.db")
+    assert swarm.resume(tmp_path / "run.db", cycles=2).cost == 1
+
+
+@pytest.mark.parametrize(
+    ("hook", "function", "advice"),
+    [
+        ("cost", lambda self, solution: self.table, r"static method cost\(data, solution\)"),
+        ("options", lambda data, solution: [1], r"static method options\(data, solution, heuristic\)"),
+        ("options", lambda data, solution, heuristic: [1], r"must set heuristic\[c\]"),
+        ("cost", lambda data, solution: solution.iloc[0], "as a numpy array"),
+        ("cost", lambda data, solution: 1 / 0, "return inf"),
+        ("improve", lambda data, solution, key: solution + 0.5, "must return the improved solution"),
+    ],
+)
+def test_a_common_mistake_in_a_hook_is_explained(hook, function, advice):
+    with pytest.raises(swarm.RunFailed, match=advice):
+        swarm.solve(type("Mistaken", (PlainSteps,), {hook: function})(), cycles=2)
