@@ -38,7 +38,7 @@ def outgoing(message: LinkMessage, own: OwnProblem) -> LinkMessage:
 
 def incoming(message: LinkMessage, link: Link, own: OwnProblem) -> LinkMessage:
     """Return a message with its tour measured in the receiver's problem, or marked `apart` if it is not valid there."""
-    if type(message) is TrailShared and (message.cells != own.cells or message.trail.shape != _trail_shape(own)):
+    if is_unfit_trail(message, own):
         cause = f'"{link.source}" and "{link.target}" have other stops or neighbours, so their trails do not fit'
         raise ValueError(f'{cause}; let the link carry "tour"')
     if type(message) is not TourShared:
@@ -55,5 +55,8 @@ def incoming(message: LinkMessage, link: Link, own: OwnProblem) -> LinkMessage:
     )
 
 
-def _trail_shape(own: OwnProblem) -> tuple[int, int]:
-    return own.terrain.rows, own.terrain.columns
+def is_unfit_trail(message: LinkMessage, own: OwnProblem) -> bool:
+    """Return whether it is a trail over other cells than the receiver's."""
+    if type(message) is not TrailShared:
+        return False
+    return message.cells != own.cells or message.trail.shape != (own.terrain.rows, own.terrain.columns)

@@ -79,6 +79,8 @@ class LinkEnds:
 
     def accept(self, link: Link, message: LinkMessage) -> None:
         exchange = self.exchanges[link.key]
+        if link.since and border.is_unfit_trail(message, self.own):
+            return  # the queen who made this link could not foresee a change of stops
         message = border.incoming(message, link, self.own)
         if exchange.biased:
             exchange.last, self.factors_changed = message, True

@@ -1,6 +1,7 @@
 """What a run looks like in a terminal: a live display, then a summary."""
 
 import json
+import math
 import textwrap
 from collections.abc import Callable, Collection
 
@@ -77,7 +78,9 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         way = f"{abs(gap):.2f}% {'above' if gap > 0 else 'below'} {problem.best_known} {number(result.optimum)}"
         best += f", {way if gap else problem.best_known}"
     if result.offline_performance is not None:
-        best += f" under the last costs; offline performance {number(result.offline_performance)}"
+        offline = result.offline_performance
+        shown = number(offline) if offline < math.inf else "unknown, since a cycle had no solution"
+        best += f" under the last costs; offline performance {shown}"
     if result.found_by in scenario.plan.agents:
         best += f", proposed by {result.found_by}"
     out.print(best, style="bold", soft_wrap=True)

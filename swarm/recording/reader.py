@@ -221,10 +221,20 @@ class Recording:
         found_at = dict(zip(found["colony"], found["cycle"], strict=True))
         lengths = zip(self.colonies, self._judged[cycle - 1], strict=True)
         rivals = [(length, found_at.get(name, cycle), name, None) for name, length in lengths if length < np.inf]
+        since = max(self._last_change(cycle), 1)
         for at, source, length in zip(*(column.tolist() for column in self.proposals.values()), strict=True):
-            if self._last_change(cycle) <= at <= cycle:
-                rivals.append((length, at, source, at))
+            if since <= at <= cycle:
+                rivals.append((length, self._first_held(source, length, since, at), source, at))
         return min(rivals, key=lambda rival: rival[:2], default=(0, 0, None, None))[2:]
+
+    def _first_held(self, source: str, length: float, since: int, proposed_at: int) -> int:
+        """Return when a proposal was found. A colony proposes its earlier best as it takes up a problem of its own."""
+        cycle = proposed_at
+        if source in self.variants:
+            lengths = self._judged[:, self.colonies.index(source)]
+            while cycle > since and lengths[cycle - 2] == length:
+                cycle -= 1
+        return cycle
 
     @functools.cached_property
     def _judged(self) -> NDArray[np.float64]:

@@ -63,6 +63,7 @@ class Bests:
 
     def enter(self, stretch: Stretch, columns: Columns | None = None) -> None:
         """Take in a stretch of all colonies, or of those in `columns`."""
+        left = self._left_behind(stretch, columns)
         if len(stretch.found):
             backwards = np.unique(stretch.found[::-1, 1], return_index=True)[1]
             latest = len(stretch.found) - 1 - backwards
@@ -79,9 +80,8 @@ class Bests:
                 self.tours[number] = self._padding
                 self.cycles[number], self.lengths[number] = 0, math.inf
         for cycle, number, (length, tour) in stretch.notes_of(PROPOSAL):
-            self._propose(
-                Best(length, cycle, float(stretch.times[cycle - stretch.first]), self._speakers[number], tour)
-            )
+            found = left.get((cycle, number, length)) or (cycle, float(stretch.times[cycle - stretch.first]))
+            self._propose(Best(length, *found, self._speakers[number], tour), cycle)
         self._forget_outdated_proposal(stretch.last)
         for _, number, output in stretch.notes_of(OUTPUT):
             self.outputs[self._speakers[number]] = output
@@ -91,7 +91,7 @@ class Bests:
         if lead.tour is None:
             return
         if lead.apart or is_apart(self.variants.get(number, {})):
-            self._propose(Best(lead.length, lead.cycle, seconds, self.names[number], lead.tour))
+            self._propose(Best(lead.length, lead.cycle, seconds, self.names[number], lead.tour), lead.cycle)
         elif lead.length < self.lengths[number]:
             self.tours[number] = lead.tour
             self.lengths[number] = lead.length
@@ -123,9 +123,35 @@ class Bests:
         self.proposal = Best(*state["proposal"]) if state.get("proposal") else None
         self.outputs = dict(state.get("outputs", {}))
 
-    def _propose(self, best: Best) -> None:
-        self._forget_outdated_proposal(best.cycle)
-        if self.proposal is None or best.length < self.proposal.length:
+    def _left_behind(
+        self, stretch: Stretch, columns: Columns | None
+    ) -> dict[tuple[int, int, float], tuple[int, float]]:
+        """Return when colonies found the bests that they propose as they take up a problem of their own.
+
+        The keys are the cycle of that change, the colony's number and the length.
+        """
+        left = {}
+        variants = {}
+        for cycle, number, change in stretch.notes_of(VARIANT):
+            before = variants.get(number, self.variants.get(number, {}))
+            variants[number] = merged(before, change)
+            if is_apart(before):
+                continue
+            place = np.searchsorted(columns.colonies, number) if columns else number
+            held = self.of(number)
+            length = held.length
+            found = held.cycle, held.seconds
+            for row, best in enumerate(stretch.best[: cycle - stretch.first, place].tolist()):
+                if best != length or self._plan.changes_in(stretch.first + row):
+                    length = best
+                    found = stretch.first + row, float(stretch.times[row])
+            if found[0] >= self._plan.last_change(cycle):
+                left[cycle, number, length] = found
+        return left
+
+    def _propose(self, best: Best, cycle: int) -> None:
+        self._forget_outdated_proposal(cycle)
+        if self.proposal is None or (best.length, best.cycle) < (self.proposal.length, self.proposal.cycle):
             self.proposal = best
 
     def _forget_outdated_proposal(self, cycle: int) -> None:

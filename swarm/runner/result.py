@@ -92,7 +92,7 @@ class Result(_Solved):
         workers: In a distributed run, each process's traffic and times.
         recording_failure: Why the recording stopped early, if it did.
         offline_performance: Where costs change: the mean, over all cycles, of the best length since the last change.
-            `length` and `problem` then have the costs of the last cycle.
+            `length` and `problem` then have the costs of the last cycle. It is infinite if a cycle had no solution.
     """
 
     length: float | None
@@ -153,7 +153,8 @@ class Result(_Solved):
         colonies = [{"name": colony.name} | best(colony) for colony in self.colonies]
         workers = {"workers": [asdict(worker) for worker in self.workers]} if self.workers else {}
         outputs = {"outputs": _as_json(self.outputs)} if self.outputs else {}
-        own = {key: getattr(self, key) for key in keys} | (self.problem.details(self.order) if self.order else {})
+        own = _as_json({key: getattr(self, key) for key in keys})
+        own |= self.problem.details(self.order) if self.order else {}
         return best(self) | own | {"colonies": colonies} | workers | outputs
 
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from swarm.scenario import Scenario
 from swarm.study.comparisons import Analysis, Comparison
 from swarm.study.inference import LEVEL, least_p
-from swarm.study.rows import outcome
+from swarm.study.rows import OFFLINE, outcome
 from swarm.study.summary import signed
 
 _SLOWER = 2.0  # times the seconds of another variant, from which equal tours are no equal effort
@@ -115,7 +115,8 @@ def _unsolved(analysis: Analysis) -> list[str]:
     for problem, variants in analysis.runs.items():
         for name, rows in variants.items():
             if count := sum(outcome(row) == math.inf for row in rows):
-                fact = f'On {problem}, {count} of the {len(rows)} trials of "{name}" found no solution.'
+                fact = f'On {problem}, {count} of the {len(rows)} trials of "{name}" found no solution'
+                fact += "." if rows[0].get(OFFLINE) is None else " in some cycle."
                 said.append(f"{fact} They rank last in the tests, and the variant has no mean.")
     return said
 

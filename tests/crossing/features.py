@@ -13,7 +13,7 @@ import numpy as np
 import swarm
 from agents.agent import AGENTS
 from agents.exchanges import EXCHANGES
-from tests.crossing.instances import KINDS, Instance
+from tests.crossing.instances import KINDS, Instance, whole_numbers
 
 GRAINS = ("squad", "ant", "move")
 USUAL = 36  # the seeds that run unless others are asked for
@@ -53,8 +53,11 @@ class Case:
     def lacks(self, *features):
         return not set(features) & set(self.features)
 
-    def cost(self, order, cycle):
-        return self.instance.cost([int(component) for component in order], self.tables, cycle)
+    def cost(self, order, cycle, own=None):
+        """Return the cost in the scenario's problem, or in a colony's `own`. No solution costs inf."""
+        if not len(order):
+            return math.inf
+        return self.instance.cost([int(component) for component in order], self.tables | {"own": own or {}}, cycle)
 
     def scenario(self):
         return swarm.Scenario(self.tables, problem=self.instance.problem)
@@ -272,6 +275,117 @@ def link_decrees(case, random):
     orders = [{"do": "link"} | link(random, source, target, carries), {"do": "cut"}, {"do": "drop"}]
     for order in random.choices([*orders, {"do": "delay", "by": 2}], k=3):
         case.add("decree", ends | order | {"cycle": random.randint(1, case.cycles)})
+
+
+def has_data(case):
+    return case.instance.data is not None
+
+
+def can_divide(case):
+    return is_tsp(case) and "fixed_edges" not in case.tables["problem"]
+
+
+def without_trail_links(case):
+    for table in ("link", "decree"):
+        entries = case.tables.get(table, [])
+        entries[:] = [each for each in entries if "carries" not in each or not EXCHANGES[each["carries"]].sends_trail]
+
+
+def some_stops(case, random):
+    ids = case.instance.stops or range(len(case.instance.edges))
+    stops = random.sample(ids, random.randint(3, len(ids)))
+    ends = [{}, {"open": True}, {"start": stops[0]}, {"start": stops[0], "end": stops[1]}]
+    return {"stops": stops} | random.choice(ends)
+
+
+@feature(0.35, can_divide)
+def own_stops(case, random):
+    without_trail_links(case)
+    for colony in random.sample(case.colonies, random.randint(1, len(case.colonies))):
+        colony["problem"] = some_stops(case, random)
+
+
+@feature(0.3, has_data)
+def own_data(case, random):
+    random.choice(case.colonies).setdefault("problem", {})["data"] = case.instance.data(random)
+
+
+@feature(0.25, is_tsp)
+def own_heuristic(case, random):
+    size = len(case.instance.stops or case.instance.edges)
+    heuristic = whole_numbers(random, 1, 9, size)
+    random.choice(case.colonies).setdefault("problem", {})["heuristic"] = heuristic + heuristic.T
+
+
+@feature(0.25, has_data)
+def problem_decrees(case, random):
+    keys = {"data": case.instance.data(random)}
+    if can_divide(case) and case.lacks("own_stops") and random.random() < 0.5:
+        without_trail_links(case)
+        keys = some_stops(case, random)
+    when = random.randint(1, case.cycles)
+    case.add("decree", {"cycle": when, "do": "change_problem", "to": random.choice(case.names), "problem": keys})
+
+
+@swarm.exchange("crossing-stretch")
+class Stretch(Worst):
+    """The receiver takes a stretch of the sender's tour as its problem, and now and then the whole problem again."""
+
+    def accept(self, message):
+        self.heard += 1
+        cities = self.nest.own.whole.cities - self.nest.own.whole.domain.route.open
+        stops = message.tour[message.tour < cities][: 3 + self.heard % 3]
+        if self.heard % 4 == 0:
+            self.nest.change_problem(stops=None, start=None, end=None, open=None)
+        else:
+            self.nest.change_problem(stops=stops, start=stops[0], end=stops[-1], open=None)
+            self.nest.take_tour(stops, 0)
+
+
+@feature(0.3, lambda case: can_divide(case) and has_several(case) and case.lacks("problem_decrees"))
+def problem_exchange(case, random):
+    without_trail_links(case)
+    case.add("link", link(random, *random.sample(case.names, 2), "crossing-stretch") | {"every": random.randint(1, 3)})
+
+
+@swarm.queen("crossing-employer")
+class Employer(swarm.Queen):
+    """Gives a colony the data in her options, or takes them back, by lot."""
+
+    def rule(self):
+        random = self.random("orders")
+        data = {name: np.array(value) for name, value in self.options["data"].items()}
+        colony = str(random.choice(list(self.colonies)))
+        self.change_problem(colony, "by lot", data=data if random.random() < 0.6 else None)
+
+
+@feature(0.35, lambda case: has_data(case) and case.lacks("queen"))
+def problem_queen(case, random):
+    data = {name: np.minimum(value, 99).tolist() for name, value in case.instance.data(random).items()}
+    case.tables["queen"] = {"kind": "crossing-employer", "every": random.randint(2, 4), "options": {"data": data}}
+
+
+@swarm.agent("crossing-proposer")
+class Proposer(swarm.Agent):
+    """Proposes the next of the solutions in its options whenever it hears something."""
+
+    remembers = ("proposed",)
+    proposed = 0
+
+    def accept(self, link, message):
+        if self.proposed < len(self.options["solutions"]):
+            self.propose(self.options["solutions"][self.proposed])
+            self.proposed += 1
+
+    def output(self):
+        return {"proposed": self.proposed}
+
+
+@feature(0.3, lambda case: case.lacks("route"))
+def proposals(case, random):
+    solutions = [case.instance.solution(random) for _ in range(5)]
+    case.add("agent", {"name": "proposer", "kind": "crossing-proposer", "options": {"solutions": solutions}})
+    case.add("link", link(random, random.choice(case.names), "proposer", "tour") | {"every": 2})
 
 
 @feature(0.2, lambda case: case.lacks("changes", "partitions"))

@@ -22,6 +22,7 @@ SYMMETRIC_SEARCHES = ("2-opt", "or-opt", "3-opt", "lk", "annealing", "exact")
 ONE_WAY_SEARCHES = ("or-opt", "3-opt", "exact")
 ONE_WAY_ALGORITHMS = tuple(name for name in PRESETS if name not in ("focused", "scaco"))
 GENERAL_ALGORITHMS = ("ant-system", "elitist", "rank-based", "best-worst", "mmas", "acs", "ant-reinfor", "cas", "p-aco")
+STEPWISE_ALGORITHMS = tuple(name for name in GENERAL_ALGORITHMS if name != "cas")
 
 
 @dataclass
@@ -30,7 +31,8 @@ class Instance:
 
     `cost(order, tables, cycle)` asserts that a solution is valid in the scenario `tables`, and returns its cost in
     that cycle. `solution(random)` returns a valid one. `edges` holds a TSP's costs, and `stops` those of its places
-    that a route visits by shortest paths.
+    that a route visits by shortest paths. `data(random)` returns other data for a colony, and `tables["own"]` has the
+    keys of the colony's own problem, with cities as indices.
     """
 
     problem: object
@@ -40,6 +42,7 @@ class Instance:
     algorithms: tuple = GENERAL_ALGORITHMS
     edges: np.ndarray | None = None
     stops: list | None = None
+    data: Callable | None = None
 
 
 def edges_in(original, tables, cycle):
@@ -76,21 +79,32 @@ def tsp(problem, edges, stops=None):
 
     def cost(order, tables, cycle):
         keys = tables["problem"]
-        assert sorted(order) == list(range(size))
+        own = tables["own"]
+        assert sorted(order) == sorted(own.get("stops", range(size)))
         places = [stops[city] for city in order] if stops else list(order)
+        if own.keys() & {"stops", "start", "end", "open"}:
+            keys = {key: stops[own[key]] if stops else own[key] for key in own.keys() & {"start", "end"}}
+            keys["open"] = own.get("open")
         assert places[0] == keys.get("start", places[0])
         assert places[-1] == keys.get("end", places[-1])
         is_open = keys.get("open") or "end" in keys
         legs = list(itertools.pairwise(places if is_open else places + places[:1]))
         for a, b in keys.get("fixed_edges", []):
             assert (a, b) in legs or (symmetric and (b, a) in legs)
+        if "data" in own:
+            return math.fsum(own["data"]["costs"][leg] for leg in legs)
         costs = edges_in(edges, tables, cycle)
         costs = shortest(costs) if stops else costs
         return math.fsum(costs[leg] for leg in legs)
 
     searches = SYMMETRIC_SEARCHES if symmetric else ONE_WAY_SEARCHES
     algorithms = tuple(PRESETS) if symmetric else ONE_WAY_ALGORITHMS
-    return Instance(problem, cost, shuffler(size), searches, algorithms, edges, stops)
+
+    def data(random):
+        costs = whole_numbers(random, 1, 40, size)
+        return {"costs": costs + costs.T if symmetric else costs}
+
+    return Instance(problem, cost, shuffler(size), searches, algorithms, edges, stops, None if stops else data)
 
 
 def shuffler(size):
@@ -131,12 +145,12 @@ def road_network(random):
     return tsp(from_matrix(edges, Reading(stops=stops)), edges, stops)
 
 
-def of_permutations(problem, size, function, searches):
+def of_permutations(problem, size, function, searches, data=None):
     def cost(order, tables, cycle):
         assert sorted(order) == list(range(size))
-        return function(order)
+        return function(order, **tables["own"].get("data", {}))
 
-    return Instance(problem, cost, shuffler(size), searches)
+    return Instance(problem, cost, shuffler(size), searches, data=data)
 
 
 def qap(random):
@@ -147,10 +161,13 @@ def qap(random):
         flows[3:] = 0
         flows[:, 3:] = 0
 
-    def cost(order):
+    def data(random):
+        return {"flows": whole_numbers(random, 0, 9, size)}
+
+    def cost(order, flows=flows):
         return sum(flows[a, b] * distances[order[a], order[b]] for a in range(size) for b in range(size))
 
-    return of_permutations(swarm.Qap(flows, distances), size, cost, ("swap", "robust-tabu"))
+    return of_permutations(swarm.Qap(flows, distances), size, cost, ("swap", "robust-tabu"), data)
 
 
 def lateness(order):
@@ -225,15 +242,25 @@ class Packing(swarm.Domain):
         return solution
 
 
+@swarm.domain("crossing-plain-packing")
+class PlainPacking(Packing):
+    compiled = False
+    cache_costs = True
+
+
 @functools.cache
-def packing():
+def packing(kind):
     def room(items):
         return CAPACITY - sum(WEIGHTS[item] for item in items)
 
     def cost(order, tables, cycle):
         assert len(set(order)) == len(order)
         assert 0 <= room(order) < min(weight for item, weight in enumerate(WEIGHTS) if item not in order)
-        return -sum(PROFITS[item] for item in order)
+        profits = tables["own"].get("data", {}).get("profits", PROFITS)
+        return -sum(profits[item] for item in order)
+
+    def data(random):
+        return {"profits": np.array(random.sample(PROFITS, len(PROFITS)))}
 
     def solution(random):
         items = []
@@ -242,7 +269,65 @@ def packing():
                 items.append(item)
         return items
 
-    return Instance(Packing(), cost, solution, ("domain",), tuple(name for name in GENERAL_ALGORITHMS if name != "cas"))
+    return Instance(kind(), cost, solution, ("domain",), STEPWISE_ALGORITHMS, data=data)
+
+
+SIDE = 4
+WALLS = (5, 10)
+
+
+def neighbours(cell):
+    near = (
+        other for other in range(SIDE**2) if abs(other // SIDE - cell // SIDE) + abs(other % SIDE - cell % SIDE) == 1
+    )
+    return [other for other in near if other not in WALLS]
+
+
+@swarm.domain("crossing-maze")
+class Maze(swarm.Domain):
+    """A path from one corner of a grid to the other. Ants fail in dead ends, and on a cell whose toll is infinite."""
+
+    compiled = False
+    may_fail = True
+    pheromone = "successors"
+
+    def __init__(self):
+        tolls = 1.0 + np.arange(SIDE**2) % 3
+        tolls[3] = np.inf
+        super().__init__(SIDE**2, tolls=tolls)
+        self.points = np.array([divmod(cell, SIDE) for cell in range(SIDE**2)], float)
+
+    @staticmethod
+    def cost(data, solution):
+        return float(data.tolls[solution].sum())
+
+    @staticmethod
+    def options(data, solution, heuristic):
+        for cell in neighbours(int(solution[-1])) if len(solution) else [0]:
+            heuristic[cell] = cell not in solution
+
+    @staticmethod
+    def complete(data, solution):
+        return len(solution) > 0 and solution[-1] == SIDE**2 - 1
+
+
+@functools.cache
+def maze():
+    def cost(order, tables, cycle):
+        assert (order[0], order[-1], len(set(order))) == (0, SIDE**2 - 1, len(order))
+        assert all(b in neighbours(a) for a, b in itertools.pairwise(order))
+        if "data" in tables["own"]:
+            return sum(tables["own"]["data"]["tolls"][cell] for cell in order)
+        assert 3 not in order
+        return sum(1 + cell % 3 for cell in order)
+
+    def solution(random):
+        return random.choice([[0, 1, 2, 6, 7, 11, 15], [0, 4, 8, 9, 13, 14, 15], [0, 4, 8, 12, 13, 14, 15]])
+
+    def data(random):
+        return {"tolls": np.array([random.choice([1.0, 2.0, 7.0, 9.0, np.inf]) for _ in range(SIDE**2)])}
+
+    return Instance(Maze(), cost, solution, ("none",), STEPWISE_ALGORITHMS, data=data)
 
 
 KINDS = {
@@ -252,5 +337,7 @@ KINDS = {
     "road network": road_network,
     "qap": qap,
     "objective": lambda random: objective(*random.choice([(False, "positions"), (True, "successors")])),
-    "own domain": lambda random: packing(),
+    "own domain": lambda random: packing(Packing),
+    "plain domain": lambda random: packing(PlainPacking),
+    "maze": lambda random: maze(),
 }

@@ -75,6 +75,18 @@ def test_a_released_recording_resumes_to_the_digest_that_it_reached_there(name, 
 
 
 @on_x86_64
+def test_a_released_recording_forks_with_a_problem_for_one_colony(tmp_path):
+    debugger = swarm.Debugger(copy_of("changes", tmp_path))
+    old = debugger.recording
+    debugger.goto(old.last_cycle)
+    debugger.change_problem(old.colonies[0], heuristic=[[1.0] * old.problem.cities] * old.problem.cities)
+    debugger.run()
+    fork = debugger.fork(tmp_path / "fork.db")
+    assert (old.version, fork.version, fork.result["digest"]) == (2, 3, debugger.result.digest)
+    assert swarm.compare(old, fork).departs[old.colonies[0]] == old.last_cycle
+
+
+@on_x86_64
 @pytest.mark.parametrize("name", ["agent", pytest.param("plain-objective", marks=with_the_same_bytecode)])
 def test_a_released_recording_resumes_on_two_workers(name, tmp_path):
     resumed = swarm.resume(copy_of(name, tmp_path), cycles=RESUMED_CYCLES, workers=2)

@@ -5,6 +5,7 @@ import sys
 
 import swarm
 from agents.presets import PRESETS
+from tests.agents.test_own_problems import changing, halves
 from tests.making import linked, one_way, scenario
 
 
@@ -23,13 +24,15 @@ def cases():
     mixed = [{"name": name, "algorithm": name, "partitions": 2} for name in PRESETS]
     ring = {"from": list(PRESETS), "to": list(PRESETS), "pattern": "ring", "weight": 0.2}
     yield "every algorithm", scenario(links=[ring], colonies=mixed, ants=8), {}
+    yield "districts and an agent", halves(), {}
+    yield "changing problems", changing(), {}
 
 
 def outcomes(**placement):
     found = {}
     for name, plan, options in cases():
         result = swarm.run(plan, **options, **placement)
-        found[name] = [result.digest, result.cycles, result.stopped_by, result.tour]
+        found[name] = [result.digest, result.cycles, result.stopped_by, result.tour, result.as_dict().get("outputs")]
     return found
 
 

@@ -8,6 +8,7 @@ import pytest
 import zmq
 
 import swarm
+from tests.agents.test_own_problems import halves, length_of
 from tests.swarm.cluster.processes import SWARM, alive, busy_seconds, descendants, free_port, start, wait_until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="watches processes through /proc")
@@ -123,3 +124,24 @@ def test_a_mismatched_or_missing_mpi_says_what_to_do(mpiexec, command, environme
     done = command("run", "doughnut", "--transport", "mpi", env=os.environ | environment)
     assert done.returncode == 2
     assert advice in done.stderr
+
+
+async def test_own_problems_and_outputs_outlive_a_killed_worker():
+    others = set(descendants(os.getpid()))
+    said = []
+    decree = {"cycle": 20, "do": "change_problem", "to": "east", "problem": {"start": 15}}
+    plan = halves().changed(cycles=1500, set={"decree": [decree]})
+    simulation = swarm.Simulation(plan, workers=2, notify=said.append)
+    async for report in simulation:
+        if report.cycle == 100:
+            os.kill(next(pid for pid in descendants(os.getpid()) if pid not in others), signal.SIGKILL)
+    unplaced = {"seconds": 0, "workers": 0}
+    assert simulation.result.as_dict() | unplaced == swarm.run(plan).as_dict() | unplaced
+    assert sum(text.startswith("Lost worker-") for text in said) == 1
+
+
+def test_free_colonies_with_own_problems_give_true_proposals_on_workers():
+    result = swarm.run(halves(), cycles=300, set={"sync": "free"}, workers=2)
+    assert (sorted(result.order), result.found_by) == (list(range(24)), "joiner")
+    assert result.length == pytest.approx(length_of(result.order))
+    assert result.outputs["joiner"]["joins"] > 0

@@ -25,22 +25,24 @@ CODEC = register_travelling(control_codec())
 def test_hello_and_dismiss_are_those_of_wire_format_1_byte_for_byte():
     for name in ("Hello", "Dismiss"):
         assert CODEC.encode(CODEC.decode(FRAMES[name])) == FRAMES[name]
-    with pytest.raises(Malformed, match="wire format 1, and this swarm speaks 2"):
+    with pytest.raises(Malformed, match="wire format 1, and this swarm speaks 3"):
         CODEC.decode(FRAMES["Proceed"])
 
 
-def test_a_released_worker_is_dismissed_with_the_reason():
+@pytest.mark.parametrize(("wire", "stored"), [(1, "stored/wire-1.json"), (2, "second/stored/wire-2.json")])
+def test_a_released_worker_is_dismissed_with_the_reason(wire, stored):
+    released = CODEC.decode(bytes.fromhex(json.loads((ROOT / "tests/released" / stored).read_text())["Hello"]))
     address = f"127.0.0.1:{free_port()}"
     with zmq.Context() as context, context.socket(zmq.PULL) as inlet, context.socket(zmq.PUSH) as outlet:
         own = f"tcp://127.0.0.1:{inlet.bind_to_random_port('tcp://127.0.0.1')}"
-        hello = dataclasses.replace(CODEC.decode(FRAMES["Hello"]).parcels[0][2], address=own)
+        hello = dataclasses.replace(released.parcels[0][2], address=own)
         with start("run", "doughnut", "--listen", address, "--workers", 1) as run:
             outlet.connect(f"tcp://{address}")
             outlet.send(CODEC.encode(Frame("old", 0, [("", (), hello)])))
             answer = inlet.poll(100_000) and inlet.recv()
             run.kill()
     assert answer[:6] == FRAMES["Dismiss"][:6]
-    assert "it has swarm 0.1.0 (wire 1), and the runner" in CODEC.decode(answer).parcels[0][2].failure
+    assert f"(wire {wire}), and the runner" in CODEC.decode(answer).parcels[0][2].failure
 
 
 def test_a_worker_leaves_when_a_released_runner_dismisses_it():
