@@ -20,8 +20,9 @@ _FEW_CALLS = 20_000  # of a cost, below which one small colony does better than 
 _TOO_FEW_TO_SEARCH = 200
 _FEWEST_CYCLES = 10  # that a budget of calls should pay for
 _CALLS_PER_SEARCHING_ANT = 750
+_FEW_STEPS = 40
 _MOST_BACKTRACKS = 1000
-_ADAPTIVE = {"trail_rule": "adaptive", "beta": 1.0, "evaporation": 0.9, "restart_after": 30}
+_ADAPTIVE = {"trail_rule": "adaptive", "evaporation": 0.9, "restart_after": 30}
 _SECONDS_PER_PAIR = 0.4e-9  # a move of tabu search takes this × n²
 # By the matrices' larger coefficient of variation: ants, tabu moves per facility, tenure, and the share to rebuild.
 _ASSIGNING = {0.8: (4, 150.0, 1.0, 0.3), 2.0: (8, 16.0, 6.0, 0.4), math.inf: (14, 1.0, 8.0, 0.5)}
@@ -95,8 +96,10 @@ def _for_own_domain(problem: Problem, calls: float) -> dict[str, Any]:
     settings: dict[str, Any] = {"algorithm": "mmas", "ants": 20, "evaporation": 0.1, "restart_after": 50}
     if few:
         settings |= {"ants": _ants_for(calls, 20), "evaporation": 0.2}
-    if not domain.layout.permutation and IMPROVABLE not in domain.abilities:
-        settings = _ADAPTIVE | {"ants": _ants_for(calls, 10)}
+    short = domain.layout.steps <= _FEW_STEPS
+    if not domain.layout.permutation and IMPROVABLE not in domain.abilities and (few or short or domain.may_fail):
+        # In a short solution, a strong heuristic would keep the ants from the few components that it misjudges.
+        settings = _ADAPTIVE | {"ants": _ants_for(calls, 10), "beta": 0.5 if short else 1.0}
     if IMPROVABLE in domain.abilities:
         settings |= {"local_search": "domain", "ants": min(10, settings["ants"])}
         if few and not domain.compiled:  # it may call the cost often, and a cycle must stay within the budget

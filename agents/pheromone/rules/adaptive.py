@@ -98,6 +98,7 @@ class Adaptive(TrailRule):
         if terrain.layout.pheromone == "components":
             # A component that ends most solutions means "stop". At the full level, ants would take it too early.
             kept = 2 * self.endings[components] <= self.endings.sum()
+            levels[components[~kept]] = self.floor**0.25
             rows, components = rows[kept], components[kept]
         raised = (1 - share) * trail.at(rows, components) + share
         trail.fill((1 - share) * trail.values + share * levels[terrain.ends])
