@@ -42,13 +42,10 @@ def validate(plan: Plan, terrain: BaseTerrain, receivers: list[Address], message
         if not isinstance(message, takes or _TO_COLONIES):
             raise ValueError(f"{to} takes no such message")
     if isinstance(message, m.LinkMessage):
-        _require(type(message.header) is tuple and [*map(type, message.header)] == [str, str, int], "a bad header")
+        return _check_link_message(plan, terrain, message)
     _require(0 <= (m.cycle_of(message) or 0) < 2**63, "its cycle is out of range")
     if isinstance(message, m.Proceed | m.Remark | m.Traced):
         return None
-    if isinstance(message, m.LinkMessage):
-        _require(message.header[0] in plan.colonies or message.header[0] in plan.agents, "no such sender")
-        return check_received(message, terrain, message.header[1])
     if isinstance(message, m.Decree):
         for table in message.orders:
             Action.model_validate(table).check(plan.colonies, terrain.layout, plan.agents)
@@ -87,6 +84,18 @@ def validate(plan: Plan, terrain: BaseTerrain, receivers: list[Address], message
         if not message.own_stops:
             check_deposit(message, settings, terrain)
     return None
+
+
+def _check_link_message(plan: Plan, terrain: BaseTerrain, message: m.LinkMessage) -> None:
+    header = message.header
+    if type(header) is not tuple or [*map(type, header)] != [str, str, int]:
+        raise ValueError("a bad header")
+    sender, carries, cycle = header
+    if not 0 <= cycle < 2**63:
+        raise ValueError("its cycle is out of range")
+    if sender not in plan.colonies and sender not in plan.agents:
+        raise ValueError("no such sender")
+    check_received(message, terrain, carries)
 
 
 def check_note(kind: str, content: Any, terrain: BaseTerrain) -> None:

@@ -130,6 +130,7 @@ class Runtime:
 
         Raises `ActorFailed` if an actor raises, and `Stalled` if nothing can happen any more.
         """
+        yield_at = 0.0
         while True:
             idle = self._serve_inline()
             if self._failure:
@@ -139,9 +140,13 @@ class Runtime:
                 self.remote.flush()
             if ended:
                 return
-            if self.remote is not None:
-                self.remote.receive(0.0 if not idle else SLICE if self._awake or self._boxes.ready else QUIET)
-            await (self._rest(until) if idle and self.remote is None else asyncio.sleep(0))
+            if self.remote is None:
+                await (self._rest(until) if idle else asyncio.sleep(0))
+                continue
+            self.remote.receive(0.0 if not idle else SLICE if self._awake or self._boxes.ready else QUIET)
+            if not idle or perf_counter() >= yield_at:  # not for every frame
+                await asyncio.sleep(0)
+                yield_at = perf_counter() + SLICE
 
     def close(self) -> None:
         """Start no further turn. Threads end as soon as their present turn does."""

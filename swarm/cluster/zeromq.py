@@ -28,6 +28,7 @@ _SAVED_PER_SECOND = 20e6  # bytes of snapshots that the runner has to unpack; th
 _ECHOES = 4  # round trips that are timed to each worker; the shortest counts
 _TRIPS_AHEAD = 4  # so that a new horizon comes before the old one is reached
 _FILES_PER_WORKER = 4  # a socket and its connection, the connection back, and perhaps a pipe
+_LOOK_EVERY = 0.25  # seconds between looks for lost workers
 _START_UP = 20.0  # seconds that a worker of our own gets to say hello
 
 
@@ -92,7 +93,7 @@ class ZmqHost(ClusterHost):
         super().hear(process, control)
 
     def troubled(self) -> bool:
-        if monotonic() - self._looked < 0.05:
+        if monotonic() - self._looked < min(_LOOK_EVERY, self.placement.timeout / 10):
             return False
         self.listen(0.0)  # what waits in the socket is no silence
         self._admission.look()

@@ -4,6 +4,7 @@ import time
 from collections import deque
 from typing import Any
 
+import numpy as np
 from mpi4py import MPI
 
 from transport.wires.codec import Codec
@@ -51,10 +52,10 @@ class MpiWire(Wire):
                 while self._sending and self._sending[0][0].Test():
                     self._sending.popleft()
                 if message := self._world.Improbe(status=status) or self._world.Improbe(status=status):
-                    data = bytearray(status.Get_count(MPI.BYTE))  # a first probe may only make progress
+                    data = np.empty(status.Get_count(MPI.BYTE), np.uint8)  # a first probe may only make progress
                     message.Recv([data, MPI.BYTE])
                     self._quiet_since = time.monotonic()
-                    return memoryview(data)
+                    return data.data
             if time.monotonic() >= deadline:
                 return None
             self._doze()

@@ -4,6 +4,7 @@ PUSH queues until its peer is there and never drops, so processes may start in a
 """
 
 import contextlib
+import math
 import os
 import sys
 from typing import Any, Literal
@@ -66,6 +67,8 @@ class ZmqWire(Wire):
         self._monitors: dict[str | None, zmq.Socket[Any]] = {}
         self._inlet = self._context.socket(zmq.PULL)
         self._inlet.ipv6 = "[" in address
+        self._poller = zmq.Poller()
+        self._poller.register(self._inlet, zmq.POLLIN)
         if keys:
             authenticate(self._context, keys.allowed, self.refuse)
             self._inlet.curve_secretkey, self._inlet.curve_publickey = keys.secret, keys.public
@@ -153,7 +156,7 @@ class ZmqWire(Wire):
         return outlet
 
     def _fetch(self, timeout: float) -> memoryview | None:
-        if timeout and not self._inlet.poll(max(1, round(1000 * timeout))):
+        if not self._poller.poll(math.ceil(1000 * timeout)):  # asking costs less than raising `zmq.Again`
             return None
         try:
             return self._inlet.recv(zmq.NOBLOCK, copy=False).buffer

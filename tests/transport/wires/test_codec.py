@@ -1,5 +1,7 @@
 import contextlib
+import dataclasses
 
+import msgpack
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -56,7 +58,7 @@ def test_a_damaged_frame_is_refused_or_is_safe_for_kernels(bench, data):
     for place, byte in data.draw(st.lists(st.tuples(places, st.integers(0, 255)), min_size=1, max_size=3)):
         frame[place % len(frame)] = byte
     try:
-        message = CODEC.decode(bytes(frame[: data.draw(st.none() | places)])).parcels[0][2]
+        message = CODEC.decode(frame[: data.draw(st.none() | places)]).parcels[0][2]
     except Malformed:
         return
     with contextlib.suppress(ValueError):
@@ -95,3 +97,36 @@ def test_sparse_positions_out_of_range_and_sparse_bombs_are_refused():
 def test_refusals_say_why(data, cause):
     with pytest.raises(Malformed, match=cause):
         CODEC.decode(data)
+
+
+@pytest.mark.parametrize("name", ["c" * length for length in range(1, 10)])
+def test_a_trail_is_used_where_it_lies_in_a_writable_frame_and_a_tour_is_copied(name):
+    trail = np.random.default_rng(1).random((64, 64), np.float32)
+    tour = TourShared(name, 1, np.arange(63, dtype=np.uint32), 5.0)
+    parcels = [(name, ["d"], tour), (name, ["d"], TrailShared(name, 1, trail, "acs", 1.0))]
+    data = bytearray(CODEC.encode(Frame(name, 7, parcels)))
+    (_, _, small), (_, _, large) = CODEC.decode(data).parcels
+    assert np.array_equal(large.trail, trail)
+    assert np.shares_memory(large.trail, np.frombuffer(data, np.uint8))
+    assert not np.shares_memory(small.tour, np.frombuffer(data, np.uint8))
+    assert CODEC.decode(bytes(data)).parcels[1][2].trail.flags.writeable
+
+
+def test_arrays_that_overlap_or_are_not_aligned_are_copied():
+    entries = [msgpack.ExtType(1, msgpack.packb(["<u4", [2048], offset, None])) for offset in (0, 4, 8193)]
+    header = msgpack.packb(entries)
+    packed = len(header).to_bytes(4, "little") + header
+    padding = -len(packed) % 8
+    data = memoryview(bytearray(bytes(padding) + packed + bytes(20_000)))[padding:]
+    arrays = unpack(data, 2**20, take_over=True)
+    assert [np.shares_memory(array, np.asarray(data)) for array in arrays] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("field", "value"),
+    [("cycle", True), ("cycle", 1.0), ("colony", None), ("length", "5"), ("tour", [1]), ("header", ("a", "b", "c"))],
+)
+def test_a_field_of_another_type_is_refused(field, value):
+    message = dataclasses.replace(TourShared("c", 1, np.arange(3, dtype=np.uint32), 5.0), **{field: value})
+    with pytest.raises(Malformed, match="unexpected"):
+        CODEC.decode(CODEC.encode(Frame("here", 7, [("c", ["d"], message)])))
