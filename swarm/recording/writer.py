@@ -6,21 +6,40 @@ import itertools
 import secrets
 import sqlite3
 import threading
-from collections import defaultdict, deque
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from agents.messages import Snapshot
 from swarm.recording.format import BY_CYCLE, seal
 from swarm.recording.migrations import upgrade_tables
-from swarm.recording.rows import Rows
 from swarm.recording.target import Target
 
 _PERIOD = 0.25  # seconds between commits
 _BATCH = 64  # rows in one statement: each statement has to win the GIL back
 _SNAPSHOT_BYTES = 32_000_000  # older snapshots are thinned out to this, but at least `_FEWEST` stay
 _FEWEST, _MOST = 4, 100
+
+
+class FlatRows(NamedTuple):
+    """Rows of `width` values, one after another in a single list, which is how a statement takes them."""
+
+    width: int
+    values: list[Any]
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[Sequence[Any]]) -> "FlatRows":
+        return cls(len(rows[0]), [*itertools.chain.from_iterable(rows)])
+
+    @classmethod
+    def of_columns(cls, columns: Sequence[list[Any]]) -> "FlatRows":
+        """Interleave the columns, without making a tuple of each row."""
+        width = len(columns)
+        values: list[Any] = [None] * (width * len(columns[0]))
+        for place, column in enumerate(columns):
+            values[place::width] = column
+        return cls(width, values)
 
 
 class Writer:
@@ -35,8 +54,9 @@ class Writer:
         self._thread = threading.Thread(target=self._serve, name="recording", daemon=True)
         self._thread.start()
 
-    def add(self, rows: Rows) -> None:
-        self._hand("rows", rows)
+    def add(self, tables: Mapping[str, FlatRows]) -> None:
+        """Append the rows of some whole cycles to these tables."""
+        self._hand("rows", tables)
 
     def keep(self, cycle: int, snapshot: Snapshot) -> None:
         self._hand("snapshot", (cycle, snapshot))
@@ -93,16 +113,21 @@ class Writer:
             elif items[-1] is snapshots[-1] or len(snapshots) < 3:  # a slow disk gets only the newest
                 self._store(*items[-1])
 
-    def _insert(self, cycles: list[Rows]) -> None:
-        tables: Rows = defaultdict(list)
-        for rows in cycles:
-            for table, some in rows.items():
-                tables[table] += some
-        for table, every in tables.items():
-            for first in range(0, len(every), _BATCH):
-                batch = every[first : first + _BATCH]
-                marks = ",".join([f"({','.join('?' * len(batch[0]))})"] * len(batch))
-                self._database.execute(f"INSERT INTO {table} VALUES {marks}", [*itertools.chain.from_iterable(batch)])
+    def _insert(self, stretches: list[Mapping[str, FlatRows]]) -> None:
+        joined: dict[str, FlatRows] = {}
+        for tables in stretches:
+            for table, (width, values) in tables.items():
+                joined.setdefault(table, FlatRows(width, [])).values.extend(values)
+        for table, (width, values) in joined.items():
+            first = 0
+            count = _BATCH
+            while count:
+                last = first + count * width
+                if last <= len(values):
+                    self._database.execute(_insertion(table, width, count), values[first:last])
+                    first = last
+                else:
+                    count //= 2  # so that there are few statements, and all stay compiled
 
     def _store(self, cycle: int, snapshot: Snapshot) -> None:
         rows = [(cycle, actor, state if isinstance(state, bytes) else seal(state)) for actor, state in snapshot.items()]
@@ -121,3 +146,10 @@ class Writer:
 
     def _note(self, key: str, value: Any) -> None:
         self._database.execute("INSERT OR REPLACE INTO meta VALUES (?, ?)", (key, value))
+
+
+@functools.cache
+def _insertion(table: str, width: int, count: int) -> str:
+    """Return the statement that inserts `count` rows."""
+    row = f"({','.join('?' * width)})"
+    return f"INSERT INTO {table} VALUES {','.join([row] * count)}"

@@ -13,7 +13,7 @@ import numpy as np
 from agents.domains.overlap import EdgeUse
 from agents.messages import MEASURES, RUNNER, Snapshot
 from swarm.io.errors import InputError
-from swarm.recording.writer import Writer
+from swarm.recording.writer import FlatRows, Writer
 from swarm.runner.result import Result
 from swarm.runner.runner import Runner
 from swarm.runner.stretch import Stretch
@@ -69,9 +69,10 @@ class Recorder:
         if first <= stretch.last:
             shared, stretch = shared[first - stretch.first :], stretch.between(first, stretch.last)
             rows = dict(stretch.rows or {})
-            rows["cycles"] = self._cycle_rows(stretch, shared, rows.pop("events", []))
+            tables = {"cycles": self._cycle_rows(stretch, shared, rows.pop("events", []))}
+            tables |= {table: FlatRows.of_rows(some) for table, some in rows.items() if some}
             self._written = stretch.last
-            self._writer.add(rows)
+            self._writer.add(tables)
         if self._runner.seconds - self._noted_at > _NOTE_EVERY:
             self._note_workers()
 
@@ -107,7 +108,7 @@ class Recorder:
             shared.append(self._shared)
         return shared
 
-    def _cycle_rows(self, stretch: Stretch, shared: list[list[Any]], events: list[Any]) -> list[Any]:
+    def _cycle_rows(self, stretch: Stretch, shared: list[list[Any]], events: list[Any]) -> FlatRows:
         names, (cycles, count) = self._runner.bests.names, stretch.best.shape
         *measures, checksums = _by_colony(stretch).reshape(cycles * count, -1).T
         words = [""] * (cycles * count)
@@ -119,12 +120,12 @@ class Recorder:
             stretch.times.repeat(count).tolist(),
             stretch.best.ravel().tolist(),
             *(measure.tolist() for measure in measures),
-            itertools.chain.from_iterable(shared),
+            [*itertools.chain.from_iterable(shared)],
             words,
             checksums.astype(np.int64).tolist(),
             stretch.fingerprints.ravel().tolist(),
         )
-        return list(zip(*columns, strict=True))
+        return FlatRows.of_columns(columns)
 
 
 def _by_colony(stretch: Stretch) -> Any:

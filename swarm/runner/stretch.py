@@ -1,7 +1,9 @@
 """The reports of many colonies over several cycles, as arrays. The runner handles nothing finer."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -49,7 +51,7 @@ class Stretch(Message):
         if (first, last) == (self.first, self.last):
             return self
         cycles = slice(first - self.first, last + 1 - self.first)
-        found = slice(*np.searchsorted(self.found[:, 0], [first, last + 1]))
+        found = slice(*self.found[:, 0].searchsorted((first, last + 1)))
         by_cycle = self.times[cycles], self.lengths[cycles], self.best[cycles], self.fingerprints[cycles]
         measures = None if self.measures is None else self.measures[cycles]
         rows = self.rows and {name: [r for r in rows if first <= r[0] <= last] for name, rows in self.rows.items()}
@@ -77,9 +79,12 @@ class Columns:
         among, sizes = set(names), np.array([settings.size for settings in plan.colonies.values()])
         self.names = names
         self._numbers = {number for number, name in enumerate([*plan.colonies, *plan.agents]) if name in among}
-        self.ours = np.array([name in among for name in plan.colonies])
-        self.colonies: Ints = np.flatnonzero(self.ours)
-        self.ants: Ints = np.flatnonzero(self.ours.repeat(sizes))
+        ours = np.array([name in among for name in plan.colonies])
+        self.colonies: Ints = np.flatnonzero(ours)
+        self.ants: Ints = np.flatnonzero(ours.repeat(sizes))
+        self.colony_index = _as_index(self.colonies)
+        self.ant_index = _as_index(self.ants)
+        self._colony_numbers = set(self.colonies.tolist())
 
     def check(self, stretch: Stretch, terrain: BaseTerrain) -> None:
         """Raise ValueError unless `stretch`, from another process, fits these colonies."""
@@ -91,12 +96,12 @@ class Columns:
             raise ValueError("its measures have the wrong shape")
         if stretch.judged.shape != (cycles,) or stretch.cost_calls.shape != (cycles,):
             raise ValueError("its arrays have the wrong shapes")
-        if not (stretch.best.sum() + stretch.judged.sum() > -np.inf and np.isfinite(stretch.times.sum())):
+        if not (stretch.best.sum() + stretch.judged.sum() > -np.inf and math.isfinite(stretch.times.sum())):
             raise ValueError("a best length or a time is no number")
         if len(found):
-            when, who = found.T
-            in_order = stretch.first <= when[0] and when[-1] <= stretch.last and (when[1:] >= when[:-1]).all()
-            if not (in_order and who.min() >= 0 and who.max() < len(self.ours) and self.ours[who].all()):
+            when, who = found.T.tolist()
+            in_order = stretch.first <= when[0] and when[-1] <= stretch.last and when == sorted(when)
+            if not (in_order and self._colony_numbers.issuperset(who)):
                 raise ValueError("a tour is of another cycle or colony")
             (terrain.layout.require_parts if stretch.apart else terrain.check_all)(tours)
         for cycle, number, kind, content in stretch.notes:
@@ -111,21 +116,21 @@ def joined(parts: list[tuple[Columns, Stretch]], numbers: dict[str, int]) -> Str
     stretches = [stretch for _, stretch in parts]
     if len(parts) == 1:
         return stretches[0]
-    one, colonies = stretches[0], [columns.colonies for columns, _ in parts]
+    one, colonies = stretches[0], [columns.colony_index for columns, _ in parts]
     with_tours = [stretch for stretch in stretches if len(stretch.found)] or [one]
     found, tours = np.concatenate([s.found for s in with_tours]), np.concatenate([s.tours for s in with_tours])
     order = found[:, 0].argsort(kind="stable")
     whole = Stretch(
         "",
         one.first,
-        np.maximum.reduce([stretch.times for stretch in stretches]),
-        _side_by_side([stretch.lengths for stretch in stretches], [columns.ants for columns, _ in parts]),
+        reduce(np.maximum, [stretch.times for stretch in stretches]),
+        _side_by_side([stretch.lengths for stretch in stretches], [columns.ant_index for columns, _ in parts]),
         _side_by_side([stretch.best for stretch in stretches], colonies),
         _side_by_side([stretch.fingerprints for stretch in stretches], colonies),
         found[order],
         tours[order],
-        np.minimum.reduce([stretch.judged for stretch in stretches]),
-        np.add.reduce([stretch.cost_calls for stretch in stretches]),
+        reduce(np.minimum, [stretch.judged for stretch in stretches]),
+        reduce(np.add, [stretch.cost_calls for stretch in stretches]),
         sorted((note for stretch in stretches for note in stretch.notes), key=lambda note: note[:2]),
         any(stretch.apart for stretch in stretches),
     )
@@ -143,9 +148,15 @@ def joined(parts: list[tuple[Columns, Stretch]], numbers: dict[str, int]) -> Str
     )
 
 
-def _side_by_side(tables: list[Any], columns: list[Ints]) -> Any:
-    whole = np.empty((len(tables[0]), sum(map(len, columns)), *tables[0].shape[2:]), tables[0].dtype)
+def _as_index(places: Ints) -> Ints | slice:
+    """Return rising `places` as a slice if they have no gap, since that copies faster."""
+    in_a_row = len(places) and places[-1] - places[0] + 1 == len(places)
+    return slice(int(places[0]), int(places[-1]) + 1) if in_a_row else places
+
+
+def _side_by_side(tables: list[Any], columns: list[Ints | slice]) -> Any:
+    width = sum(table.shape[1] for table in tables)
+    whole = np.empty((len(tables[0]), width, *tables[0].shape[2:]), tables[0].dtype)
     for table, places in zip(tables, columns, strict=True):
-        in_a_row = len(places) and places[-1] - places[0] + 1 == len(places)
-        whole[:, slice(places[0], places[-1] + 1) if in_a_row else places] = table
+        whole[:, places] = table
     return whole
