@@ -90,18 +90,17 @@ class Runtime:
         self.post_all([(sender, list(to), message)])
 
     def post_all(self, parcels: Sequence[tuple[Address, Sequence[Address], Message]]) -> None:
+        abroad = []
         with self._lock:
-            abroad = [
-                (sender, [away[0] for away, _ in self._boxes.put(sender, [(to, message)], None, 0.0)], message)
-                for sender, to, message in (() if self._closed else parcels)
-            ]
+            for sender, to, message in () if self._closed else parcels:
+                if unknown := self._boxes.put(sender, [(to, message)], None, 0.0):
+                    abroad.append((sender, [away[0] for away, _ in unknown], message))
             if self._awake:
                 self._call_thread()
             else:
                 self._rouse()
         for sender, to, message in abroad:
-            if to:
-                self._export(sender, to, message)
+            self._export(sender, to, message)
 
     def fail(self, failure: RunFailed) -> None:
         """End the run: `run` raises `failure`. Safe from any thread."""
@@ -278,9 +277,10 @@ class Runtime:
         return envelope, now
 
     def _export_outbox(self, actor: Actor) -> None:
+        is_here = self._boxes.by_address.__contains__
         for to, message in actor.outbox:
-            abroad = [address for address in to if address not in self._boxes.by_address]
-            if abroad:
+            if not all(map(is_here, to)):
+                abroad = [address for address in to if not is_here(address)]
                 self._export(actor.address, abroad, message)
 
     def _export(self, sender: Address, to: list[Address], message: Message) -> None:
