@@ -117,7 +117,10 @@ class Nest:
 
     @property
     def harvest(self) -> Harvest | None:
-        """The tours that the colony's ants built in the last cycle, read-only; None before the first has ended."""
+        """The tours that the colony's ants built in the last cycle, read-only.
+
+        It is None before the first cycle has ended, and from a change of the colony's problem until the next has.
+        """
         if not self.keeps_harvest:
             raise ValueError("nest.harvest is kept only for a part whose class sets reads_harvest = True")
         return self.kept_harvest

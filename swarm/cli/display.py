@@ -79,8 +79,8 @@ def summarise(scenario: Scenario, result: Result, with_tour: bool, saved: bool) 
         best += f", {way if gap else problem.best_known}"
     if result.offline_performance is not None:
         offline = result.offline_performance
-        shown = number(offline) if offline < math.inf else "unknown, since a cycle had no solution"
-        best += f" under the last costs; offline performance {shown}"
+        performance = number(offline) if offline < math.inf else "unknown, since a cycle had no solution"
+        best += f" under the last costs; offline performance {performance}"
     if result.found_by in scenario.plan.agents:
         best += f", proposed by {result.found_by}"
     out.print(best, style="bold", soft_wrap=True)

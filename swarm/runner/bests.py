@@ -131,7 +131,7 @@ class Bests:
         The keys are the cycle of that change, the colony's number and the length.
         """
         left = {}
-        variants = {}
+        variants: dict[int, Variant] = {}
         for cycle, number, change in stretch.notes_of(VARIANT):
             before = variants.get(number, self.variants.get(number, {}))
             variants[number] = merged(before, change)

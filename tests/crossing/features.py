@@ -163,6 +163,8 @@ class Worst(swarm.Exchange):
 
     def offer(self):
         harvest = self.nest.harvest
+        if harvest is None:  # the colony's problem has just changed
+            return None
         tour = harvest.tours[harvest.ranked()[-1]]
         return swarm.TourShared(self.nest.name, self.nest.cycle, tour, self.nest.terrain.length(tour))
 
