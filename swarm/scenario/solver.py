@@ -99,7 +99,9 @@ def _for_own_domain(problem: Problem, calls: float) -> dict[str, Any]:
     short = domain.layout.steps <= _FEW_STEPS
     if not domain.layout.permutation and IMPROVABLE not in domain.abilities and (few or short or domain.may_fail):
         # In a short solution, a strong heuristic would keep the ants from the few components that it misjudges.
-        settings = _ADAPTIVE | {"ants": _ants_for(calls, 10), "beta": 0.5 if short else 1.0}
+        settings = _ADAPTIVE | {"ants": _ants_for(calls, 10)}
+        if short or domain.may_fail:
+            settings["beta"] = 0.5 if short else 1.0
     if IMPROVABLE in domain.abilities:
         settings |= {"local_search": "domain", "ants": min(10, settings["ants"])}
         if few and not domain.compiled:  # it may call the cost often, and a cycle must stay within the budget
