@@ -18,7 +18,7 @@ from transport.errors import Explained
 P = TypeVar("P")
 
 # Names that came after the release. A released plugin may have a part of that name, which then takes the place of ours.
-_REPLACEABLE = {("trail rule", "population")}
+_REPLACEABLE = {("trail rule", "population"), ("agent", "districts"), ("exchange", "district")}
 _REPLACEABLE |= {("local search", name) for name in ("swap", "robust-tabu", "moves", "domain")}
 
 

@@ -58,6 +58,7 @@ class AgentActor(CycleActor):
             "cycle": 0,
             "terrain": self.terrain,
             "_propose": self._propose,
+            "_receivers": self._receivers,
         }
         self.agent = create(AGENTS[self.settings.kind], (), _key=stream_key(plan.seed, name), **given)
         self._gives_output = _gives_output(type(self.agent))
@@ -82,6 +83,9 @@ class AgentActor(CycleActor):
         heard, carried, obeyed = self.log.take() if self.log else ((), (), ())
         notes = self.proposals.take_notes() + self._output()
         self.send(RUNNER, AgentReport(self.name, self.cycle, heard, carried, obeyed, self._own.take_calls(), notes))
+
+    def _receivers(self) -> list[str]:
+        return list(dict.fromkeys(link.target for link in self.ends.links.values() if link.source == self.name))
 
     def _propose(self, solution: Any) -> float:
         given, own = np.asarray(solution), self._own

@@ -30,7 +30,7 @@ class Agent(Part):
     """The class of the messages that it takes and offers, if there is only one. Other links are then refused."""
 
     hooks = ("accept", "offer")
-    given = ("name", "options", "cycle", "terrain", "_key", "_propose")
+    given = ("name", "options", "cycle", "terrain", "_key", "_propose", "_receivers")
 
     name: str
     options: dict[str, Any]
@@ -38,6 +38,7 @@ class Agent(Part):
     terrain: BaseTerrain
     _key: int
     _propose: Callable[[Any], float]
+    _receivers: Callable[[], list[str]]
 
     def __init__(self) -> None:
         pass
@@ -48,6 +49,10 @@ class Agent(Part):
     def offer(self, link: Link) -> Any:
         """When a link from this agent is due: a message of the kind that the link carries, or None."""
         return None
+
+    def receivers(self) -> list[str]:
+        """Return the names of those to whom its links lead, in the links' order. Call it in `accept` or `offer`."""
+        return self._receivers()
 
     def propose(self, solution: Any) -> float:
         """Put a solution of the scenario's problem forward for the run's best, and return its cost.
