@@ -31,6 +31,7 @@ def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
     """Every kernel that the plan will call."""
     of_colonies = (kernel for settings in plan.colonies.values() for kernel in kernels_for(settings))
     kernels = [*domain.kernels_of(plan.measured), *trail.KERNELS, *of_colonies]
+    kernels += [kernel for exchange in plan.exchanges() for kernel in exchange.kernels]
     if plan.measured:
         kernels += measures.KERNELS
     if any(settings.updates_locally for settings in plan.colonies.values()):

@@ -152,7 +152,7 @@ class Domain(Part):
 
     def terrain(self, neighbours: int, dense: bool, edges: Edges | None, flags: HostFlags | None = None) -> BaseTerrain:
         """Compiles the hooks, with the values that their globals have now."""
-        self.compiled_hooks = self._hooks()
+        self.compiled_hooks = vars(self).pop("_hooks_of_the_run", None) or self._hooks()
         return steps.StepTerrain(self.layout, self.compiled_hooks, self.heuristic, self.any_order, flags, self.may_fail)
 
     def cost_of(self, solution: Any) -> float:
@@ -188,7 +188,10 @@ class Domain(Part):
             raise InputError("weights are for a problem with several objectives, and this one has one; leave them out")
         if has_route(keys):
             raise InputError("stops, start, end and open work only on the TSP; give the colony other data instead")
-        return self.with_data(keys.get("data", {}), keys.get("heuristic")), None
+        twin = self.with_data(keys.get("data", {}), keys.get("heuristic"))
+        if hooks := vars(self).get("compiled_hooks"):  # the run's code need not be fingerprinted again
+            vars(twin)["_hooks_of_the_run"] = hooks.for_data(twin.data)
+        return twin, None
 
     def _copy(self) -> Self:
         twin = object.__new__(type(self))

@@ -69,6 +69,15 @@ class Hooks(dict[str, "Hook"]):
             twin["cost"] = CachedCost(copy.copy(twin), cache)
         return twin
 
+    def for_data(self, data: Any) -> "Hooks | None":
+        """Return the same code for other data; None if it was compiled for other types, or takes no data."""
+        if not self.arguments or list(map(_kind_of, data)) != list(map(_kind_of, self.arguments[0])):
+            return None
+        twin = copy.copy(self)
+        twin.arguments = (data,)
+        twin.update({name: hook.copy_for(twin) for name, hook in self.items()})
+        return twin
+
     def cost_of(self, solution: Any) -> float:
         """Return the cost of a solution without padding, as the search measures it."""
         order, costs = np.array(solution, np.uint32), np.zeros(1)

@@ -80,13 +80,19 @@ class OwnProblem:
         self.numbering = whole.numbering
         self.apart = is_apart(variant)
         self.meets_others = meets_others or self.apart
-        self.cells = 0
         self._earlier_calls = 0
         if variant:
             domain, numbering = whole.domain.variant(variant)
             self.terrain = whole.sibling(domain)
             self.numbering = numbering or self.numbering
-            self.cells = cells_mark(variant, whole.dense)
+
+    @functools.cached_property
+    def cells(self) -> int:
+        return cells_mark(self.variant, self.whole.dense)
+
+    @functools.cached_property
+    def _components(self) -> int:
+        return self.cells if self.whole.dense else cells_mark(self.variant, dense=True)
 
     @functools.cached_property
     def of_scenario(self) -> "OwnProblem":
@@ -102,7 +108,7 @@ class OwnProblem:
 
     def has_cells_of(self, other: "OwnProblem") -> bool:
         """Return whether both have the same components, in solutions of one form."""
-        return cells_mark(self.variant, dense=True) == cells_mark(other.variant, dense=True)
+        return self._components == other._components
 
     def valid(self, solution: Tour) -> Tour | None:
         """Return a solution in the scenario's numbering as one of this problem, or None if it is not valid here."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from agents.domains.domain import TOURS
-from agents.domains.tsp.terrain import of_tours
+from agents.domains.tsp.terrain import ROUTE_KERNELS, of_tours
 from agents.exchanges.exchange import EXCHANGES, Exchange, Options
 from agents.messages import TourShared
 
@@ -16,6 +16,7 @@ class DistrictExchange(Exchange):
     tour, so that the receiver works on the sender's stops.
     """
 
+    kernels = ROUTE_KERNELS
     reads = ()
     message = TourShared
     options_model = Options

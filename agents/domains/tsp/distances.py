@@ -12,8 +12,10 @@ from agents.domains.tsp.prohibitive import lower_prohibitive
 from agents.domains.tsp.route import Pricing, Route, marked, priced
 from agents.kernels.tsp import distances as kernels
 from agents.kernels.tsp.distances import Distances
+from agents.kernels.tsp.tabulation import tabulate
 
 _CACHED_PLANE = 350  # beyond this, a square root is faster than a matrix that outgrows the cache
+_CACHED_ROUTE = 1100  # the same where each distance on demand also looks for fixed edges and ends
 CACHED_OTHER = 3000  # the same for dearer metrics; and the most cities whose pairs are all compared
 _ON_DEMAND = {
     "EUC_2D": kernels.PLANE,
@@ -60,9 +62,12 @@ def build_distances(metric: str, data: Reals2, route: Route, slots: int, flags: 
         matrix, points, symmetric = nothing, np.ascontiguousarray(points), True
     near = np.repeat(np.arange(cities, dtype=np.uint32)[:, None], slots, axis=1)
     known = np.full(near.shape, np.inf)
-    return Distances(
-        code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, flags.gil, flags.halt
-    ), pricing
+    distances = Distances(code, matrix, points, quantum, 1.0 / quantum, symmetric, near, known, flags.gil, flags.halt)
+    if code >= kernels.ROUTED and cities <= _CACHED_ROUTE:
+        matrix = np.empty((cities, cities))
+        tabulate(distances, matrix)
+        distances = distances._replace(metric=kernels.MATRIX, matrix=matrix, points=nothing)
+    return distances, pricing
 
 
 def _priced(costs: Reals2, route: Route, symmetric: bool) -> tuple[Reals2, Pricing, float]:

@@ -16,9 +16,8 @@ from agents.domains.tsp.heuristic import checked_heuristic
 from agents.domains.tsp.replacements import checked_data
 from agents.domains.tsp.route import Route, chains
 from agents.domains.tsp.stops import SomeStops
-from agents.domains.tsp.terrain import DENSE_LIMIT, KERNELS, Terrain
+from agents.domains.tsp.terrain import DENSE_LIMIT, KERNELS, ROUTE_KERNELS, Terrain
 from agents.domains.variant import ROUTE_KEYS, has_route
-from agents.kernels.tsp.fixed_edges import insert_fixed_edges
 from agents.settings import Edges, Settings
 from transport.errors import InputError
 
@@ -80,7 +79,7 @@ class Tsp(Domain):
         return settings if settings.construction != "steps" else settings.model_copy(update={"construction": None})
 
     def kernels_of(self, measured: bool) -> list[Any]:
-        return [*KERNELS, insert_fixed_edges] if self.route.ties else [*KERNELS]
+        return [*KERNELS, *ROUTE_KERNELS] if self.route.ties or self.route.open else [*KERNELS]
 
     def prefers_dense(self, edges: Edges | None) -> bool:
         return self.heuristic is not None or (len(self.data) + self.route.open <= DENSE_LIMIT and not edges)

@@ -65,8 +65,11 @@ def priced(costs: Reals2, route: Route, symmetric: bool) -> tuple[Reals2, Pricin
         costs = costs - lowest * (1 - np.eye(cities))
     if route.open:
         detour = float(costs.max(where=known, initial=0))
-        costs, known = np.pad(costs, (0, 1), constant_values=detour), np.pad(known, (0, 1), constant_values=True)
-        costs[-1, -1] = 0
+        closed = np.full((cities + 1, cities + 1), detour)
+        closed[:cities, :cities] = costs
+        closed[-1, -1] = 0
+        costs = closed
+        known = np.isfinite(costs)
     if not known.all():
         costs = np.where(known, costs, _beyond(costs.max(1, where=known, initial=0).sum()))
     rebate = _beyond(costs.max(1).sum()) if route.ties else 0.0

@@ -23,6 +23,7 @@ from agents.kernels.core.simd import NARROW
 from agents.kernels.search.candidate_graph import CandidateGraph
 from agents.kernels.tsp import distances as kernels
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
+from agents.kernels.tsp.tabulation import tabulate
 from agents.settings import Edges
 
 DENSE_LIMIT = 2000  # up to here a trail covers every edge; beyond, only edges to neighbours
@@ -33,6 +34,7 @@ KERNELS = (
     kernels.find_neighbours,
     kernels.nearest_neighbour_tour,
 )
+ROUTE_KERNELS = (insert_fixed_edges, tabulate)  # for fixed edges and ends
 
 
 class Terrain(Geometry, BaseTerrain):
@@ -73,6 +75,7 @@ class Terrain(Geometry, BaseTerrain):
         if edges and self.cities > 2:
             self._take_neighbours(self.graph(edges, self.distance_data.near.shape[1]))
         elif self.distance_data.metric == kernels.MATRIX or self.cities <= CACHED_OTHER:
+            self._bound_neighbours()
             kernels.find_neighbours(self.distance_data, max(self.neighbours, 1))
         else:
             self._find_neighbours_by_tree(metric)
@@ -149,10 +152,12 @@ class Terrain(Geometry, BaseTerrain):
     def _chains(self) -> tuple[Tour, Ints2]:
         """Every city is in one, if only by itself."""
         tied = chains(self.route.ties, self.cities, self.symmetric)
-        members = np.concatenate([*tied, np.setdiff1d(np.arange(self.cities), np.concatenate(tied))]).astype(np.uint32)
-        sizes = np.array([*map(len, tied), *[1] * (self.cities - sum(map(len, tied)))])
+        is_alone = np.ones(self.cities, bool)
+        is_alone[np.concatenate(tied)] = False
+        members = np.concatenate([*tied, np.flatnonzero(is_alone)]).astype(np.uint32)
+        sizes = np.concatenate([[*map(len, tied)], np.ones(is_alone.sum(), np.int64)])
         ends, spans = sizes.cumsum().repeat(sizes), np.empty((self.cities, 3), np.int64)
-        spans[members] = np.c_[ends - sizes.repeat(sizes), np.arange(self.cities), ends]
+        spans[members] = np.stack([ends - sizes.repeat(sizes), np.arange(self.cities), ends], 1)
         return members, spans
 
     def check_all(self, tours: Cities) -> None:
@@ -175,6 +180,14 @@ class Terrain(Geometry, BaseTerrain):
         An edge of length zero counts as a tenth of the shortest other, and padding as the longest.
         """
         own = np.arange(self.cities, dtype=np.uint32)[:, None]
+        if self.dense and self.distance_data.metric == kernels.MATRIX:
+            table = np.empty((self.cities, self.columns), np.float32)
+            lengths = self.distance_data.matrix / self.shortest
+            table[:, : self.cities] = lengths.clip(0.1, 1e30, out=lengths)
+            longest = lengths.max()
+            table[:, self.cities :] = longest
+            np.fill_diagonal(table, longest)
+            return read_only(table)
         lengths = (self.lengths(own, self.ends) / self.shortest).clip(0.1, 1e30)
         return read_only(np.where(self.ends == own, lengths.max(), lengths).astype(np.float32))
 
@@ -197,6 +210,13 @@ class Terrain(Geometry, BaseTerrain):
         order = np.lexsort((found, lengths))[:, :count]
         self.distance_data.near[:, :count] = np.take_along_axis(found, order, 1)
         self.distance_data.near_distance[:, :count] = np.take_along_axis(lengths, order, 1)
+
+    def _bound_neighbours(self) -> None:
+        """Fill the lists with a bound just above each city's last neighbour, so that no farther one is sorted in."""
+        matrix, count = self.distance_data.matrix, self.neighbours
+        if 4 * count < len(matrix) <= CACHED_OTHER:
+            last = np.partition(matrix, count, axis=1)[:, count]  # the city itself may be among those before
+            self.distance_data.near_distance[:, :count] = np.nextafter(last, np.inf)[:, None]
 
     def _find_neighbours_by_tree(self, metric: str) -> None:
         from scipy.spatial import KDTree
