@@ -29,8 +29,8 @@ class DistrictsOptions(Options):
 class Districts(Agent):
     """Keeps one tour. Whenever its links are due, it cuts the tour and offers each receiver a stretch.
 
-    A path that comes back replaces its stretch if the tour gets shorter, and so does a whole tour. Where there are too
-    few cities for all, the last receivers are offered nothing. An offer's length is that of the whole tour.
+    A path that comes back replaces its stretch if the tour gets shorter. A receiver that has no stretch, before the
+    first cut or for lack of cities, may send a whole tour. An offer's `length` is that of the whole tour.
     """
 
     message = TourShared
@@ -48,10 +48,11 @@ class Districts(Agent):
         self.joins = 0
 
     def accept(self, link: Link, message: TourShared) -> None:
-        joined = message.tour if not message.apart else self._joined(link.source, message.tour)
+        is_whole = not message.apart and link.source not in self.spans
+        joined = message.tour if is_whole else self._joined(link.source, message.tour)
         if joined is None or self.terrain.length(joined) >= self.terrain.length(self.tour):
             return
-        if not message.apart:
+        if is_whole:
             self.spans = {}
         self.tour = joined
         self.joins += 1
@@ -65,7 +66,7 @@ class Districts(Agent):
         begin, end = self.spans[link.target]
         stretch = self.tour[begin:end]
         length = self.terrain.length(self.tour) + self.terrain.surplus
-        if not self._is_free_end(stretch[0], stretch[1]) or not self._is_free_end(stretch[-1], stretch[-2]):
+        if self._is_fixed_end(*stretch[:2]) or self._is_fixed_end(*stretch[-2:]):
             stretch = stretch[stretch != self._closing]
         return TourShared(self.name, self.cycle, stretch, length, apart=True)
 
@@ -78,10 +79,10 @@ class Districts(Agent):
         terrain = of_tours(self.terrain)
         return terrain.cities - terrain.route.open
 
-    def _is_free_end(self, end: int, beside: int) -> bool:
-        """Return whether the scenario lets another city come next to `end`, if that closes the route."""
+    def _is_fixed_end(self, first: int, second: int) -> bool:
+        """Return whether one of these closes an open route, and the scenario has the other as its start or end."""
         ties = of_tours(self.terrain).route.ties
-        return end != self._closing or not ((end, beside) in ties or (beside, end) in ties)
+        return self._closing in (first, second) and ((first, second) in ties or (second, first) in ties)
 
     def _first_tour(self) -> Tour:
         terrain = of_tours(self.terrain)

@@ -9,7 +9,7 @@ _HALVINGS = 40
 
 
 def curve_tour(terrain: Terrain) -> Tour:
-    """Return the cities in the order of Sierpiński's curve (Platzman and Bartholdi), with the route's fixed edges.
+    """Return the cities in the order of Sierpiński's curve, with the route's fixed edges.
 
     The terrain must have points. Of more than two coordinates, the two that vary most count.
     """
