@@ -102,17 +102,17 @@ class Districts(Agent):
         pieces = min(pieces, cities // FEWEST_CITIES)
         if pieces < 2:
             return
-        self.tour = np.roll(self.tour, -self._turn(cities // pieces, min(pieces, len(receivers))))
+        self.tour = np.roll(self.tour, -self._turn(cities / pieces, min(pieces, len(receivers))))
         self.cuts += 1
         self.propose(self.tour)
         for piece, receiver in enumerate(receivers[:pieces]):
             self.spans[receiver] = self._within_route(cities * piece // pieces, cities * (piece + 1) // pieces)
 
-    def _turn(self, size: int, stretches: int) -> int:
+    def _turn(self, size: float, stretches: int) -> int:
         """Return by how many cities the cuts move on."""
         if self._choices.cut == "random":
             return int(self.random("cut").integers(len(self.tour)))
-        return stretches * size - size // 2 if self._choices.cut == "halfway" else 0
+        return round((stretches - 0.5) * size) if self._choices.cut == "halfway" else 0
 
     def _within_route(self, begin: int, end: int) -> list[int]:
         """Return the span, or its longer side if it leads from the end of an open route to the start."""

@@ -33,7 +33,7 @@ def run(problem, cycles=60, keys=None, **where):
 )
 def test_districts_shorten_any_route(route, costs, first):
     problem = POINTS if costs is None else from_matrix(costs)
-    keys = {f"problem.{key}": value for key, value in route.items()} | {"agent.joiner.options.first": first}
+    keys = {f"problem.{key}": value for key, value in route.items()} | {"agent.joiner.options.first": first, "greed": 0.7}
     result = run(problem, keys=keys)
     order = result.order
     steps = list(itertools.pairwise(order if route.keys() & {"open", "end"} else [*order, order[0]]))
