@@ -41,6 +41,15 @@ def test_the_python_examples_run(name, tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
 
 
+def test_the_guide_to_different_jobs_runs(tmp_path):
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/different-jobs.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    done = subprocess.run([sys.executable, "-c", "\n".join(blocks)], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert len(blocks[0].splitlines()) <= 30
+
+
 def test_the_readmes_commands_run(command, tmp_path):
     lines = re.findall(r"^swarm .*", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE)
     assert len(lines) >= 4

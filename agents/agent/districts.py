@@ -30,33 +30,33 @@ class Districts(Agent):
     """Keeps one tour. Whenever its links are due, it cuts the tour and offers each receiver a stretch.
 
     A path that comes back replaces its stretch if the tour gets shorter. A receiver that has no stretch, before the
-    first cut or for lack of cities, may send a whole tour. An offer's `length` is that of the whole tour.
+    first cut or for lack of cities, sends whole tours, and a shorter one replaces the tour at the next cut. An offer's
+    `length` is that of the whole tour.
     """
 
     message = TourShared
     options_model = DistrictsOptions
     works_on = TOURS
-    remembers = ("tour", "spans", "cut_at", "cuts", "joins")
-    remembered_tours = ("tour",)
+    remembers = ("tour", "whole", "spans", "cut_at", "cuts", "joins")
+    remembered_tours = ("tour", "whole")
 
     def __init__(self) -> None:
         self._choices = DistrictsOptions(**self.options)
         self.tour = self._first_tour()
+        self.whole: Tour | None = None  # the shortest whole tour that has come since the last cut
         self.spans: dict[str, list[int]] = {}  # where each receiver's stretch begins and ends in `tour`
         self.cut_at = -1
         self.cuts = 0
         self.joins = 0
 
     def accept(self, link: Link, message: TourShared) -> None:
-        is_whole = not message.apart and link.source not in self.spans
-        joined = message.tour if is_whole else self._joined(link.source, message.tour)
-        if joined is None or self.terrain.length(joined) >= self.terrain.length(self.tour):
-            return
-        if is_whole:
-            self.spans = {}
-        self.tour = joined
-        self.joins += 1
-        self.propose(joined)
+        if not message.apart:
+            if self._beats(message.tour, self.whole):
+                self.whole = message.tour
+        elif (joined := self._joined(link.source, message.tour)) is not None and self._beats(joined, self.tour):
+            self.tour = joined
+            self.joins += 1
+            self.propose(joined)
 
     def offer(self, link: Link) -> TourShared | None:
         if self.cut_at != self.cycle and (self.cycle or self._choices.first == "curve"):
@@ -84,6 +84,9 @@ class Districts(Agent):
         ties = of_tours(self.terrain).route.ties
         return self._closing in (first, second) and ((first, second) in ties or (second, first) in ties)
 
+    def _beats(self, tour: Tour, other: Tour | None) -> bool:
+        return other is None or self.terrain.length(tour) < self.terrain.length(other)
+
     def _first_tour(self) -> Tour:
         terrain = of_tours(self.terrain)
         if terrain.initial:
@@ -96,6 +99,9 @@ class Districts(Agent):
         """Turn the tour so that the first stretch begins at its front, and give each receiver a span of it."""
         self.cut_at = self.cycle
         self.spans = {}
+        if self.whole is not None and self._beats(self.whole, self.tour):
+            self.tour = self.whole
+        self.whole = None
         receivers = self.receivers()
         cities = len(self.tour)
         pieces = max(len(receivers), cities // (self._choices.size or cities), 2)

@@ -28,12 +28,22 @@ def run(problem, cycles=60, keys=None, **where):
 @pytest.mark.parametrize("costs", [None, ONE_WAY], ids=["points", "one-way"])
 @pytest.mark.parametrize(
     "route",
-    [{}, {"open": True}, {"start": 5, "open": True}, {"end": 9}, {"start": 5, "end": 9, "fixed_edges": FIXED}, {"fixed_edges": FIXED}],
+    [
+        {},
+        {"open": True},
+        {"start": 5, "open": True},
+        {"end": 9},
+        {"start": 5, "end": 9, "fixed_edges": FIXED},
+        {"fixed_edges": FIXED},
+    ],
     ids=str,
 )
 def test_districts_shorten_any_route(route, costs, first):
     problem = POINTS if costs is None else from_matrix(costs)
-    keys = {f"problem.{key}": value for key, value in route.items()} | {"agent.joiner.options.first": first, "greed": 0.7}
+    keys = {f"problem.{key}": value for key, value in route.items()} | {
+        "agent.joiner.options.first": first,
+        "greed": 0.7,
+    }
     result = run(problem, keys=keys)
     order = result.order
     steps = list(itertools.pairwise(order if route.keys() & {"open", "end"} else [*order, order[0]]))
@@ -66,11 +76,11 @@ def stops(cycles, **options):
 
 
 def test_the_options_say_where_the_tour_is_cut():
-    assert stops(6, cut="same") == stops(11, cut="same")
+    assert stops(11, cut="same") == stops(16, cut="same")
     assert stops(6) != stops(11)
     assert set.union(*stops(11)) == set(range(90))
     assert [len(each) for each in stops(6, size=15)] == [15] * 4
-    before, after = stops(6, cut="halfway"), stops(11, cut="halfway")
+    before, after = stops(11, cut="halfway"), stops(16, cut="halfway")
     assert all(10 <= len(old & new) <= 13 for old, new in zip(before, after, strict=True))
 
 
