@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Ints2, Reals, Reals2, Tour
+from agents.arrays import Ints, Ints2, Reals, Reals2, Tour
 from agents.domains.layout import Layout
 
 
@@ -59,18 +59,26 @@ class Overlaps:
 
 
 class EdgeUse:
-    """How many of the colonies' best `tours` have each cell. Its cost grows with the colonies, not with their pairs."""
+    """How many of the colonies' best tours have each cell. Its cost grows with the colonies, not with their pairs.
 
-    def __init__(self, tours: Cities, layout: Layout) -> None:
-        self._layout, self._cells = layout, layout.numbered(tours)
+    It takes the tours as `Layout.numbered` gives them.
+    """
 
-    def put(self, colonies: Ints, tours: Cities) -> None:
-        self._cells[colonies] = self._layout.numbered(tours)
+    def __init__(self, cells: Ints2) -> None:
+        self._cells = cells + 1  # 0 is no cell
+        self._sizes = np.count_nonzero(self._cells, axis=1)
+
+    def put(self, colonies: Ints, cells: Ints2) -> None:
+        self._cells[colonies] = cells + 1
+        self._sizes[colonies] = (cells >= 0).sum(1)
 
     def mean_shares(self) -> Reals:
         """For each colony, the share of its cells that another one has too, averaged over the others."""
-        (colonies, steps), cells, used = self._cells.shape, self._cells + 1, self._cells >= 0
+        cells = self._cells
+        colonies, steps = cells.shape
         if steps > 30 * colonies:  # a table of all cells would be mostly empty
-            cells = np.unique(cells, return_inverse=True)[1].reshape(cells.shape)
-        others = ((np.bincount(cells.ravel())[cells] - 1) * used).sum(1)
-        return np.minimum(1, others / (np.maximum(used.sum(1), 1) * (colonies - 1)))
+            cells = np.unique(np.append(0, cells), return_inverse=True)[1][1:].reshape(cells.shape)
+        users = np.bincount(cells.ravel())
+        users[0] = 0
+        others = users.take(cells).sum(1) - self._sizes
+        return np.minimum(1, others / (np.maximum(self._sizes, 1) * (colonies - 1)))

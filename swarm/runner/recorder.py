@@ -97,13 +97,18 @@ class Recorder:
         """For each cycle, each colony's mean share of edges in common with the others."""
         if stretch.best.shape[1] == 1:
             return [[None]] * len(stretch.times)
+        layout = self.scenario.problem.layout
         if stretch.first != self._next:
-            self._edges = EdgeUse(self._runner.bests.tours, self.scenario.problem.layout)
+            self._edges = EdgeUse(layout.numbered(self._runner.bests.tours))
             self._shared = self._edges.mean_shares().tolist()
         self._next, shared = stretch.last + 1, []
-        for low, high in itertools.pairwise(np.searchsorted(stretch.found[:, 0], range(stretch.first, self._next + 1))):
+        if not len(stretch.found):
+            return [self._shared] * len(stretch.times)
+        cells = layout.numbered(stretch.tours)
+        starts = stretch.found[:, 0].searchsorted(np.arange(stretch.first, self._next + 1))
+        for low, high in itertools.pairwise(starts.tolist()):
             if low < high:
-                self._edges.put(stretch.found[low:high, 1], stretch.tours[low:high])
+                self._edges.put(stretch.found[low:high, 1], cells[low:high])
                 self._shared = self._edges.mean_shares().tolist()
             shared.append(self._shared)
         return shared

@@ -61,7 +61,7 @@ def _verified(best: Best, variant: Variant, problem: Problem, terrain: BaseTerra
             raise _failure(text, tour, problem) from None
         tour = own.numbering.reported(valid)
     order = problem.order_of(tour, variant).tolist()
-    length = problem.with_variant(variant).length(order)
+    length = (problem.with_variant(variant) if variant else problem).length(order)
     if own and (how := own.terrain.disagreement(valid, best.length, length)):
         raise _failure(
             f'"{best.finder}" reports the cost {best.length:.12g} for its best solution, but {how}', tour, problem
