@@ -225,7 +225,8 @@ class Recording:
         for at, source, length in zip(*(column.tolist() for column in self.proposals.values()), strict=True):
             if since <= at <= cycle:
                 rivals.append((length, self._first_held(source, length, since, at), source, at))
-        return min(rivals, key=lambda rival: rival[:2], default=(0, 0, None, None))[2:]
+        places = {name: place for place, name in enumerate([*self.colonies, *self.agents])}
+        return min(rivals, key=lambda rival: (*rival[:2], places[rival[2]]))[2:] if rivals else (None, None)
 
     def _first_held(self, source: str, length: float, since: int, proposed_at: int) -> int:
         """Return when a proposal was found. A colony proposes its earlier best as it takes up a problem of its own."""

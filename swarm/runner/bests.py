@@ -38,6 +38,7 @@ class Bests:
         self._padding = layout.size
         self.names = list(plan.colonies)
         self._speakers = [*plan.colonies, *plan.agents]
+        self._places = {name: place for place, name in enumerate(self._speakers)}
         self.lengths = np.full(len(self.names), math.inf)
         self.tours = np.full((len(self.names), layout.steps), layout.size, np.uint32)
         self.cycles = np.zeros(len(self.names), np.int64)  # 0 where there is no tour
@@ -59,7 +60,7 @@ class Bests:
         rivals = [self.of(number) for number in self.known() if not is_apart(self.variants.get(number, {}))]
         if self.proposal:
             rivals.append(self.proposal)
-        return min(rivals, key=lambda best: (best.length, best.cycle), default=None)
+        return min(rivals, key=self._rank, default=None)
 
     def enter(self, stretch: Stretch, columns: Columns | None = None) -> None:
         """Take in a stretch of all colonies, or of those in `columns`."""
@@ -149,9 +150,13 @@ class Bests:
                 left[cycle, number, length] = found
         return left
 
+    def _rank(self, best: Best) -> tuple[float, int, int]:
+        """Ties go to the earlier cycle, and then by the scenario's order."""
+        return best.length, best.cycle, self._places[best.finder]
+
     def _propose(self, best: Best, cycle: int) -> None:
         self._forget_outdated_proposal(cycle)
-        if self.proposal is None or (best.length, best.cycle) < (self.proposal.length, self.proposal.cycle):
+        if self.proposal is None or self._rank(best) < self._rank(self.proposal):
             self.proposal = best
 
     def _forget_outdated_proposal(self, cycle: int) -> None:
