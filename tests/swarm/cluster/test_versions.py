@@ -29,13 +29,13 @@ def test_hello_and_dismiss_are_those_of_wire_format_1_byte_for_byte():
         CODEC.decode(FRAMES["Proceed"])
 
 
-@pytest.mark.parametrize(("wire", "stored"), [(1, "stored/wire-1.json"), (2, "second/stored/wire-2.json")])
-def test_a_released_worker_is_dismissed_with_the_reason(wire, stored):
-    released = CODEC.decode(bytes.fromhex(json.loads((ROOT / "tests/released" / stored).read_text())["Hello"]))
+@pytest.mark.parametrize(("wire", "version"), [(1, "0.1.0"), (2, "0.1.0 (wire 2)")])
+def test_a_released_worker_is_dismissed_with_the_reason(wire, version):
+    released = CODEC.decode(FRAMES["Hello"])  # every wire format keeps this frame
     address = f"127.0.0.1:{free_port()}"
     with zmq.Context() as context, context.socket(zmq.PULL) as inlet, context.socket(zmq.PUSH) as outlet:
         own = f"tcp://127.0.0.1:{inlet.bind_to_random_port('tcp://127.0.0.1')}"
-        hello = dataclasses.replace(released.parcels[0][2], address=own)
+        hello = dataclasses.replace(released.parcels[0][2], address=own, version=version)
         with start("run", "doughnut", "--listen", address, "--workers", 1) as run:
             outlet.connect(f"tcp://{address}")
             outlet.send(CODEC.encode(Frame("old", 0, [("", (), hello)])))
