@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.aligned import aligned_copy
 from agents.arrays import Cities, Floats2, Ints, Reals, Tour, read_only
 from agents.domains.layout import Layout
 from agents.kernels.construction.inputs import LocalUpdate
@@ -85,7 +86,7 @@ class TrailLayout:
     def candidates(self, count: int) -> Cities:
         """Return each row's first `count` neighbours, padded with the row itself; none if ants look at all."""
         count = min(count, self.neighbours)
-        near = self.cells.near[:, : padded(count, NARROW)].copy()
+        near: Cities = aligned_copy(self.cells.near[:, : padded(count, NARROW)])
         near[:, count:] = np.arange(self.rows)[:, None]
         return near
 

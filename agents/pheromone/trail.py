@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from agents.aligned import aligned_zeros
 from agents.arrays import Cities, Floats2, Reals, Tour
 from agents.domains.terrain import BaseTerrain
 from agents.kernels.core.jit import unchecked
@@ -44,7 +45,7 @@ class Trail:
             factors=factors,
             near=near,
             option_factors=option_factors,
-            weights=np.empty_like(option_factors),
+            weights=aligned_zeros(option_factors.shape, np.float32),
             dense=terrain.dense,
             alpha=float(settings.alpha),
             insensitivity=float(settings.insensitivity),

@@ -8,6 +8,8 @@ Weights are added lane by lane, so sectors are not in the order of the cities; t
 import numpy as np
 
 from agents.arrays import Floats, Floats2, Pointer, Scalar
+from agents.kernels.construction.hints import opaque
+from agents.kernels.construction.marks import unless_visited
 from agents.kernels.core.jit import as_int, inline, routine
 from agents.kernels.core.simd import (
     NARROW,
@@ -15,6 +17,7 @@ from agents.kernels.core.simd import (
     above,
     add,
     equal,
+    float_bits,
     gather,
     larger,
     largest,
@@ -25,13 +28,11 @@ from agents.kernels.core.simd import (
     pointer,
     running_sum,
     store,
-    unless_marked,
 )
 from agents.kernels.pheromone.choice_info import ChoiceInfo
 from agents.kernels.tsp.distances import Distances, far_distance
 
-MARKABLE = 256  # up to this many cities, an ant's visits also fit one vector register
-Visits = tuple[bool, Pointer, Pointer]  # whether they do; the ant's marks; and its row of `free`
+Visits = tuple[int, Pointer, Pointer]  # the banks of the ant's marks, if any; those marks; and its row of `free`
 _ZERO = np.float32(0.0)
 
 # A wheel holds its spin and zeros, then the running sum over the lanes, then each lane's sum up to each block.
@@ -44,9 +45,9 @@ def wheel_size(options: int) -> int:
 
 @inline
 def open_weights(weights: Pointer, near: Pointer, visits: Visits, slot: int) -> Scalar:
-    small, marks, free = visits
-    if small:
-        return unless_marked(load_narrow(weights, slot), marks, near, slot)
+    banks, marks, free = visits
+    if banks:
+        return unless_visited(load_narrow(weights, slot), banks, marks, near, slot)
     return multiply(load_narrow(weights, slot), gather(free, near, slot))
 
 
@@ -60,10 +61,11 @@ def add_up_candidates(weights: Pointer, near: Pointer, slots: int, visits: Visit
     store(wheel, _BLOCKS + NARROW, totals)
     if slots > 2 * NARROW:
         totals = add(totals, open_weights(weights, near, visits, as_int(2 * NARROW)))
-    if slots > 3 * NARROW:
-        for slot in range(3 * NARROW, slots, NARROW):
-            store(wheel, _BLOCKS - NARROW + slot, totals)
-            totals = add(totals, open_weights(weights, near, visits, slot))
+    slot = as_int(3 * NARROW)
+    while slot < slots:
+        store(wheel, _BLOCKS - NARROW + slot, totals)
+        totals = add(totals, open_weights(weights, near, visits, slot))
+        slot = opaque(slot + NARROW)
     store(wheel, _LANES, totals)
 
 
@@ -73,24 +75,34 @@ def close_narrow(wheel: Pointer) -> None:
 
 
 @inline
+def _within(total: Scalar, limit: Scalar) -> int:
+    """Return 1 if `total` is at most `limit`. Neither is negative, so their bits compare alike, and faster."""
+    return as_int(float_bits(total) <= float_bits(limit))
+
+
+@inline
 def land_on_candidate(wheel: Pointer, slots: int, spin: Scalar) -> int:
     """The slot that `spin` picks (Kawamura's equation 4): a visited one if all are, or by rounding."""
     target = spin * wheel[_LANES + NARROW - 1]
     lane = lowest_bit(above(load_narrow(wheel, _LANES), target)) & (NARROW - 1)
-    rest, sums = target - wheel[_LANES - 1 + lane], pointer(wheel, _BLOCKS + lane)
-    block = as_int(sums[0] <= rest) + as_int(sums[NARROW] <= rest)
-    if slots > 3 * NARROW:
-        for slot in range(2 * NARROW, slots - NARROW, NARROW):
-            block += sums[slot] <= rest
+    rest = target - wheel[_LANES - 1 + lane]
+    sums = pointer(wheel, _BLOCKS + lane)
+    block = _within(sums[0], rest) + _within(sums[NARROW], rest)
+    slot = as_int(2 * NARROW)
+    while slot < slots - NARROW:
+        block += _within(sums[slot], rest)
+        slot = opaque(slot + NARROW)
     return as_int(min(block * NARROW, slots - NARROW) + lane)
 
 
 @inline
 def add_up_cities(weights: Pointer, width: int, free: Pointer, wheel: Pointer) -> None:
     totals = multiply(load_wide(weights, 0), load_wide(free, 0))
-    for block in range(1, width >> 4):
-        store(wheel, _BLOCKS + (block - 1) * WIDE, totals)
-        totals = add(totals, multiply(load_wide(weights, block * WIDE), load_wide(free, block * WIDE)))
+    city = as_int(WIDE)
+    while city < width:
+        store(wheel, _BLOCKS - WIDE + city, totals)
+        totals = add(totals, multiply(load_wide(weights, city), load_wide(free, city)))
+        city = opaque(city + WIDE)
     store(wheel, _LANES, totals)
 
 
@@ -103,9 +115,13 @@ def close_wide(wheel: Pointer) -> None:
 def land_on_city(wheel: Pointer, width: int, spin: Scalar) -> int:
     target = spin * wheel[_LANES + WIDE - 1]
     lane = lowest_bit(above(load_wide(wheel, _LANES), target)) & (WIDE - 1)
-    rest, sums, passed = target - wheel[_LANES - 1 + lane], pointer(wheel, _BLOCKS + lane), 0
-    for block in range((width >> 4) - 1):
-        passed += sums[block * WIDE] <= rest
+    rest = target - wheel[_LANES - 1 + lane]
+    sums = pointer(wheel, _BLOCKS + lane)
+    passed = as_int(0)
+    at = as_int(0)
+    while at < width - WIDE:
+        passed += _within(sums[at], rest)
+        at = opaque(at + WIDE)
     return as_int(passed * WIDE + lane)
 
 
@@ -133,10 +149,12 @@ def best_candidate(weights: Pointer, near: Pointer, slots: int, free: Pointer, w
     """The first slot of the greatest weight (Dorigo's equation 3): a visited one if all are."""
     top, third = wheel[_LANES], load_narrow(wheel, _BLOCKS + 2 * NARROW)
     best = lowest_bit(equal(load_wide(wheel, _BLOCKS), top) | equal(third, top) << WIDE)
-    if slots > 3 * NARROW:
-        for slot in range(3 * NARROW, slots):
-            if weights[slot] * free[near[slot]] > top:
-                top, best = weights[slot], slot
+    slot = as_int(3 * NARROW)
+    while slot < slots:
+        if weights[slot] * free[near[slot]] > top:
+            top = weights[slot]
+            best = slot
+        slot = opaque(slot + 1)
     return as_int(best if best < slots else 0)
 
 

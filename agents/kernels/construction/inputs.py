@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from agents.aligned import aligned_zeros
 from agents.arrays import Cities, Floats, Floats2, Ints, Ints2, Tour
 from agents.kernels.construction.choice import wheel_size
+from agents.kernels.construction.marks import WORDS
 from agents.kernels.core.simd import WIDE
 
 BATCH = 16  # ants that take a step together, so that the processor overlaps their choices
@@ -60,14 +62,18 @@ class AntState(NamedTuple):
     first: int
     keys: Ints  # (ants,): each ant's random stream in this cycle
     free: Floats2  # (ants, padded cities): 1 for each unvisited city
-    marks: Cities  # (ants, 8): the visited cities as bits, if there are few enough
+    marks: Cities  # (ants, WORDS): the visited cities as bits, if there are few enough
     picks: Ints2  # (3, BATCH)
     wheels: Floats2  # scratch space for each ant of a batch
 
 
 def new_ant_state(ants: range, cities: int) -> AntState:
     width = -(-cities // WIDE) * WIDE
-    wheels = np.zeros((max(2, min(len(ants), BATCH)), wheel_size(max(width, 256))), np.float32)
-    keys, free = np.zeros(len(ants), np.int64), np.zeros((len(ants), width), np.float32)
-    marks, picks = np.zeros((len(ants), 8), np.uint32), np.zeros((3, BATCH), np.int64)
-    return AntState(ants.start, keys, free, marks, picks, wheels)
+    return AntState(
+        first=ants.start,
+        keys=np.zeros(len(ants), np.int64),
+        free=aligned_zeros((len(ants), width), np.float32),
+        marks=aligned_zeros((len(ants), WORDS), np.uint32),
+        picks=np.zeros((3, BATCH), np.int64),
+        wheels=aligned_zeros((max(2, min(len(ants), BATCH)), wheel_size(max(width, 256))), np.float32),
+    )

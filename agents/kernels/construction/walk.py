@@ -5,25 +5,28 @@ Step 0 places an ant, steps 1 to n − 1 each choose a city, and step n leads ho
 
 import numpy as np
 
-from agents.arrays import Cities, Ints, Pointer, Reals
+from agents.arrays import Cities, Ints, Reals
+from agents.kernels.construction.batch import (
+    AT,
+    SPINNING,
+    TO,
+    Batch,
+    spin_among_candidates,
+    spin_among_cities,
+    take_best_candidates,
+)
 from agents.kernels.construction.choice import (
-    MARKABLE,
-    add_up_candidates,
     add_up_cities,
     any_open,
-    best_candidate,
     best_city,
-    close_greedy,
-    close_narrow,
     close_wide,
-    land_on_candidate,
     land_on_city,
-    line_up_candidates,
     nearest_city,
     spin_shorter,
 )
 from agents.kernels.construction.inputs import BATCH, NEAREST, RULE, AntState, ChoiceParameters, Guide, LocalUpdate
-from agents.kernels.construction.local_update import place, update_step
+from agents.kernels.construction.local_update import place, update_walkers
+from agents.kernels.construction.marks import WORDS, banks_for, mark
 from agents.kernels.construction.own_choice import OwnChoice, ask, show_candidates, show_cities
 from agents.kernels.construction.probe import (
     BEYOND_GREEDY,
@@ -42,10 +45,12 @@ from agents.kernels.construction.probe import (
 from agents.kernels.core.gil import await_gil, release_gil
 from agents.kernels.core.jit import as_bool, as_int, inline, kernel, paste, routine
 from agents.kernels.core.random import ant_key, start_order, unit_float
-from agents.kernels.core.simd import WIDE, pointer
+from agents.kernels.core.simd import NARROW, WIDE, float_bits, pointer
 from agents.kernels.pheromone.cells import CLOSED, Cells
 from agents.kernels.pheromone.choice_info import ChoiceInfo, weigh
 from agents.kernels.tsp.distances import Distances, tour_length
+
+_USUAL_SLOTS = 3 * NARROW
 
 
 @routine
@@ -147,11 +152,6 @@ def _apply_guide(
     return left
 
 
-@inline
-def _mark(marks: Pointer, city: int) -> None:
-    marks[city & 7] |= 0x80000000 >> ((city >> 3) & 31)
-
-
 @paste
 def _step(
     distances: Distances,
@@ -165,57 +165,64 @@ def _step(
     count: int,
     step: int,
 ) -> None:
-    """`count` ants from `low` on each choose a city. Short, plain loops overlap better than a long one."""
-    (cities, slots), width, size = info.near.shape, state.free.shape[1], state.wheels.shape[1]
-    weights, near = pointer(info.weights, choice.table * cities * info.weights.shape[2]), pointer(info.near, 0)
-    free, keys, wheels = pointer(state.free, low * width), pointer(state.keys, low), pointer(state.wheels, 0)
-    small, marks = cities <= MARKABLE, pointer(state.marks, low * 8)
-    at = pointer(state.picks, 0)  # where each ant stands,
-    to, spinning = pointer(at, BATCH), pointer(at, 2 * BATCH)  # where it goes, and who spins a wheel
-    path, spinners, greed = pointer(tours, low * cities + step), 0, as_int(np.ceil(choice.greed * 2**24))
-    for k in range(count):
+    """`count` ants from `low` on each choose a city."""
+    cities, slots = info.near.shape
+    width = state.free.shape[1]
+    size = state.wheels.shape[1]
+    weights = pointer(info.weights, choice.table * cities * info.weights.shape[2])
+    free = pointer(state.free, low * width)
+    marks = pointer(state.marks, low * WORDS)
+    keys = pointer(state.keys, low)
+    wheels = pointer(state.wheels, 0)
+    picks = pointer(state.picks, 0)
+    path = pointer(tours, low * cities + step)
+    batch = Batch(weights, pointer(info.near, 0), free, marks, wheels, picks, width, size)
+    greed = as_int(np.ceil(choice.greed * 2**24))
+    spinners = k = as_int(0)
+    while k < count and not greed:  # all spin, so no address has to wait for a draw
+        picks[AT + k] = path[k * cities - 1]
+        picks[SPINNING + k] = k
+        wheels[k * size] = unit_float(draw_or_probe(keys[k], step, probe), as_int(0))
+        spinners = k = k + 1
+    while k < count:
         bits = draw_or_probe(keys[k], step, probe)
-        at[k] = to[k] = path[k * cities - 1]
-        spinning[spinners], wheels[spinners * size] = k, unit_float(bits, as_int(0))
+        picks[AT + k] = picks[TO + k] = path[k * cities - 1]
+        picks[SPINNING + spinners] = k
+        wheels[spinners * size] = unit_float(bits, as_int(0))
         spinners += (bits >> 24) & 0xFFFFFF >= greed
+        k += 1
     note(probe, as_int(ROULETTE if spinners else GREEDY))
-    if greed and slots:
-        for k in range(count):
-            row, wheel = at[k] * slots, pointer(wheels, k * size)
-            visits = small, pointer(marks, k * 8), pointer(free, k * width)
-            line_up_candidates(pointer(weights, row), pointer(near, row), slots, visits, wheel)
-        for k in range(count):
-            close_greedy(pointer(wheels, k * size))
-        for k in range(count):
-            row, wheel = at[k] * slots, pointer(wheels, k * size)
-            slot = best_candidate(pointer(weights, row), pointer(near, row), slots, pointer(free, k * width), wheel)
-            to[k] = near[row + slot]
-    spinners = _apply_guide(distances, info, choice, guide, state, probe, low, count, step, as_int(spinners))
-    if slots:
-        for turn in range(spinners):
-            k, wheel = spinning[turn], pointer(wheels, turn * size)
-            row, visits = at[k] * slots, (small, pointer(marks, k * 8), pointer(free, k * width))
-            add_up_candidates(pointer(weights, row), pointer(near, row), slots, visits, wheel)
-        for turn in range(spinners):
-            close_narrow(pointer(wheels, turn * size))
-        for turn in range(spinners):
-            k, wheel = spinning[turn], pointer(wheels, turn * size)
-            to[k] = near[at[k] * slots + land_on_candidate(wheel, slots, wheel[0])]
+    banks = banks_for(cities)
+    usual = slots == _USUAL_SLOTS  # a pass whose sizes are constants is compiled without their tests
+    if greed and usual and banks == 1:
+        take_best_candidates(batch, as_int(_USUAL_SLOTS), as_int(1), count)
+    elif greed and usual and banks:
+        take_best_candidates(batch, as_int(_USUAL_SLOTS), as_int(4), count)
+    elif greed and slots:
+        take_best_candidates(batch, slots, as_int(banks == 1), count)
+    spinners = _apply_guide(distances, info, choice, guide, state, probe, low, count, step, spinners)
+    if usual and banks == 1:
+        spin_among_candidates(batch, as_int(_USUAL_SLOTS), as_int(1), spinners)
+    elif usual and banks == 2:
+        spin_among_candidates(batch, as_int(_USUAL_SLOTS), as_int(2), spinners)
+    elif usual and banks == 4:
+        spin_among_candidates(batch, as_int(_USUAL_SLOTS), as_int(4), spinners)
+    elif slots:
+        spin_among_candidates(batch, slots, as_int(banks == 1), spinners)
     else:
-        for turn in range(spinners):
-            k, wheel = spinning[turn], pointer(wheels, turn * size)
-            add_up_cities(pointer(weights, at[k] * width), width, pointer(free, k * width), wheel)
-        for turn in range(spinners):
-            close_wide(pointer(wheels, turn * size))
-        for turn in range(spinners):
-            wheel = pointer(wheels, turn * size)
-            to[spinning[turn]] = land_on_city(wheel, width, wheel[0])
-    for k in range(count):
-        if not free[k * width + to[k]]:
-            to[k] = _choose_further(distances, info, choice, state, probe, low + k, at[k], step)
-        city = to[k]
-        path[k * cities], free[k * width + city] = city, 0
-        _mark(pointer(marks, k * 8), city)
+        spin_among_cities(batch, spinners)
+    k = as_int(0)
+    while k < count:
+        if not float_bits(free[k * width + picks[TO + k]]):
+            picks[TO + k] = _choose_further(distances, info, choice, state, probe, low + k, picks[AT + k], step)
+        k += 1
+    k = as_int(0)
+    while k < count:
+        city = picks[TO + k]
+        path[k * cities] = city
+        free[k * width + city] = 0
+        mark(pointer(marks, k * WORDS), city)
+        k += 1
 
 
 @inline
@@ -237,12 +244,12 @@ def _step_by_own_rule(
         return
     (cities, slots), width, options = info.near.shape, state.free.shape[1], info.weights.shape[2]
     weights, near = pointer(info.weights, choice.table * cities * options), pointer(info.near, 0)
-    free, marks = pointer(state.free, low * width), pointer(state.marks, low * 8)
+    free, marks = pointer(state.free, low * width), pointer(state.marks, low * WORDS)
     path, keys, counts = pointer(tours, low * cities + step), pointer(state.keys, low), pointer(own.counts, 0)
     for k in range(count):
         row, ants_free = as_int(path[k * cities - 1]) * options, pointer(free, k * width)
         if slots:
-            visits = cities <= MARKABLE, pointer(marks, k * 8), ants_free
+            visits = banks_for(cities), pointer(marks, k * WORDS), ants_free
             show_candidates(own, k, pointer(weights, row), pointer(near, row), slots, visits)
         else:
             show_cities(own, k, pointer(weights, row), width, ants_free)
@@ -262,7 +269,7 @@ def _step_by_own_rule(
             else:
                 city = _choose_further(distances, info, choice, state, probe, low + k, here, step)
         path[k * cities], free[k * width + city] = city, 0
-        _mark(pointer(marks, k * 8), city)
+        mark(pointer(marks, k * WORDS), city)
 
 
 @kernel
@@ -300,9 +307,9 @@ def walk(
             if guide is not None and len(guide.copied) and guide.copied[ant]:
                 tours[ant, 0] = guide.head[ant, 0]
             place(state.free[ant], cities, as_int(tours[ant, 0]))
-            for word in range(8):
+            for word in range(WORDS):
                 state.marks[ant, word] = 0
-            _mark(pointer(state.marks, ant * 8), as_int(tours[ant, 0]))
+            mark(pointer(state.marks, ant * WORDS), as_int(tours[ant, 0]))
         for step in range(max(begin, 1), end):
             for some in range(low, high if step < cities else low, BATCH):
                 count = min(BATCH, high - some)
@@ -311,7 +318,7 @@ def walk(
                 else:
                     _step_by_own_rule(distances, info, choice, own, guide, state, probe, tours, some, count, step)
             if local_update is not None and local_update.decay:
-                update_step(cells, info, local_update, tours, state.free, low, high, step)
+                update_walkers(cells, info, local_update, tours, state.free, low, high, step)
         for ant in range(low, high if end > cities else low):
             lengths[ant] = tour_length(distances, tours[ant])
     await_gil(distances.gil_flag)
