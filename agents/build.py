@@ -1,6 +1,6 @@
 """Turns a plan into the actors of one process."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -13,10 +13,11 @@ from agents.colony.algorithm import kernels_for, parts_of
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain, Plan, colony_of
 from agents.colony.world import WorldActor
-from agents.domains.domain import Domain
+from agents.domains.domain import TOURS, Domain
 from agents.domains.terrain import BaseTerrain
 from agents.guarantees import Guarantee
 from agents.kernels.construction.local_update import apply_local_updates
+from agents.kernels.driver import run_cycles
 from agents.kernels.pheromone.update import blend_along
 from agents.parts import guarantees
 from agents.pheromone import trail
@@ -34,6 +35,8 @@ def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
     kernels += [kernel for exchange in plan.exchanges() for kernel in exchange.kernels]
     if plan.measured:
         kernels += measures.KERNELS
+    if TOURS in domain.abilities:
+        kernels.append(run_cycles)
     if any(settings.updates_locally for settings in plan.colonies.values()):
         kernels.append(apply_local_updates)
     return [kernel for kernel in dict.fromkeys(kernels) if kernel is not blend_along or _blends_along(plan)]
@@ -53,9 +56,19 @@ def gains_from_threads(plan: Plan, cities: int) -> bool:
 
 
 def build_actors(
-    plan: Plan, terrain: BaseTerrain, addresses: Iterable[Address], grain: Grain, threads: int
+    plan: Plan,
+    terrain: BaseTerrain,
+    addresses: Iterable[Address],
+    grain: Grain,
+    threads: int,
+    is_unobserved: Callable[[], bool] | None = None,
 ) -> list[Actor]:
-    """The agents and colonies at `addresses`, each colony followed by its ants."""
+    """The agents and colonies at `addresses`, each colony followed by its ants.
+
+    `is_unobserved` says whether nothing can see the messages of this process now. Without it, all of them are sent.
+    """
+    if grain != "squad" or plan.audit == "trace":
+        is_unobserved = None
     addresses = list(addresses)
     actors: list[Actor] = []
     for address in addresses:
@@ -65,7 +78,8 @@ def build_actors(
             continue
         own, spare_threads = plan.partitions(name)[address], -(-threads // len(addresses))
         ants = _build_ants(address, own, plan.colonies[name], terrain, grain, spare_threads)
-        actors += [Colony(address, plan, terrain, [Squad(actor) for actor in ants], grain == "move"), *ants]
+        squads = [Squad(actor) for actor in ants]
+        actors += [Colony(address, plan, terrain, squads, grain == "move", is_unobserved), *ants]
     return actors
 
 

@@ -19,5 +19,7 @@ class Guarantee(enum.Flag):
     """An exchange's messages are much smaller than a trail, so the runner lets more of them queue."""
     LAYS_NO_TOURS = enum.auto()
     """It does not call `trail.blend_along`, so that kernel need not be compiled before the run."""
+    STAGED = enum.auto()
+    """Its work in a cycle is a list of kernel calls, which the compiled driver can make in the place of its hooks."""
 
     TRUSTED = VALID_OUTPUTS | COMPLETE_STATE

@@ -1,6 +1,6 @@
 """The whole protocol.
 
-    runner ── Proceed ──▶ Colony ── CycleReport, Saved ──▶ runner
+    runner ── Proceed ──▶ Colony ── CycleReport, QuietCycles, Saved ──▶ runner
     Colony ── Forage, Stride, Polish ──▶ Ants ── Moved, ToursBuilt ──▶ Colony
     Colony, Agent ── TrailShared, TourShared, NullMessage, an exchange's own ──▶ the other end of a link
     runner ── Proceed ──▶ Agent ── AgentReport, Saved ──▶ runner
@@ -16,7 +16,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from agents.arrays import Cities, Floats2, Ints, Reals, Tour
+from agents.arrays import Cities, Floats2, Ints, Reals, Reals2, Tour
 from agents.kernels.construction.inputs import ChoiceParameters, Guide, LocalUpdate
 from agents.kernels.pheromone.choice_info import ChoiceInfo
 from agents.settings import Settings
@@ -82,6 +82,24 @@ class CycleReport(Message):
         if not self.notes:
             return math.inf if self.apart else self.best_length
         return min(_proposed(self.notes), math.inf if self.apart else self.best_length)
+
+
+@dataclass(frozen=True, slots=True)
+class QuietCycles(Message):
+    """The `report` of one cycle, and the cycles after it in which nothing happened but ants' tours and the update.
+
+    The arrays have a row for each cycle, the report's own first. It never leaves its process.
+    """
+
+    report: CycleReport
+    lengths: Reals2
+    fingerprints: Ints | None
+    measures: Reals2 | None
+
+
+@dataclass(frozen=True, slots=True)
+class Resume(Message):
+    """From a colony to itself. By it, what the colony has sent leaves before it goes on to a long turn."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-from agents.arrays import Reals, Tour
+from agents.arrays import Cities, Reals, Tour
 from agents.domains.terrain import BaseTerrain
+from agents.kernels.core.stages import Stages
 from agents.messages import Forage
+from agents.settings import Settings
 from transport.actor import Actor, Address, Message
 
 
@@ -28,6 +31,17 @@ class Ants(Actor):
         super().__init__(address)
         self.colony, self.caste, self.ants, self.terrain = colony, caste, ants, terrain
         self.request: Forage | None = None  # while they are under way
+
+    def can_stage(self, settings: Settings) -> bool:
+        """Return whether `stage` can stand for their answer to a `Forage` with these settings."""
+        return False
+
+    def stage(self, stages: Stages, request: Forage, cycle: Any) -> tuple[Cities, Reals]:
+        """Note the calls that answer `request` in any `cycle`, and return the tours and lengths that they fill."""
+        raise NotImplementedError
+
+    def raise_faults(self) -> None:
+        """Raise what has gone wrong in their last kernel calls, if anything has."""
 
     def move_for(self, message: Message, ant: int, step: int) -> Move | None:
         """The move `step` of `ant`, if receiving `message` would make it. Raises ValueError if it has no such move."""

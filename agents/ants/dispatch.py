@@ -35,6 +35,7 @@ class Squad:
     def __init__(self, actor: Ants) -> None:
         self.address: Address = actor.address
         self.caste, self.ants = actor.caste, actor.ants
+        self.actor = actor
 
 
 class Dispatcher:
@@ -79,6 +80,12 @@ class Dispatcher:
                 yield from self._step_through(wave)
             built += yield from self._gather(len(wave))
         return self._checked(_joined(built))
+
+    def request(self, guide: Guide | None) -> Forage:
+        """Return what `build` would send to the one squad of a colony whose ants all search."""
+        nest, (choice,) = self.nest, self._choices.values()
+        inputs = nest.trail.choice_info, choice, self._update, guide
+        return Forage(nest.cycle, nest.settings, *inputs, False, nest.settings.searches, nest.terrain)
 
     def search(self, chosen: Ints) -> Waiting[Harvest]:
         """Have the `chosen` ants of the colony search, as far as they are ours, and gather all tours again."""

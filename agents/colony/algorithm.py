@@ -102,14 +102,18 @@ class Algorithm:
         nest = self.nest
         harvest = self._harvest_of(built)
         nest.keep(*harvest.best())
-        if nest.keeps_harvest:
-            nest.kept_harvest = _frozen(harvest)
+        self.keep_harvest(harvest)
         if self.learners or exchanges:
             harvest = let_learn([*self.learners, *exchanges], harvest, nest)
         if nest.terrain.calls_users_code and harvest.lengths.max() == math.inf:
             harvest = harvest.without_failed()
         if len(harvest.lengths):
             self.rule.update(harvest)
+
+    def keep_harvest(self, harvest: Harvest) -> None:
+        """Keep a copy of the cycle's tours, if a part reads them."""
+        if self.nest.keeps_harvest:
+            self.nest.kept_harvest = _frozen(harvest)
 
     def save(self) -> State:
         nest, harvest = self.nest, self.nest.kept_harvest

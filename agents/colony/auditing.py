@@ -12,6 +12,7 @@ import numpy as np
 
 from agents.colony import foreign_state
 from agents.custom_messages import fields_of
+from agents.exchanges.inbox import NEVER
 from agents.guarantees import Guarantee
 from agents.messages import RUNNER, LinkMessage, Remark, Traced
 from agents.parts import Part, guarantees, label_of
@@ -58,6 +59,10 @@ class Auditor:
                 if not _is_complete(part) and type(part).save is Part.save:  # else it saves in its own way
                     self._compare(part, first)
             self._report_foreign([part for part, _ in self._first.values()], self._foreign, UNKNOWN_PART)
+
+    def next_look(self, cycle: int) -> int:
+        """Return the first cycle, from `cycle` on, after which `look` has something to do without a snapshot."""
+        return 1 << (cycle - 1).bit_length() if self.watching else NEVER
 
     def _report_foreign(self, parts: list[Part], before: dict[str, int], author: str) -> None:
         """Tell the runner of each attribute on the nest, the trail or the terrain that differs from `before`."""

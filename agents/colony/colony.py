@@ -1,5 +1,6 @@
 """The colony actor and its cycle."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -11,6 +12,7 @@ from agents.ants.dispatch import Dispatcher, Squad
 from agents.arrays import Tour
 from agents.colony.actions import Action
 from agents.colony.algorithm import Algorithm, objection_to
+from agents.colony.compiled_cycle import CompiledCycle
 from agents.colony.cycle_actor import CycleActor
 from agents.colony.partitions import Partitions
 from agents.colony.plan import Plan, colony_of
@@ -29,15 +31,25 @@ from transport.actor import Address, Message, State, Waiting
 class Colony(CycleActor):
     """A colony, or one partition of it. It runs each cycle as soon as the messages that it is owed have come.
 
-    `squads` are its ant actors. With `by_moves`, each move of theirs is a message.
+    `squads` are its ant actors. With `by_moves`, each move of theirs is a message. While `is_unobserved` says that
+    nothing can see its messages, it may run its cycles in the compiled driver.
     """
 
-    def __init__(self, address: Address, plan: Plan, terrain: BaseTerrain, squads: list[Squad], by_moves: bool) -> None:
+    def __init__(
+        self,
+        address: Address,
+        plan: Plan,
+        terrain: BaseTerrain,
+        squads: list[Squad],
+        by_moves: bool,
+        is_unobserved: Callable[[], bool] | None = None,
+    ) -> None:
         divided = plan.colonies[colony_of(address)].partitions > 1
         super().__init__(address, plan, terrain.for_actor(may_cache=not divided))
         own = OwnProblem(self.terrain, plan.variants.get(self.name, {}), plan.varies)
         self.changes = ProblemChanges(own, self.proposals, self._follow_problem)
         self._squads, self.by_moves = squads, by_moves
+        self._is_unobserved = is_unobserved
         self.partitions = Partitions(self, self.name, plan.partitions(self.name))
         self.reporter = Reporter(self, self.name, plan, terrain, self.log)
         self._use(Algorithm(self.name, plan.seed, plan.colonies[self.name], own, plan.keeps_harvest(self.name)))
@@ -52,8 +64,10 @@ class Colony(CycleActor):
             self._accept_messages()
         self.changes.at_once = False
         self.set_factors()
-        built = yield from self._construct_and_search()
-        self.algorithm.update(built, self.ends.learners)
+        compiled = self._compiled if self._is_unobserved and self._is_unobserved() else None
+        built, is_updated = yield from self._run_stages(compiled) if compiled else self._construct_and_search()
+        if not is_updated:
+            self.algorithm.update(built, self.ends.learners)
         self._report(built)
 
     @property
@@ -137,8 +151,8 @@ class Colony(CycleActor):
             else:
                 ends.accept(link, message)
 
-    def _construct_and_search(self) -> Waiting[Harvest]:
-        """What the ants of the whole colony have built, after any local search."""
+    def _construct_and_search(self) -> Waiting[tuple[Harvest, bool]]:
+        """Return what the colony's ants have built, after any local search, and that the update is still to come."""
         nest, settings, divided = self.nest, self.nest.settings, bool(self.partitions.others)
         by_moves, ranks = self.by_moves and self.algorithm.construction.stepwise, settings.search_share < 1
         # The ants of one partition cannot see the local updates of another's. So each partition updates its
@@ -161,7 +175,29 @@ class Colony(CycleActor):
         if before is not None and walked is not None:
             nest.trail.fill(before)
             self.dispatcher.apply_local_updates(walked)
-        return built
+        return built, False
+
+    @functools.cached_property
+    def _compiled(self) -> CompiledCycle | None:
+        """The stages of today's parts, if they have any."""
+        if self.partitions.others or not CompiledCycle.fits(self.algorithm, self._squads):
+            return None
+        may_jump = self.plan.actions or self.plan.changes or self.own.apart  # its best length, without a better tour
+        marked = self.plan.may_end_with(-math.inf if may_jump else math.inf)
+        return CompiledCycle(self.algorithm, self.dispatcher, self.plan.measured, marked)
+
+    def _run_stages(self, compiled: CompiledCycle) -> Waiting[tuple[Harvest, bool]]:
+        """Run this cycle and the quiet ones after it. Return the last one's tours, and whether it is updated."""
+        if self.outbox:
+            yield from self._flush()
+        nest, measures = self.nest, self.reporter.measures
+        last = nest.cycle if self.algorithm.biased or self.changes.are_waiting else self._quiet_until()
+        if measures:
+            last = min(last, measures.next_sampled(nest.cycle, self.ends))
+        quiet, built, is_updated = compiled.run(last, not self.ends.learners)
+        if quiet:
+            self.reporter.report_quiet(nest, quiet, self.changes.take_notes(nest))
+        return built, is_updated
 
     def _needs_all_tours(self) -> bool:
         readers = self.plan.measured or self.nest.keeps_harvest or self.algorithm.learners or self.ends.learners
@@ -232,6 +268,7 @@ class Colony(CycleActor):
         self.algorithm = algorithm
         algorithm.nest.ask_change = self.changes.ask
         self.dispatcher = Dispatcher(self, algorithm.nest, algorithm.castes, self._squads, algorithm.initial_level)
+        vars(self).pop("_compiled", None)
 
     def _start(self) -> None:
         self.reporter.reported = self.nest.best_tour

@@ -14,9 +14,11 @@ from agents.exchanges import Exchange
 from agents.exchanges.ends import LinkEnds
 from agents.exchanges.inbox import FreeInbox, Inbox
 from agents.exchanges.link import Link, Links
-from agents.messages import QUEEN, RUNNER, CostsChanged, Decree, LinkMessage, Proceed, Saved
+from agents.messages import QUEEN, RUNNER, CostsChanged, Decree, LinkMessage, Proceed, Resume, Saved
 from agents.parts import Part
 from transport.actor import Actor, Address, Message, State, Waiting
+
+_RESUME = Resume()
 
 
 class CycleActor(Actor):
@@ -53,7 +55,9 @@ class CycleActor(Actor):
         return self.ends.links
 
     def receive(self, message: Message) -> None:
-        if isinstance(message, LinkMessage):
+        if message is _RESUME:
+            self._is_paused = False
+        elif isinstance(message, LinkMessage):
             self.ends.inbox.put(message)
         elif isinstance(message, Proceed):
             self.until = max(self.until, message.cycle)
@@ -192,6 +196,19 @@ class CycleActor(Actor):
     def _connect(self) -> None:
         self.ends.connect(self.cycle)
         self._auditor.cover(self.parts())
+
+    def _quiet_until(self) -> int:
+        """Return the last cycle up to which there is nothing to do between cycles, from the one under way."""
+        cycle = self.cycle
+        limits = self.ends.quiet_until(cycle), self.plan.unchanged_until(cycle), self._auditor.next_look(cycle)
+        return min(self.until, *limits, *self._saves)
+
+    def _flush(self) -> Waiting[None]:
+        """End this turn, so that what has been sent leaves, and go on in a later one."""
+        self._is_paused = True
+        self.send(self.address, _RESUME)
+        while self._is_paused:
+            yield "its own turn"
 
     def _send_offers(self) -> None:
         for targets, message in self.ends.offers(self.cycle, self.speaks):

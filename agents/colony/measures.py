@@ -52,7 +52,6 @@ class Measures:
         """In a sampled cycle, note how far each link's factor shifts the ants' choices."""
         if not is_sampled(nest.cycle):
             return
-        self._watched.clear()
         info = nest.trail.weighed()
         near, rows = info.near, np.empty((1, info.weights.shape[2]), np.float32)
         for link, (values, power, scale, offset) in ends.in_force:
@@ -80,12 +79,23 @@ class Measures:
         terrain, trail, out = nest.terrain, nest.trail, np.empty(len(MEASURES))
         mark = measure_cycle(terrain, trail.choice_info, trail.watched, harvest.tours, harvest.lengths, out)
         out[:2] += terrain.surplus
+        if is_sampled(nest.cycle):
+            self._watched.clear()
         for message in swapped:
             self._log.hear(self._partitions[message.first], message)
         drawn = trail.layout.sketch(trail.values, SKETCHED) if is_sampled(nest.cycle) else None
+        return mark, self.fields(out, drawn)
+
+    def fields(self, measures: Reals, drawn: Cities | None) -> tuple[Any, ...]:
+        """Return the last fields of a report: these, and what has been noted since the report before."""
         heard, carried, obeyed = self._log.take()
-        fields, self._influence = (out, heard, obeyed, self._influence or None, drawn, carried), {}
-        return mark, fields
+        influence, self._influence = self._influence or None, {}
+        return measures, heard, obeyed, influence, drawn, carried
+
+    def next_sampled(self, cycle: int, ends: LinkEnds) -> int:
+        """Return the last cycle, from `cycle` on, that can end without another beginning in Python for its sample."""
+        sampled = cycle + -cycle % sampling_gap(cycle)
+        return sampled - 1 if ends.in_force and sampled > cycle else sampled
 
     def _options(self, nest: Nest) -> Floats2:
         """1 for each weight that is an option, and 0 for padding. A change of costs may change the candidates."""

@@ -1,5 +1,6 @@
 """Everything that decides a run, apart from the problem and when to stop."""
 
+import bisect
 import functools
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -13,6 +14,7 @@ from agents.domains.domain import Domain
 from agents.domains.tsp.changes import Change, last_change
 from agents.domains.variant import Variant, is_apart
 from agents.exchanges import EXCHANGES, Exchange
+from agents.exchanges.inbox import NEVER
 from agents.exchanges.link import Link
 from agents.guarantees import Guarantee
 from agents.parts import guarantees
@@ -20,6 +22,7 @@ from agents.settings import Edges, Settings
 from transport.actor import Address
 
 Grain = Literal["squad", "ant", "move"]
+_LOOK_AHEAD = 32  # cycles, for a change of costs
 
 
 class QueenSettings(BaseModel):
@@ -140,6 +143,21 @@ class Plan:
     def changes_in(self, cycle: int) -> bool:
         """Whether costs change as this cycle begins."""
         return last_change(self.changes, cycle) == cycle > 0
+
+    def unchanged_until(self, cycle: int) -> int:
+        """Return the last cycle, from `cycle` on, before one that may begin with a decree or with other costs."""
+        if self.queen:
+            return cycle
+        later = bisect.bisect_right(self._action_cycles, cycle)
+        last = self._action_cycles[later] - 1 if later < len(self._action_cycles) else NEVER
+        if self.changes:
+            last = min(last, cycle + _LOOK_AHEAD)
+            last = next((each for each in range(cycle, last) if self.changes_in(each + 1)), last)
+        return last
+
+    @functools.cached_property
+    def _action_cycles(self) -> list[int]:
+        return sorted(self.actions_by_cycle)
 
     @functools.cached_property
     def _partitions(self) -> dict[str, dict[Address, range]]:

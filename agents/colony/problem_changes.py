@@ -36,6 +36,11 @@ class ProblemChanges:
         self.own.whole.domain.variant(variant)  # so that an error names the part that asked
         return self._waiting.append(change)
 
+    @property
+    def are_waiting(self) -> bool:
+        """Whether the next cycle begins with a change."""
+        return bool(self._waiting)
+
     def open(self) -> None:
         """Apply the changes that have waited, and from now on each at once."""
         self.at_once = True

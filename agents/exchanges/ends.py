@@ -77,6 +77,14 @@ class LinkEnds:
                 offers[shared][0].append(link.target)
         return list(offers.values()) if sent else []
 
+    def quiet_until(self, cycle: int) -> int:
+        """Return the last cycle, from `cycle` on, before one that may begin with an offer or a message."""
+        last = self.inbox.quiet_until(cycle)
+        for exchange in self._senders:
+            link = exchange.link
+            last = min(last, cycle + (link.phase - cycle) % link.every)
+        return cycle if self.factors_may_change else last
+
     def accept(self, link: Link, message: LinkMessage) -> None:
         exchange = self.exchanges[link.key]
         if link.since and border.is_unfit_trail(message, self.own):

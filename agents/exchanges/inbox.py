@@ -8,6 +8,7 @@ from agents.exchanges.link import Link
 from agents.messages import Header, LinkMessage, NullMessage
 
 Key = Header  # a message is known by its header
+NEVER = 2**62  # a cycle that no run reaches
 
 
 def is_due(link: Link, seed: int, cycle: int) -> bool:
@@ -44,6 +45,13 @@ class Inbox:
         """What takes effect at `cycle`."""
         self._owed, self.waited, self._asked = self._due(cycle), {}, perf_counter()
         return self._owed
+
+    def quiet_until(self, cycle: int) -> int:
+        """Return the last cycle, from `cycle` on, before one in which a message may take effect."""
+        last = NEVER
+        for link in self.links:
+            last = min(last, cycle if link.held else cycle + (link.phase + link.lag - cycle) % link.every)
+        return last
 
     def missing(self) -> list[Key]:
         return [key for key in self._owed if key not in self._early]
@@ -95,6 +103,9 @@ class FreeInbox(Inbox):
         self._newest: dict[tuple[str, str], Key] = {}
         self._script: list[list[Key]] = []
         self._scripted: set[Key] = set()
+
+    def quiet_until(self, cycle: int) -> int:
+        return cycle if self.links else NEVER
 
     def follow(self, script: list[list[Key]]) -> None:
         self._script, self._scripted = script, {key for keys in script for key in keys}

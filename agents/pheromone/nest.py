@@ -156,12 +156,16 @@ class Nest:
         if kept := self.kept_harvest:
             kept.lengths = read_only(np.array([*map(self.terrain.length, kept.tours)]))
 
+    @property
+    def share_times_length(self) -> float:
+        return self.settings.deposit * self._unit
+
     def share(self, length: float) -> float:
         """What a tour of this length lays on each edge."""
-        return self.settings.deposit * self._unit / self.terrain.divisor(length)
+        return self.share_times_length / self.terrain.divisor(length)
 
     def shares(self, lengths: Reals) -> Reals:
-        return self.settings.deposit * self._unit / self.terrain.divisors(lengths)
+        return self.share_times_length / self.terrain.divisors(lengths)
 
     @functools.cached_property
     def first_share(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from agents.aligned import aligned_zeros
 from agents.arrays import Cities, Floats2, Reals, Tour
 from agents.domains.terrain import BaseTerrain
-from agents.kernels.core.jit import unchecked
+from agents.kernels.core.stages import AT_ONCE, AtOnce
 from agents.kernels.pheromone import choice_info as weights
 from agents.kernels.pheromone import update
 from agents.kernels.pheromone.choice_info import ChoiceInfo
@@ -58,7 +58,6 @@ class Trail:
             zero, terrain.inverse_heuristic(settings.beta).table, 1.0, 0.0, -settings.beta, self._closeness
         )
         self._scratch: list[Floats2] = []
-        self._amount = np.empty(1)
         self._stale = True
         for table in range(tables):
             self.set_factors(table, ())
@@ -112,14 +111,8 @@ class Trail:
         self.blend(keep, 0.0, low, high)
 
     def renew_along(self, evaporation: float, tour: Tour, amount: float, low: float, high: float) -> None:
-        """`renew` for one tour, with a fraction of the Python."""
-        keep = 1.0 - evaporation
-        self._amount[0] = amount / max(keep, 1e-3)
-        if keep < 1e-3 or not self.layout.deposit(self.values, self.terrain.as_cities(tour, 1)[None], self._amount):
-            return self.renew(evaporation, tour[None], np.array([amount]), low, high)
-        update.blend(self.values, keep, 0.0, low, high)
-        self._stale = True
-        return None
+        """`renew` for one tour."""
+        self.renew(evaporation, self.terrain.as_cities(tour, 1)[None], np.array([amount]), low, high)
 
     def blend_along(self, tour: Tour, keep: float, amount: float, low: float = 0.0, high: float = math.inf) -> None:
         """τ ← keep · τ + amount on one tour's edges only, within [low, high]."""
@@ -181,10 +174,14 @@ class Trail:
         weights.to_factors(total, self.choice_info, table)
         self._stale = True
 
+    def weigh(self, stages: AtOnce) -> None:
+        """Compute every weight from the trail and the factors."""
+        stages.call(weights.reweigh, self.choice_info, self._near_trail)
+
     def weighed(self) -> ChoiceInfo:
         """The choice information, with its weights up to date."""
         if self._stale:
-            unchecked(weights.reweigh)(self.choice_info, self._near_trail)
+            self.weigh(AT_ONCE)
             self._stale = False
         return self.choice_info
 

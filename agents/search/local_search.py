@@ -6,6 +6,7 @@ from agents.arrays import Cities, Ints, Reals, Tour
 from agents.domains.domain import TOURS
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain
+from agents.kernels.core.stages import AtOnce
 from agents.kernels.search.lk import LkParameters
 from agents.parts import Part, PartError, Registry
 from agents.settings import NO_SEARCH, Settings
@@ -57,6 +58,10 @@ class LocalSearch(Part):
                 raise PartError(self, "improve", error) from None
             lengths[ant] = self.terrain.length(tour)
         self.terrain.repair(tours, lengths)
+
+    def stage(self, stages: AtOnce, distances: Any, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        """For a search that guarantees `STAGED`: `improve_all` as kernel calls, which read these `distances`."""
+        raise NotImplementedError
 
     @classmethod
     def kernels_on(cls, terrain: Any) -> list[Any]:

@@ -1,9 +1,11 @@
 """The local searches that replace two or three edges at a time."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from agents.arrays import Cities, Ints, Reals
 from agents.domains.tsp.terrain import Terrain
+from agents.guarantees import Guarantee
+from agents.kernels.core.stages import CHECKED, AtOnce
 from agents.kernels.search.array_tour import new_workspace
 from agents.kernels.search.three_opt import or_opt, three_opt
 from agents.kernels.search.two_opt import two_opt
@@ -21,9 +23,12 @@ class NeighbourListSearch(TourSearch):
         self.work = new_workspace(terrain.cities)
         self.slots = min(settings.search_neighbours, terrain.neighbours)
 
+    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        self.stage(CHECKED, self.terrain.distance_data, tours, lengths, keys)
+
 
 @SEARCHES.add("2-opt")
-class TwoOpt(NeighbourListSearch):
+class TwoOpt(NeighbourListSearch, guarantees=Guarantee.STAGED):
     """Reverses a piece of the tour wherever that shortens it."""
 
     reads = ("search_neighbours",)
@@ -34,23 +39,23 @@ class TwoOpt(NeighbourListSearch):
     def k_opt_moves(cls, settings: Settings) -> tuple[int, int]:
         return 2, 1
 
-    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
-        two_opt(self.terrain.distance_data, tours, lengths, keys, self.work, self.slots)
+    def stage(self, stages: AtOnce, distances: Any, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        stages.call(two_opt, distances, tours, lengths, keys, self.work, self.slots)
 
 
 @SEARCHES.add("or-opt")
-class OrOpt(NeighbourListSearch):
+class OrOpt(NeighbourListSearch, guarantees=Guarantee.STAGED):
     """Moves one, two or three successive cities elsewhere."""
 
     reads = ("search_neighbours",)
     kernels = (or_opt,)
 
-    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
-        or_opt(self.terrain.distance_data, tours, lengths, keys, self.work, self.slots)
+    def stage(self, stages: AtOnce, distances: Any, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        stages.call(or_opt, distances, tours, lengths, keys, self.work, self.slots)
 
 
 @SEARCHES.add("3-opt")
-class ThreeOpt(NeighbourListSearch):
+class ThreeOpt(NeighbourListSearch, guarantees=Guarantee.STAGED):
     """Replaces up to three edges."""
 
     reads = ("search_neighbours", "reversals")
@@ -61,5 +66,5 @@ class ThreeOpt(NeighbourListSearch):
     def k_opt_moves(cls, settings: Settings) -> tuple[int, int]:
         return 3, 1
 
-    def improve_all(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
-        three_opt(self.terrain.distance_data, tours, lengths, keys, self.work, self.slots, self.settings.reversals)
+    def stage(self, stages: AtOnce, distances: Any, tours: Cities, lengths: Reals, keys: Ints) -> None:
+        stages.call(three_opt, distances, tours, lengths, keys, self.work, self.slots, self.settings.reversals)

@@ -110,7 +110,8 @@ class Worker:
         placement = place({"grain": control.grain, "threads": self.threads or control.threads})
         threads = placement.threads or cores()
         homes = [home for home in scenario.plan.addresses() if control.homes[home] == self.wire.name]
-        runtime = Runtime(build_colonies(scenario, terrain, homes, placement.grain, threads, states), threads)
+        actors = build_colonies(scenario, terrain, homes, placement.grain, threads, states, lambda: control.relayed)
+        runtime = Runtime(actors, threads)
         if control.relayed:
             runtime.spawn(Relay(relay_in(self.wire.name), relay_in(self.runner), scenario.plan, homes, control.cycle))
             runtime.alias(RUNNER, relay_in(self.wire.name))

@@ -3,12 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from agents.arrays import Reals2
 from agents.colony.actions import ON_LINKS, Action
-from agents.messages import MEASURES, PROPOSAL, VARIANT, AgentReport, CycleReport
-from swarm.recording.format import hashes, seal
+from agents.messages import PROPOSAL, VARIANT, AgentReport, CycleReport
+from swarm.recording.format import seal
 
 Rows = dict[str, list[Any]]  # by table
 
@@ -19,12 +16,10 @@ OWNERS |= {"variants": 1, "proposals": 1}
 """For each table, the column that names whose report a row is from. "events" is a column of the table "cycles"."""
 
 
-def measures_of(reports: Sequence[CycleReport]) -> Reals2:
-    """For each report, its `MEASURES` and the checksum of its lengths."""
-    table = np.empty((len(reports), len(MEASURES) + 1))
-    if reports:
-        table[:, :-1], table[:, -1] = [report.measures for report in reports], [hashes(each)[0] for each in reports]
-    return table
+def has_rows(report: CycleReport | AgentReport) -> bool:
+    if report.heard or report.obeyed or report.notes or isinstance(report, AgentReport):
+        return True
+    return bool(report.events or report.influence) or report.best_tour is not None or report.sketch is not None
 
 
 def rows_of(reports: Sequence[CycleReport | AgentReport]) -> Rows:

@@ -1,15 +1,16 @@
 """Collects the reports of the colonies and agents of one process, and turns whole cycles of them into stretches."""
 
 import math
+from collections import Counter
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 
 from agents.colony.plan import Plan
-from agents.messages import PROPOSAL, AgentReport, CycleReport
-from swarm.recording.rows import measures_of, rows_of
-from swarm.runner.stretch import NO_FINGERPRINT, Lead, Stretch
+from agents.messages import PROPOSAL, CycleReport
+from swarm.recording.rows import has_rows, rows_of
+from swarm.runner.accounts import Account, Table, first_of, last_cycle, take_until
+from swarm.runner.stretch import Lead, Stretch
 
 _SLOW = 0.2  # seconds without a whole cycle, after which a better tour is passed on by itself
 
@@ -26,10 +27,10 @@ class Gatherer:
         self._source, self._plan = source, plan
         self._target = -math.inf if plan.target is None else plan.target
         self.cycle = self._front = self._told_front = cycle  # the last that all have ended, and that any has
-        self.last: list[CycleReport] = []  # of that whole cycle
-        self._partial: dict[int, list[Any]] = {}  # by cycle: each one's report or None
-        self._missing: dict[int, int] = {}
-        self._whole: list[list[Any]] = []
+        self._last_taken: list[Account] = []
+        self._queues: list[list[Account]] = [[] for _ in self._places]  # of each, what has not been taken
+        self._ended = [cycle] * len(self._places)
+        self._standing = Counter(self._ended)  # how many have ended each cycle and no later one
         self._times: list[float] = []
         self._wanted, self._horizon, self._patience = 0, 0, _SLOW
         self._hit: float = math.inf  # the first cycle that has reached the target
@@ -42,90 +43,104 @@ class Gatherer:
         """
         self._wanted, self._horizon, self._patience = wanted, horizon, patience
 
-    def add(self, report: CycleReport | AgentReport) -> bool:
+    def add(self, account: Account) -> bool:
         """True if that has made a cycle whole."""
-        cycle, places = report.cycle, self._places
-        if cycle > self._front:
-            self._front, self._partial[cycle], self._missing[cycle] = cycle, [None] * len(places), len(places)
-        self._partial[cycle][places[report.colony if isinstance(report, CycleReport) else report.agent]] = report
+        report = first_of(account)
+        place = self._places[report.colony if isinstance(report, CycleReport) else report.agent]
+        before, ended, standing = self._ended[place], last_cycle(account), self._standing
+        self._queues[place].append(account)
+        self._ended[place] = ended
+        self._front = max(self._front, ended)
         if self._target > -math.inf and report.judged <= self._target:
-            self._hit = min(self._hit, cycle)
-        self._missing[cycle] -= 1
-        if self._missing[cycle]:
+            self._hit = min(self._hit, report.cycle)
+        standing[ended] += 1
+        standing[before] -= 1
+        if standing[before]:
             return False
-        del self._missing[cycle]
-        self._whole.append(self._partial.pop(cycle))
-        self._times.append(perf_counter())
-        self.cycle, self.last = cycle, self._whole[-1][: len(self._numbers)]
+        del standing[before]
+        if before > self.cycle:
+            return False
+        self.cycle = min(standing)
+        self._times += [perf_counter()] * (self.cycle - before)
         return True
+
+    @property
+    def last(self) -> list[CycleReport]:
+        """The colonies' reports of the last whole cycle, where they report cycle by cycle."""
+        waiting = (account for queue in self._queues for account in queue if last_cycle(account) == self.cycle)
+        return [each for each in (waiting if self._times else self._last_taken) if isinstance(each, CycleReport)]
 
     @property
     def due(self) -> bool:
         """Whether the runner should get the whole cycles now."""
-        if not self._whole:
+        if not self._times:
             return False
         return self.cycle >= min(self._wanted, self._hit) or self._times[-1] > self._taken_at + self._patience
 
     def take(self, recorded: bool) -> Stretch | None:
         """The whole cycles that have not been taken. For a `recorded` run they come with their rows."""
-        whole, times, self._whole, self._times = self._whole, self._times, [], []
-        if not whole:
+        times, self._times = self._times, []
+        if not times:
             return None
         if self.cycle >= self._wanted:
             self._wanted = self._horizon
-        self._taken_at, count = perf_counter(), len(self._numbers)
-        reports: list[CycleReport] = [report for cycle in whole for report in cycle[:count]]
-        improved = [report for report in reports if report.best_tour is not None]
-        marks = [NO_FINGERPRINT if report.fingerprint is None else report.fingerprint for report in reports]
-        best = np.array([report.best_length for report in reports], np.float64).reshape(len(whole), count)
-        apart = any(report.apart for report in reports)
-        notes = [
-            (report.cycle, sender, kind, content)
-            for cycle in whole
-            for sender, report in zip(self._senders, cycle, strict=True)
-            for kind, content in report.notes
-        ]
-        judged = best.min(1, initial=math.inf)
-        if apart or notes:
-            judged = np.array([min(report.judged for report in cycle) for cycle in whole])
+        self._taken_at = perf_counter()
+        taken = [take_until(queue, self.cycle) for queue in self._queues]
+        self._last_taken = [accounts[-1] for accounts in taken]
+        first, colonies = self.cycle + 1 - len(times), len(self._numbers)
+        table = Table(taken[:colonies], len(times))
+        eventful = sorted(
+            (report.cycle, sender, report)
+            for sender, accounts in zip(self._senders, taken, strict=True)
+            for report in map(first_of, accounts)
+            if (recorded and has_rows(report)) or report.notes or getattr(report, "best_tour", None) is not None
+        )
+        improved = [each for each in eventful if getattr(each[2], "best_tour", None) is not None]
+        judged, calls = table.judged(), table.cost_calls()
+        for cycle, _, report in eventful:
+            judged[cycle - first] = min(judged[cycle - first], report.judged)
+        for accounts in taken[colonies:]:
+            calls += [first_of(account).cost_calls for account in accounts]
         return Stretch(
             self._source,
-            self.cycle + 1 - len(whole),
+            first,
             np.array(times) - self._taken_at,
-            np.concatenate([report.lengths for report in reports] or [np.empty(0)]).reshape(
-                len(whole), -1 if count else 0
-            ),
-            best,
-            np.array(marks, np.int64).reshape(len(whole), count),
-            np.array([(report.cycle, self._numbers[report.colony]) for report in improved], np.int64).reshape(-1, 2),
-            np.array([report.best_tour for report in improved] or np.empty((0, 0)), np.uint32),
+            table.lengths,
+            table.best,
+            table.fingerprints(),
+            np.array([(cycle, sender) for cycle, sender, _ in improved], np.int64).reshape(-1, 2),
+            np.array([report.best_tour for *_, report in improved] or np.empty((0, 0)), np.uint32),  # type: ignore[union-attr]
             judged,
-            np.array([sum(report.cost_calls for report in cycle) for cycle in whole], np.int64),
-            notes,
-            apart,
-            measures_of(reports).reshape(len(whole), -1 if count else 0) if recorded else None,
-            rows_of([report for cycle in whole for report in cycle]) if recorded else None,
+            calls,
+            [(cycle, sender, *note) for cycle, sender, report in eventful for note in report.notes],
+            table.is_any_apart,
+            table.measures() if recorded else None,
+            rows_of([report for *_, report in eventful]) if recorded else None,
         )
 
     def leads(self) -> list[Lead]:
         """Each new best tour in the cycles that are not whole, by cycle."""
-        reports = (report for reports in list(self._partial.values()) for report in reports[: len(self._numbers)])
-        return [lead for report in reports if report and (lead := self._lead(report))]
+        reports = [first_of(account) for queue in self._queues for account in list(queue)]
+        later = [report for report in reports if isinstance(report, CycleReport) and report.cycle > self.cycle]
+        return [lead for report in sorted(later, key=lambda report: report.cycle) if (lead := self._lead(report))]
 
-    def lead_of(self, report: CycleReport) -> Lead | None:
+    def lead_of(self, account: Account) -> Lead | None:
         """What the runner should know of this report before its cycle is whole.
 
         That is a better tour while whole cycles are slow to come, since the run may be stopped before the next. Of
         free colonies it is also a tour that reaches the target, and that the fastest nears its horizon.
         """
+        report, ended = first_of(account), last_cycle(account)
+        if not isinstance(report, CycleReport):
+            return None
         if report.judged < self._told_length and (lead := self._lead(report)):
             hit = self._plan.free and lead.length <= self._target
             if hit or perf_counter() > self._taken_at + max(_SLOW, self._patience):
                 self._told_length = lead.length
                 return lead
-        if self._plan.free and self._told_front < self._wanted <= report.cycle:
-            self._told_front = report.cycle
-            return Lead(report.cycle)
+        if self._plan.free and self._told_front < self._wanted <= ended:
+            self._told_front = ended
+            return Lead(ended)
         return None
 
     def front(self) -> Lead | None:

@@ -89,9 +89,10 @@ def build_colonies(
     grain: Grain,
     threads: int,
     states: Mapping[Address, State | bytes],
+    is_unobserved: Callable[[], bool] | None = None,
 ) -> list[Actor]:
     """The actors at `addresses` with their ants, restored from `states` where it has them."""
-    actors = build_actors(scenario.plan, terrain, addresses, grain, threads)
+    actors = build_actors(scenario.plan, terrain, addresses, grain, threads, is_unobserved)
     for actor in actors:
         if isinstance(actor, CycleActor) and actor.name in states:  # all partitions of a colony have one state
             actor.restore(opened(states[actor.name]))
@@ -159,6 +160,7 @@ class Host:
         return []
 
     def _build_runtime(self, addresses: list[Address], snapshot: Snapshot, threads: int) -> None:
-        actors = build_colonies(self.scenario, self.terrain, addresses, self.placement.grain, threads, snapshot)
+        grain, taps = self.placement.grain, self.taps
+        actors = build_colonies(self.scenario, self.terrain, addresses, grain, threads, snapshot, lambda: not taps)
         self.runtime = Runtime([self.runner, *build_queen(self.scenario, self.terrain, snapshot), *actors], threads)
         self.runtime.taps = self.taps

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from agents.colony.plan import Plan, colony_of
-from agents.messages import AgentReport, CycleReport, Proceed, Saved
+from agents.messages import Proceed, Saved
 from swarm.recording.format import seal
+from swarm.runner.accounts import Account
 from swarm.runner.gatherer import Gatherer
 from transport.actor import Actor, Address, Message
 
@@ -56,10 +57,10 @@ class Relay(Actor):
 
     def receive(self, message: Message) -> None:
         gatherer = self._gatherer
-        if isinstance(message, CycleReport | AgentReport):
+        if isinstance(message, Account):
             if gatherer.add(message):
                 self._pass_on_if_due()
-            elif isinstance(message, CycleReport) and (lead := gatherer.lead_of(message)):
+            elif lead := gatherer.lead_of(message):
                 self.send(self._runner, lead)
         elif isinstance(message, Grant):
             self._grant(message)

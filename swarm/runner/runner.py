@@ -14,7 +14,8 @@ from time import perf_counter
 import numpy as np
 
 from agents.domains.terrain import BaseTerrain
-from agents.messages import QUEEN, RUNNER, AgentReport, CycleReport, Proceed, Remark, Saved, Traced
+from agents.messages import QUEEN, RUNNER, AgentReport, Proceed, Remark, Saved, Traced
+from swarm.runner.accounts import Account, first_of, last_cycle
 from swarm.runner.bests import Bests
 from swarm.runner.digest import Digest
 from swarm.runner.gatherer import Gatherer
@@ -89,7 +90,7 @@ class Runner(Actor):
 
     def receive(self, message: Message) -> None:
         with self._lock:
-            if isinstance(message, CycleReport | AgentReport):
+            if isinstance(message, Account):
                 self._gather(message)
             elif isinstance(message, Stretch):
                 self._take(message)
@@ -197,12 +198,12 @@ class Runner(Actor):
         grant = Grant(horizon, horizon in self.snapshots.pending, wanted, self.horizon.ahead, self.recorded)
         self.send_all(tuple(self._relayed), grant)
 
-    def _gather(self, report: CycleReport | AgentReport) -> None:
+    def _gather(self, account: Account) -> None:
         if not self.stopped_by:
-            if self.gatherer.add(report) and self.gatherer.due:
+            if self.gatherer.add(account) and self.gatherer.due:
                 self._take(self.gatherer.take(self.recorded))
-            if self.scenario.plan.free and isinstance(report, CycleReport):
-                self._follow(Lead(report.cycle), report.judged)
+            if self.scenario.plan.free and not isinstance(account, AgentReport):
+                self._follow(Lead(last_cycle(account)), first_of(account).judged)
 
     def _take(self, stretch: Stretch | None) -> None:
         """Hold the stretch of one source, and take in the cycles that all sources have ended."""

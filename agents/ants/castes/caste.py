@@ -1,10 +1,11 @@
 """The interface of a caste: the hooks by which some ants differ from the common one."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from agents.guarantees import Guarantee
 from agents.kernels.construction.inputs import NO_GUIDE as NO_GUIDE
 from agents.kernels.construction.inputs import Guide
+from agents.kernels.core.stages import AtOnce
 from agents.parts import Part, Registry
 from agents.pheromone.factor import Factor
 from agents.pheromone.nest import Harvest, Nest
@@ -58,6 +59,14 @@ class Caste(Part, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
     def guide(self) -> Guide:
         """Cities to copy or a tour to follow, for this cycle. Rows count from this caste's first ant."""
         return NO_GUIDE
+
+    def staged_guide(self, stages: AtOnce, cycle: Any) -> Guide:
+        """For a caste that guarantees `STAGED`: return the guide that these calls fill in each cycle."""
+        raise NotImplementedError
+
+    def staged_learning(self, stages: AtOnce, harvest: Harvest) -> Harvest:
+        """For a caste that guarantees `STAGED`: learn from its own ants' tours, and return those that deposit."""
+        raise NotImplementedError
 
     def learn(self, harvest: Harvest) -> None:
         """See the whole colony's tours before they deposit. Rows may be replaced, and then count for the best tour."""

@@ -1,7 +1,6 @@
 """The usual construction: each ant walks from one city through all the others."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from agents.ants.castes.caste import NO_GUIDE
 from agents.ants.choice_rule import CHOICE_RULES
 from agents.ants.constructions.construction import CONSTRUCTIONS, Construction
 from agents.ants.constructions.searching import SearchingAnts
-from agents.arrays import Cities, Tour
+from agents.arrays import Cities, Reals, Tour
 from agents.domains.domain import TOURS
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain, of_tours
@@ -21,10 +20,12 @@ from agents.kernels.construction.inputs import AntState, Guide, new_ant_state
 from agents.kernels.construction.own_choice import FAULT_COUNT, OwnChoice, new_own_choice
 from agents.kernels.construction.probe import BEYOND_GREEDY, BEYOND_OWN, BEYOND_ROULETTE, BRANCH, DRAW
 from agents.kernels.construction.walk import walk
-from agents.kernels.core.jit import prepare, unchecked
+from agents.kernels.core.jit import prepare
 from agents.kernels.core.random import draw_of_step
 from agents.kernels.core.simd import WIDE
+from agents.kernels.core.stages import AT_ONCE, AtOnce, Stages
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
+from agents.parts import guarantees
 from agents.search import SEARCHES
 from agents.search.crossover import Crossover
 from agents.settings import LK_NEIGHBOURS, Settings
@@ -32,8 +33,9 @@ from transport.actor import Message
 
 
 @functools.cache
-def _walk_without(local_update: bool, guide: bool, own: bool) -> Callable[..., None]:
-    return unchecked(walk, "probe", *["local_update"] * local_update, *["guide"] * guide, *["own"] * own)
+def _walk_without(local_update: bool, guide: bool, own: bool) -> tuple[Any, ...]:
+    absent = {"probe": True, "local_update": local_update, "guide": guide, "own": own}
+    return walk, *(name for name in absent if absent[name])
 
 
 class WalkingAnts(SearchingAnts):
@@ -94,14 +96,37 @@ class WalkingAnts(SearchingAnts):
                 address, CHOICE_RULES[settings.choice].parameters(settings), len(self.ants), self.terrain.cities
             )
 
+    def can_stage(self, settings: Settings) -> bool:
+        return not settings.searches or guarantees(SEARCHES[settings.local_search], Guarantee.STAGED)
+
+    def stage(self, stages: Stages, request: Forage, cycle: Any) -> tuple[Cities, Reals]:
+        self._use(request)
+        terrain = self.terrain
+        self.tours = np.empty((len(self.ants), terrain.cities), np.uint32)
+        self.lengths = np.empty(len(self.ants))
+        distances = terrain.distance_data._replace(gil_flag=np.zeros(8, np.int64))  # only the driver hands it over
+        self._call_walk(stages, distances, request, cycle, 0, terrain.cities + 1)
+        terrain.stage_fixed_edges(stages, self.tours, self.lengths)
+        if request.search:
+            assert self._search is not None
+            self._search.stage(stages, distances, self.tours, self.lengths, self.state.keys)
+        return self.tours, self.lengths
+
+    def raise_faults(self) -> None:
+        if self._own and self._own.fault[FAULT_COUNT]:
+            assert self._settings is not None
+            CHOICE_RULES[self._settings.choice].raise_fault(self._own)
+
+    def _call_walk(self, stages: AtOnce, distances: Any, request: Forage, cycle: Any, begin: int, end: int) -> None:
+        kernel = _walk_without(request.local_update is None, request.guide is None, self._own is None)
+        inputs = request.choice_info, request.choice, request.local_update, request.guide, self._own, self.state, None
+        stages.call(kernel, distances, *inputs, cycle, begin, end, self.tours, self.lengths)
+
     def _walk(self, begin: int, end: int) -> None:
         request, terrain, tours, lengths = self.request, self.terrain, self.tours, self.lengths
         assert request is not None
-        inputs = request.choice_info, request.choice, request.local_update, request.guide, self._own, self.state, None
-        kernel = _walk_without(request.local_update is None, request.guide is None, self._own is None)
-        kernel(terrain.distance_data, *inputs, request.cycle, begin, end, tours, lengths)
-        if self._own and self._own.fault[FAULT_COUNT]:
-            CHOICE_RULES[request.settings.choice].raise_fault(self._own)
+        self._call_walk(AT_ONCE, terrain.distance_data, request, request.cycle, begin, end)
+        self.raise_faults()
         if end <= terrain.cities:
             self.send(self.colony, Moved(request.cycle, begin, self.ants.start, tours[:, begin].copy()))
             return

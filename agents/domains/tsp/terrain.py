@@ -20,6 +20,7 @@ from agents.domains.tsp.overlap import shared_edges, successors
 from agents.domains.tsp.route import Route, chains
 from agents.domains.tsp.stops import AllStops
 from agents.kernels.core.simd import NARROW
+from agents.kernels.core.stages import CHECKED, AtOnce
 from agents.kernels.search.candidate_graph import CandidateGraph
 from agents.kernels.tsp import distances as kernels
 from agents.kernels.tsp.fixed_edges import insert_fixed_edges
@@ -142,9 +143,12 @@ class Terrain(Geometry, BaseTerrain):
 
     def insert_fixed_edges(self, tours: Cities, lengths: Reals) -> None:
         """Give each tour the fixed edges, and keep its length true."""
+        self.stage_fixed_edges(CHECKED, tours, lengths)
+
+    def stage_fixed_edges(self, stages: AtOnce, tours: Cities, lengths: Reals) -> None:
         if self.route.ties:
-            insert_fixed_edges(self.distance_data, *self._chains, tours, lengths, np.empty((2, self.cities), np.uint32))
-            lengths += self.rebates
+            scratch = np.empty((2, self.cities), np.uint32)
+            stages.call(insert_fixed_edges, self.distance_data, *self._chains, tours, lengths, self.rebates, scratch)
 
     repair = insert_fixed_edges
 

@@ -7,7 +7,7 @@ from agents.kernels.tsp.distances import Distances, tour_length
 
 @kernel
 def insert_fixed_edges(
-    distances: Distances, members: Tour, spans: Ints2, tours: Cities, lengths: Reals, scratch: Cities
+    distances: Distances, members: Tour, spans: Ints2, tours: Cities, lengths: Reals, rebates: float, scratch: Cities
 ) -> None:
     """Each chain goes where its first city was met.
 
@@ -27,4 +27,4 @@ def insert_fixed_edges(
                 tour[at] = members[end - 1 - k if backwards else begin + k]
                 placed[tour[at]] = 1
                 at += 1
-        lengths[ant] = tour_length(distances, tour)
+        lengths[ant] = tour_length(distances, tour) + rebates

@@ -2,20 +2,22 @@
 
 from agents.arrays import Ints, Reals
 from agents.guarantees import Guarantee
-from agents.pheromone.nest import Harvest
-from agents.pheromone.rules.rule import RULES, TrailRule
+from agents.kernels.pheromone import depositors
+from agents.pheromone.laying import Laying
+from agents.pheromone.rules.rule import RULES, StagedRule
 
 
 @RULES.add("acs")
-class AntColonySystem(TrailRule, guarantees=Guarantee.TRUSTED):
+class AntColonySystem(StagedRule, guarantees=Guarantee.TRUSTED | Guarantee.STAGED):
     """Only the favoured tour's edges evaporate and receive (Dorigo's equation 4)."""
 
     reads = ("depositor",)
+    kernels = (depositors.share_out, depositors.choose_favourite)
 
-    def update(self, harvest: Harvest) -> None:
-        tour, length = self.favourite(harvest)
+    def lay_harvest(self, laying: Laying) -> None:
         decay = self.nest.settings.evaporation
-        self.nest.trail.blend_along(tour, 1.0 - decay, decay * self.nest.share(length))
+        tour, amount = laying.favourite(times=decay)
+        laying.blend_along(tour, 1.0 - decay, amount)
 
     def needs(self, lengths: Reals) -> Ints:
         return lengths.argmin(0, keepdims=True)

@@ -4,25 +4,31 @@ import numpy as np
 
 from agents.arrays import Ints, Reals, Tour
 from agents.guarantees import Guarantee
-from agents.pheromone.nest import Harvest
+from agents.kernels.pheromone import depositors
+from agents.pheromone.laying import Favourite, Laying
 from agents.pheromone.rules.max_min import bounded
-from agents.pheromone.rules.rule import RULES, TrailRule
+from agents.pheromone.rules.rule import RULES, StagedRule
 from agents.settings import Settings
 
 
 @RULES.add("focused")
-class FocusedTrail(TrailRule, guarantees=Guarantee.TRUSTED):
+class FocusedTrail(StagedRule, guarantees=Guarantee.TRUSTED | Guarantee.STAGED):
     """The cycle's best tour draws its edges towards 1, and the others fall to `floor`.
 
     MMAS's lower limit shrinks as 1 / n, so that an ant would walk most of the tour before it left it.
     """
 
     reads = ("floor",)
+    kernels = (depositors.share_out, depositors.choose_favourite)
     provides = ("updates from one tour",)
 
-    def update(self, harvest: Harvest) -> None:
-        rate = self.nest.settings.evaporation
-        self.nest.trail.renew_along(rate, harvest.best()[0], rate, *self.limits())
+    def lay_harvest(self, laying: Laying) -> None:
+        keep = laying.begin_renewal()
+        laying.deposit(laying.favourite()[0][None], np.array([self.nest.settings.evaporation / keep]))
+        laying.blend(keep, 0.0, *self.limits())
+
+    def favoured(self) -> Favourite:
+        return Favourite()
 
     def lay(self, tour: Tour, length: float, weight: float) -> None:
         self.nest.trail.deposit(tour[None], np.array([weight * self.nest.settings.evaporation]))

@@ -1,13 +1,16 @@
 """The interface of a trail rule, which updates the pheromone after each cycle."""
 
 import math
+from typing import NamedTuple
 
 from agents.arrays import Ints, Reals, Tour
 from agents.parts import Part, Registry
+from agents.pheromone.laying import Favourite, Laying
 from agents.pheromone.nest import Harvest, Nest
 from agents.settings import Settings
 
 RULES: Registry["TrailRule"] = Registry("trail rule", lambda: TrailRule)
+SLOWEST_EVAPORATION = 1e-4  # that levels are worked out with, so that they stay finite
 
 
 class TrailRule(Part):
@@ -83,10 +86,44 @@ class TrailRule(Part):
 
     def settled(self, amount: float) -> float:
         """The level at which a deposit of `amount` each cycle balances evaporation."""
-        return amount / max(self.nest.settings.evaporation, 1e-4)
+        return amount / max(self.nest.settings.evaporation, SLOWEST_EVAPORATION)
 
     def favourite(self, harvest: Harvest) -> tuple[Tour, float]:
         """The tour that the `depositor` setting names."""
-        if self.nest.settings.depositor == "cycle-best" or self.nest.best_tour is None:
-            return harvest.best()
-        return self.nest.best_tour, self.nest.best_length
+        return self.favoured().of(harvest, self.nest.cycle)
+
+    def favoured(self) -> Favourite:
+        """Return which tour `favourite` gives in this cycle and the next ones."""
+        nest = self.nest
+        return (
+            Favourite() if nest.settings.depositor == "cycle-best" else Favourite(nest.best_tour, nest.best_length, 1)
+        )
+
+
+class Steady(NamedTuple):
+    """How long a rule's update stays the same list of kernel calls.
+
+    Attributes:
+        until: The last cycle for which it does.
+        shorter_than: A tour below this length changes it, so that cycle's `update` is called in Python.
+        depends_on: The numbers that it has been made from. With others, it is made again.
+    """
+
+    until: int
+    shorter_than: float
+    depends_on: tuple[float, ...]
+
+
+class StagedRule(TrailRule):
+    """The base of rules that write their update as `lay_harvest`, which serves Python and the compiled driver alike."""
+
+    def update(self, harvest: Harvest) -> None:
+        self.lay_harvest(Laying(self.nest, harvest, self.favourite))
+
+    def lay_harvest(self, laying: Laying) -> None:
+        """Update the trail through `laying` alone, and change no attribute."""
+        raise NotImplementedError
+
+    def steady(self) -> Steady:
+        """Return how long, from the cycle under way, `update` does no more than today's `lay_harvest`."""
+        return Steady(2**62, self.nest.best_length, (self.nest.best_length,))

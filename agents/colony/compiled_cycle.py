@@ -1,0 +1,152 @@
+"""Runs a colony's cycles as stages in one compiled driver, while nothing can observe its messages to its ants."""
+
+import math
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.ants.constructions import Construction
+from agents.ants.dispatch import Dispatcher, Squad
+from agents.arrays import Ints, Reals2
+from agents.colony.algorithm import Algorithm
+from agents.guarantees import Guarantee
+from agents.kernels.core.jit import unchecked
+from agents.kernels.core.stages import Cell, Stages, can_stage
+from agents.kernels.driver import CYCLE, RECORDS, Outputs, run_cycles
+from agents.kernels.pheromone import measures, update
+from agents.messages import MEASURES
+from agents.parts import guarantees
+from agents.pheromone.laying import StagedLaying
+from agents.pheromone.nest import Harvest
+from agents.pheromone.rules.rule import StagedRule
+
+_LONGEST = 0.004  # seconds that the driver runs at a time, so that the colony answers promptly
+_MOST_RECORDS = 64
+
+
+class QuietRows(NamedTuple):
+    """For each of some cycles, the ants' lengths, the trail's fingerprint and the measures, as far as they are kept."""
+
+    lengths: Reals2
+    fingerprints: Ints | None
+    measures: Reals2 | None
+
+
+class Ran(NamedTuple):
+    """What the driver has done.
+
+    Attributes:
+        quiet: The cycles before the last, if there were any.
+        built: The last cycle's tours, which the next run overwrites.
+        is_updated: Whether the last cycle's trail update has been made too.
+    """
+
+    quiet: QuietRows | None
+    built: Harvest
+    is_updated: bool
+
+
+class CompiledCycle:
+    """The stages of a colony whose ants are one actor: build and search, update the trail, measure.
+
+    Args:
+        measured: Whether each cycle is measured.
+        marked: Whether each cycle's trail is fingerprinted.
+    """
+
+    def __init__(self, algorithm: Algorithm, dispatcher: Dispatcher, measured: bool, marked: bool) -> None:
+        self._algorithm = algorithm
+        ants = self._ants = dispatcher.squads[0].actor
+        nest = self._nest = algorithm.nest
+        self._program = np.zeros(RECORDS + _MOST_RECORDS, np.int64)
+        self._cycle = Cell(self._program, CYCLE)
+        self._known: dict[int, object] = {}
+        (self._caste,) = algorithm.castes.values()
+        self._building = Stages(self._known)
+        guide = self._caste.staged_guide(self._building, self._cycle) if self._caste.guided else None
+        self._built = Harvest(*ants.stage(self._building, dispatcher.request(guide), self._cycle))
+        flags = nest.terrain.flags
+        self._outputs = Outputs(self._built.lengths, np.empty(len(MEASURES) if measured else 0), flags.halt, flags.gil)
+        self._measuring = self._staged_measures(measured, marked)
+        self._updating = Stages()
+        self._update_of: object = None  # what the rule said its stages depend on
+        self._run_cycles = unchecked(run_cycles)
+        self._seconds = _LONGEST  # that one cycle last took
+        self._link()
+
+    @staticmethod
+    def fits(algorithm: Algorithm, squads: list[Squad]) -> bool:
+        """Return whether the colony's tours can be built by stages."""
+        settings, (caste, *others) = algorithm.nest.settings, algorithm.castes.values()
+        if others or len(squads) > 1 or (settings.searches and settings.search_share < 1):
+            return False
+        guides = not caste.guided or guarantees(caste, Guarantee.STAGED)
+        is_plain = type(algorithm.construction).harvest is Construction.harvest
+        return guides and is_plain and squads[0].actor.can_stage(settings) and can_stage()
+
+    def run(self, last: int, may_update: bool) -> Ran:
+        """Run the cycle under way, and further ones up to `last` for as long as Python has nothing to do in them.
+
+        Without `may_update`, or with a part that is written in Python, it only builds this cycle's tours.
+        """
+        nest, first = self._nest, self._nest.cycle
+        until, shorter_than = self._prepare_update() if may_update else (0, math.inf)
+        if until < first:
+            last, shorter_than = first, math.inf
+        count = max(1, min(last - first + 1, until - first + 1, int(_LONGEST / self._seconds)))
+        log = np.empty((count, len(self._built.lengths) + len(self._outputs.measures)))
+        marks = np.empty(count, np.int64)
+        nest.trail.weighed()
+        began = perf_counter()
+        updated = self._run_cycles(self._program, self._outputs, first, shorter_than, log, marks)
+        nest.cycle = int(self._program[CYCLE])
+        earlier = nest.cycle - first
+        self._seconds = (perf_counter() - began) / (earlier + 1) + 1e-9
+        self._ants.raise_faults()
+        ants, quiet = len(self._built.lengths), None
+        if earlier:
+            fingerprints = marks[:earlier] if self._measuring.records else None
+            quiet = QuietRows(log[:earlier, :ants], fingerprints, log[:earlier, ants:] if log.shape[1] > ants else None)
+        if updated == earlier:  # Python parts may keep what they are given
+            return Ran(quiet, Harvest(self._built.tours.copy(), log[earlier, :ants]), False)
+        built = Harvest(self._built.tours, log[earlier, :ants])
+        self._algorithm.keep_harvest(built)
+        return Ran(quiet, built, True)
+
+    def _prepare_update(self) -> tuple[int, float]:
+        """Return the last cycle that the staged update holds for, and the length below which it does not."""
+        rule, caste, nest = self._algorithm.rule, self._caste, self._nest
+        is_staged = guarantees(rule, Guarantee.STAGED) and (not caste.learns or guarantees(caste, Guarantee.STAGED))
+        if not is_staged or nest.best_tour is None:
+            return 0, math.inf
+        assert isinstance(rule, StagedRule)
+        steady = rule.steady()
+        if steady.until >= nest.cycle and steady.depends_on != self._update_of:
+            self._updating = stages = Stages(self._known)
+            harvest = caste.staged_learning(stages, self._built) if caste.learns else self._built
+            laying = StagedLaying(nest, harvest, rule.favoured(), stages, self._cycle)
+            rule.lay_harvest(laying)
+            if laying.outdates_weights:
+                nest.trail.weigh(stages)
+            self._update_of = steady.depends_on
+            self._link()
+        return steady.until, steady.shorter_than
+
+    def _staged_measures(self, measured: bool, marked: bool) -> Stages:
+        stages, trail = Stages(self._known), self._nest.trail
+        cells, info, built = trail.layout.cells, trail.choice_info, self._built
+        if measured:
+            scratch = measures.new_scratch(cells, info, len(built.lengths))
+            outputs = scratch, np.zeros(8, np.int64), self._outputs.measures  # only the driver hands the GIL over
+            stages.call(measures.measure, cells, info, trail.watched, built.tours, built.lengths, *outputs)
+        elif marked:
+            stages.call(update.fingerprint, trail.values)
+        return stages
+
+    def _link(self) -> None:
+        """Write the phases into the program."""
+        phases = [stages.addresses() for stages in (self._building, self._updating, self._measuring)]
+        bounds = np.cumsum([RECORDS, *map(len, phases)]).tolist()
+        words = bounds + [address for phase in phases for address in phase]
+        self._program[CYCLE + 1 : bounds[-1]] = words
