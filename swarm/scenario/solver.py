@@ -96,7 +96,8 @@ def _for_own_domain(problem: Problem, calls: float) -> dict[str, Any]:
     settings: dict[str, Any] = {"algorithm": "mmas", "ants": 20, "evaporation": 0.1, "restart_after": 50}
     if few:
         settings |= {"ants": _ants_for(calls, 20), "evaporation": 0.2}
-    short = domain.layout.steps <= _FEW_STEPS
+    is_pinned = domain.compiled and calls == math.inf and not domain.may_fail  # such a seed must keep its digest
+    short = domain.layout.steps <= _FEW_STEPS and not is_pinned
     if not domain.layout.permutation and IMPROVABLE not in domain.abilities and (few or short or domain.may_fail):
         # In a short solution, a strong heuristic would keep the ants from the few components that it misjudges.
         settings = _ADAPTIVE | {"ants": _ants_for(calls, 10)}
