@@ -106,7 +106,7 @@ def test_what_solve_picks_is_an_ordinary_scenario(command, tmp_path):
 def test_the_doughnut_needs_none_of_these_kernels():
     needed = kernels_of((doughnut := swarm.Scenario.load("doughnut")).plan, doughnut.problem.domain)
     modules = {(entry[0] if isinstance(entry, tuple) else entry).py_func.__module__.split(".")[-1] for entry in needed}
-    assert modules == {"distances", "update", "measures", "walk", "choice_info"}
+    assert modules == {"distances", "update", "measures", "walk", "choice_info", "depositors", "driver"}
 
 
 def test_focused_ants_do_not_mix_with_others():
