@@ -21,6 +21,7 @@ from agents.kernels.driver import run_cycles
 from agents.kernels.pheromone.update import blend_along
 from agents.parts import guarantees
 from agents.pheromone import trail
+from agents.search import SEARCHES
 from agents.settings import Settings
 from transport.actor import Actor, Address
 
@@ -33,6 +34,8 @@ def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
     of_colonies = (kernel for settings in plan.colonies.values() for kernel in kernels_for(settings))
     kernels = [*domain.kernels_of(plan.measured), *trail.KERNELS, *of_colonies]
     kernels += [kernel for exchange in plan.exchanges() for kernel in exchange.kernels]
+    for name in dict.fromkeys(settings.local_search for settings in plan.colonies.values()):
+        kernels += SEARCHES[name].kernels_ahead(domain, changing=bool(plan.changes))
     if plan.measured:
         kernels += measures.KERNELS
     if TOURS in domain.abilities:

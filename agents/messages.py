@@ -257,6 +257,7 @@ class Forage(Message):
     stepwise: bool  # report each move and wait for a Stride
     search: bool
     terrain: Any = field(default=None, repr=False)  # that of this cycle
+    best_tour: Tour | None = field(default=None, repr=False)  # the colony's, if the search compares tours with it
 
 
 @dataclass(frozen=True, slots=True)

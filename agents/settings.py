@@ -126,6 +126,9 @@ class SearchSettings(_Group):
         1.0, gt=0, le=1, description="The share of each cycle's tours, best first, that it gets."
     )
     search_neighbours: int = Field(20, ge=1, le=256, description="Neighbours that the local search tries; 8 with `lk`.")
+    search_from: Literal["all", "changed"] = Field(
+        "all", description="`2-opt`, `or-opt`, `3-opt`: `changed` starts only at edges that the best tour lacks."
+    )
     reversals: bool = Field(True, description="`3-opt`: false gives Dorigo's restricted 3-opt, with 2-opt moves.")
     tabu_moves: float = Field(4.0, gt=0, le=10_000, description="`robust-tabu`: the moves of one search, per facility.")
     tenure: float = Field(

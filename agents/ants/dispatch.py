@@ -67,6 +67,7 @@ class Dispatcher:
         are in lockstep, the colony does it for them between steps.
         """
         nest, info = self.nest, self.nest.trail.weighed()
+        best_tour = nest.best_tour if nest.settings.search_from == "changed" else None
         built: list[ToursBuilt] = []
         for wave in self._waves:
             stepwise = by_moves or (self._update is not None and len(wave) > 1)
@@ -74,7 +75,8 @@ class Dispatcher:
             for squad in wave:
                 choice = self._choices[squad.caste]
                 guide = self._rows(guides[squad.caste], squad) if squad.caste in guides else None
-                request = Forage(nest.cycle, nest.settings, info, choice, update, guide, stepwise, search, nest.terrain)
+                inputs = info, choice, update, guide
+                request = Forage(nest.cycle, nest.settings, *inputs, stepwise, search, nest.terrain, best_tour)
                 self.colony.send(squad.address, request)
             if stepwise:
                 yield from self._step_through(wave)

@@ -3,7 +3,7 @@
 from typing import Any, ClassVar
 
 from agents.arrays import Cities, Ints, Reals, Tour
-from agents.domains.domain import TOURS
+from agents.domains.domain import TOURS, Domain
 from agents.domains.terrain import BaseTerrain
 from agents.domains.tsp.terrain import Terrain
 from agents.kernels.core.stages import AtOnce
@@ -62,6 +62,14 @@ class LocalSearch(Part):
     def stage(self, stages: AtOnce, distances: Any, tours: Cities, lengths: Reals, keys: Ints) -> None:
         """For a search that guarantees `STAGED`: `improve_all` as kernel calls, which read these `distances`."""
         raise NotImplementedError
+
+    def compare_with(self, best_tour: Tour | None) -> None:
+        """With `search_from = "changed"`, take the colony's best tour before each cycle's searches."""
+
+    @classmethod
+    def kernels_ahead(cls, domain: Domain, changing: bool) -> list[Any]:
+        """Return those of `kernels_on` that are known without a terrain. `changing` says that costs will change."""
+        return []
 
     @classmethod
     def kernels_on(cls, terrain: Any) -> list[Any]:

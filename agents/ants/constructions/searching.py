@@ -15,6 +15,15 @@ class SearchingAnts(Ants):
     _search: LocalSearch | None = None
     _settings: Settings | None = None
 
+    def _take(self, request: Forage) -> None:
+        """Begin a cycle."""
+        self.request = request
+        if request.settings is not self._settings:
+            self._use(request)
+        if request.settings.search_from == "changed":
+            assert self._search is not None
+            self._search.compare_with(request.best_tour)
+
     def _use(self, request: Forage) -> None:
         """The colony has other settings, as it also has after a change of costs."""
         self._settings, self.terrain = request.settings, request.terrain or self.terrain

@@ -50,9 +50,7 @@ class WalkingAnts(SearchingAnts):
 
     def receive(self, message: Message) -> None:
         if isinstance(message, Forage):
-            self.request = message
-            if message.settings is not self._settings:
-                self._use(message)
+            self._take(message)
             self.tours = np.empty((len(self.ants), self.terrain.cities), np.uint32)
             self.lengths = np.empty(len(self.ants))
             self._walk(0, 1 if message.stepwise else self.terrain.cities + 1)
@@ -97,6 +95,8 @@ class WalkingAnts(SearchingAnts):
             )
 
     def can_stage(self, settings: Settings) -> bool:
+        if settings.searches and settings.search_from == "changed":  # the best tour comes with each `Forage`
+            return False
         return not settings.searches or guarantees(SEARCHES[settings.local_search], Guarantee.STAGED)
 
     def stage(self, stages: Stages, request: Forage, cycle: Any) -> tuple[Cities, Reals]:

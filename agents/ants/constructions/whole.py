@@ -32,9 +32,7 @@ class WholeTourAnts(SearchingAnts):
             return self._search_some(message, self._keys)
         if not isinstance(message, Forage):
             raise TypeError("ants take no such message")
-        self.request = message
-        if message.settings is not self._settings:
-            self._use(message)
+        self._take(message)
         self._keys = np.array([stream_key(message.choice.key, message.cycle, ant) for ant in self.ants])
         trail = read_only(as_matrix(message.choice_info.trail, self.terrain))
         built = [self.build(trail, np.random.default_rng(key)) for key in self._keys]

@@ -33,6 +33,12 @@ _ON_DEMAND = {
 }
 
 
+def stays_in_plane(metric: str, data: Reals2, route: Route) -> bool:
+    """Return whether `build_distances` gives the metric PLANE, and so neither a matrix nor another metric."""
+    is_flat = _ON_DEMAND.get(metric) == kernels.PLANE and data.shape[1] == 2
+    return is_flat and len(data) > _CACHED_PLANE and not route.open and not route.ties
+
+
 def build_distances(metric: str, data: Reals2, route: Route, slots: int, flags: HostFlags) -> tuple[Distances, Pricing]:
     """The neighbour lists are left to be filled."""
     cities, nothing, pricing = len(data) + route.open, np.empty((0, 0)), Pricing()

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.arrays import Ints, Reals2, Scalar, Tour
-from agents.kernels.core.jit import as_int, inline, routine
+from agents.kernels.core.jit import as_bool, as_int, inline, routine
 from agents.kernels.core.random import SEARCH, below, draw
-from agents.kernels.tsp.distances import Distances, distance
+from agents.kernels.tsp.distances import PLANE, Distances, distance
 
 
 class Workspace(NamedTuple):
@@ -20,18 +20,48 @@ class Workspace(NamedTuple):
     mate: Tour  # (cities,): one of each city's two neighbours on the tour
     sides: Reals2  # (cities, 2): the lengths of its edges to that one and to the other
     sums: Reals2  # (2, cities + 1): running lengths along the tour and against it
+    best_next: Tour  # (cities,): each city's successor on the tour that `take_up` compares with; or empty
 
 
 def new_workspace(cities: int) -> Workspace:
     place, queue, queued, mate = np.zeros((4, cities), np.uint32)
-    return Workspace(
-        place, queue, queued, np.zeros(2, np.int64), mate, np.zeros((cities, 2)), np.zeros((2, cities + 1))
-    )
+    ends = np.zeros(2, np.int64)
+    sums = np.zeros((2, cities + 1))
+    return Workspace(place, queue, queued, ends, mate, np.zeros((cities, 2)), sums, np.empty(0, np.uint32))
+
+
+@inline
+def in_plane(distances: Distances) -> Distances:
+    """Return the same distances with PLANE as a constant, so that a kernel is compiled without the other metrics."""
+    d = distances
+    lists = d.near, d.near_distance, d.gil_flag, d.halt
+    return Distances(as_int(PLANE), d.matrix, d.points, d.quantum, d.per_quantum, as_bool(True), *lists)
+
+
+@routine
+def _queue_changed(tour: Tour, work: Workspace, symmetric: bool) -> None:
+    """Keep in the queue, in their order, only the cities that have an edge which the best tour lacks."""
+    best_next = work.best_next
+    at = work.ends[0]
+    count = as_int(0)
+    for _ in range(len(tour)):
+        city = tour[at]
+        before = tour[at - 1]
+        at = at + 1 if at + 1 < len(tour) else 0
+        after = tour[at]
+        same_entry = (best_next[before] == city) | (symmetric & (best_next[city] == before))
+        same_exit = (best_next[city] == after) | (symmetric & (best_next[after] == city))
+        changed = not (same_entry & same_exit)
+        work.queue[count] = city
+        work.queued[city] = changed
+        count += changed
+    work.ends[0] = 0
+    work.ends[1] = count
 
 
 @inline
 def take_up(distances: Distances, tour: Tour, work: Workspace, key: int) -> None:
-    """Index `tour`, and queue all its cities in its order, from a random one on."""
+    """Index `tour`, and queue its cities in its order, from a random one on."""
     before = as_int(tour[len(tour) - 1])
     for step in range(len(tour)):
         city = as_int(tour[step])
@@ -39,6 +69,8 @@ def take_up(distances: Distances, tour: Tour, work: Workspace, key: int) -> None
         work.sides[city, 0] = work.sides[before, 1] = distance(distances, before, city)
         before = city
     work.ends[0], work.ends[1] = below(draw(key, as_int(SEARCH)), len(tour)), len(tour)
+    if len(work.best_next):
+        _queue_changed(tour, work, distances.symmetric)
 
 
 @inline

@@ -14,6 +14,7 @@ from agents.kernels.search.array_tour import (
     Workspace,
     beside,
     exchange,
+    in_plane,
     next_awake,
     side,
     steps_between,
@@ -96,11 +97,10 @@ def _improve(distances: Distances, tour: Tour, work: Workspace, slots: int, reve
     return best
 
 
-@kernel
-def three_opt(
+@paste
+def _search(
     distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int, reversals: bool
 ) -> None:
-    """Improve each tour and its length in place."""
     release_gil(distances.gil_flag)
     for ant in range(len(tours)):
         tour, gained = tours[ant], 0.0
@@ -109,6 +109,22 @@ def three_opt(
             gained += _improve(distances, tour, work, slots, reversals, next_awake(work))
         lengths[ant] -= gained
     await_gil(distances.gil_flag)
+
+
+@kernel
+def three_opt(
+    distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int, reversals: bool
+) -> None:
+    """Improve each tour and its length in place."""
+    _search(distances, tours, lengths, keys, work, slots, reversals)
+
+
+@kernel
+def three_opt_in_plane(
+    distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int, reversals: bool
+) -> None:
+    """`three_opt` for the metric PLANE."""
+    _search(in_plane(distances), tours, lengths, keys, work, slots, reversals)
 
 
 @paste

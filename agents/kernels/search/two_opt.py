@@ -4,11 +4,12 @@ import numpy as np
 
 from agents.arrays import Cities, Ints, Reals, Tour
 from agents.kernels.core.gil import await_gil, peek, release_gil
-from agents.kernels.core.jit import as_int, inline, kernel, routine
+from agents.kernels.core.jit import as_int, inline, kernel, paste, routine
 from agents.kernels.search.array_tour import (
     Workspace,
     beside,
     exchange,
+    in_plane,
     next_awake,
     rejoin,
     reverse,
@@ -78,9 +79,8 @@ def _improve_directed(distances: Distances, tour: Tour, work: Workspace, slots: 
     return 0.0
 
 
-@kernel
-def two_opt(distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int) -> None:
-    """Improve each tour and its length in place, trying each city's first `slots` neighbours."""
+@paste
+def _search(distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int) -> None:
     release_gil(distances.gil_flag)
     for ant in range(len(tours)):
         tour, gained = tours[ant], 0.0
@@ -94,3 +94,17 @@ def two_opt(distances: Distances, tours: Cities, lengths: Reals, keys: Ints, wor
                 gained += _improve_directed(distances, tour, work, slots, next_awake(work))
         lengths[ant] -= gained
     await_gil(distances.gil_flag)
+
+
+@kernel
+def two_opt(distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int) -> None:
+    """Improve each tour and its length in place, trying each city's first `slots` neighbours."""
+    _search(distances, tours, lengths, keys, work, slots)
+
+
+@kernel
+def two_opt_in_plane(
+    distances: Distances, tours: Cities, lengths: Reals, keys: Ints, work: Workspace, slots: int
+) -> None:
+    """`two_opt` for the metric PLANE."""
+    _search(in_plane(distances), tours, lengths, keys, work, slots)

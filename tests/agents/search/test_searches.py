@@ -11,7 +11,8 @@ from agents.kernels.core.jit import prepare
 from agents.search import SEARCHES
 from agents.settings import Settings
 
-NAMES = [name for name, search in SEARCHES.items() if search.kernels and search.works_on == TOURS]
+NAMES = [name for name, search in SEARCHES.items() if search.works_on == TOURS]
+NAMES = [name for name in NAMES if SEARCHES[name].kernels or SEARCHES[name].kernels_by_problem]
 NAMES = [name for name in NAMES if not SEARCHES[name].needs_symmetry]
 
 
