@@ -142,12 +142,9 @@ class Traced(Message):
     checksums: dict[str, int]
 
 
-@dataclass(frozen=True)
-class Decree(Message):
-    """What the queen has ordered, having seen `cycle`: perhaps nothing. Colonies wait for it before `effective`."""
+class _IndexedOrders:
+    """Keeps an index of `orders` beside the fields of a message, so that the index is never sent or saved."""
 
-    cycle: int
-    effective: int
     orders: tuple[State, ...]
 
     @functools.cached_property
@@ -158,6 +155,15 @@ class Decree(Message):
             for name in {order["to"], order.get("from") or order["to"]}:
                 found.setdefault(name, []).append(order)
         return found
+
+
+@dataclass(frozen=True, slots=True)
+class Decree(Message, _IndexedOrders):
+    """What the queen has ordered, having seen `cycle`: perhaps nothing. Colonies wait for it before `effective`."""
+
+    cycle: int
+    effective: int
+    orders: tuple[State, ...]
 
 
 @dataclass(frozen=True, slots=True)
