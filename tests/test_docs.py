@@ -36,9 +36,11 @@ def test_links_lead_somewhere(page):
     ["README.md", "docs/python.md", "docs/recordings.md", "docs/debugging.md", "docs/domains.md", "docs/studies.md"],
 )
 def test_the_python_examples_run(name, tmp_path):
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / name).read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
+    for code in blocks:
+        done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, ""), code
 
 
 def test_the_guide_to_different_jobs_runs(tmp_path):
