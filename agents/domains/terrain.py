@@ -130,7 +130,10 @@ class BaseTerrain:
     def sibling(self, domain: Any) -> "BaseTerrain":
         """Return the terrain of another instance in the same run."""
         terrain = terrain_of(domain, self.recipe, self.flags)
-        return terrain.for_actor(self.cost_cache is not None) if self.is_an_actors else terrain
+        if self.is_an_actors:
+            terrain = terrain.for_actor(self.cost_cache is not None)
+            terrain.sample_costs()  # if this waited for a reader, a resumed run would count these calls again
+        return terrain
 
     def for_actor(self, may_cache: bool) -> "BaseTerrain":
         """Return the same terrain for one colony or agent, which counts its calls of a user's cost."""
