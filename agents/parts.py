@@ -18,7 +18,8 @@ from transport.errors import Explained
 P = TypeVar("P")
 
 # Names that came after the release. A released plugin may have a part of that name, which then takes the place of ours.
-_REPLACEABLE = {("trail rule", "population"), ("agent", "districts"), ("exchange", "district")}
+_REPLACEABLE = {("trail rule", "population"), ("trail rule", "adaptive"), ("agent", "districts")}
+_REPLACEABLE |= {("exchange", "district")}
 _REPLACEABLE |= {("local search", name) for name in ("swap", "robust-tabu", "moves", "domain")}
 
 

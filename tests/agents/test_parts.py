@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import swarm
+from agents.pheromone.rules import RULES
 from tests.agents.test_boundary import remarks, with_caste
 from tests.making import ROOT, scenario
 
@@ -134,3 +135,11 @@ def test_the_guides_declaring_caste_does_what_its_plain_one_does():
     swarm.load_plugin(ROOT / "examples/declaring.py")
     plans = [scenario(castes={name: 1}, options={"homesickness": 3}) for name in ("homebody", "strict-homebody")]
     assert swarm.run(plans[0]).digest == swarm.run(plans[1]).digest
+
+
+def test_a_released_plugin_may_have_a_part_with_the_name_of_a_newer_one(monkeypatch):
+    monkeypatch.setitem(RULES, "adaptive", RULES["adaptive"])
+    mine = swarm.trail_rule("adaptive")(type("Mine", (swarm.TrailRule,), {"__module__": __name__}))
+    assert RULES["adaptive"] is mine
+    with pytest.raises(ValueError, match="is built in"):
+        swarm.trail_rule("mmas")(mine)
