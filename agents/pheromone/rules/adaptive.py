@@ -7,6 +7,7 @@ import numpy as np
 from agents.arrays import Ints, Tour
 from agents.pheromone.nest import Harvest, Nest
 from agents.pheromone.rules.rule import RULES, TrailRule
+from agents.settings import Settings
 
 _LOWEST = 1e-5  # of the lower limit
 _HIGHEST = 0.5
@@ -34,6 +35,11 @@ class Adaptive(TrailRule):
         self.found = 0  # the cycle that last lowered `length`
         self.floor = min(_HIGHEST, 1 / math.sqrt(nest.terrain.layout.size) / 4)
         self.endings: Ints = np.zeros(nest.terrain.layout.size, np.int64)  # how many solutions each component has ended
+
+    @classmethod
+    def objection(cls, settings: Settings) -> str | None:
+        """It reads no `depositor`, so it can take the place of any algorithm's rule."""
+        return None
 
     def update(self, harvest: Harvest) -> None:
         nest, settings = self.nest, self.nest.settings
