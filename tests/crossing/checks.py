@@ -87,7 +87,7 @@ def check_costs(case, result, recording):
 
 def each_colony_has_the_problem_that_it_was_given(run):
     case = run.case
-    if not case.lacks("problem_exchange", "problem_queen"):
+    if not case.lacks("problem_exchange", "district_exchange", "problem_queen"):
         return
     for colony in case.colonies:
         given = dict(colony.get("problem", {}))

@@ -13,6 +13,7 @@ import numpy as np
 import swarm
 from agents.agent import AGENTS
 from agents.exchanges import EXCHANGES
+from agents.parts import is_bundled
 from tests.crossing.instances import KINDS, Instance, whole_numbers
 
 GRAINS = ("squad", "ant", "move")
@@ -99,7 +100,8 @@ def has_links(case):
 
 
 def built_in(registry):
-    return sorted(name for name, part in registry.items() if part.built_in)
+    """Return the names of swarm's own parts that work on any problem."""
+    return sorted(name for name, part in registry.items() if is_bundled(part) and part.works_on is None)
 
 
 BRIEF = {"annealing": {"temperatures": [50.0, 5.0], "cooling": 0.5}, "moves": {"evaluations": 30}}
@@ -129,6 +131,19 @@ def restarts(case, random):
     for colony in case.colonies:
         if colony["algorithm"] in ("mmas", "focused"):
             colony.update(restart_after=2, evaporation=0.8)
+
+
+@feature(0.25)
+def adaptive(case, random):
+    colony = random.choice(case.colonies)
+    if colony["algorithm"] not in ("focused", "cas"):  # their ants need their own trail rules
+        colony.update(trail_rule="adaptive", evaporation=0.9, restart_after=random.choice([0, 2, 30]))
+
+
+@feature(0.6, lambda case: case.kind == "maze")
+def backtracks(case, random):
+    for colony in case.colonies:
+        colony["backtracks"] = random.choice([0, 1, 3, 20])
 
 
 @feature(0.3)
@@ -348,6 +363,12 @@ class Stretch(Worst):
 def problem_exchange(case, random):
     without_trail_links(case)
     case.add("link", link(random, *random.sample(case.names, 2), "crossing-stretch") | {"every": random.randint(1, 3)})
+
+
+@feature(0.3, lambda case: can_divide(case) and has_several(case) and case.lacks("problem_decrees"))
+def district_exchange(case, random):
+    without_trail_links(case)
+    case.add("link", link(random, *random.sample(case.names, 2), "district") | {"every": random.randint(1, 3)})
 
 
 @swarm.queen("crossing-employer")
