@@ -11,9 +11,10 @@ class Matchmaker(swarm.Queen):
     """Starts a colony afresh once it has been idle for long, with the best tour of all to go by."""
 
     def rule(self) -> None:
-        leader = min(self.colonies.values(), key=lambda colony: colony.length)
-        for colony in self.colonies.values():
+        rivals = [colony for colony in self.colonies.values() if not colony.own_problem]
+        leader = min(rivals, key=lambda colony: colony.length, default=None)
+        for colony in rivals:
             idle = self.cycle - colony.improved
-            if colony is not leader and idle >= self.options.get("patience", 50):
+            if leader and colony is not leader and idle >= self.options.get("patience", 50):
                 self.reset(colony.name, f"idle for {idle} cycles")
                 self.move_tour(leader.name, colony.name, "the best tour so far", weight=20)

@@ -123,4 +123,5 @@ class QueenActor(Actor):
     def _standing(self, report: CycleReport) -> Standing:
         assert report.measures is not None
         measures = dict(zip(MEASURES, report.measures.tolist(), strict=True))
-        return Standing(report.colony, **_NO_BEST | _NOT_IMPROVED | self._facts[report.colony], **measures)
+        facts = _NO_BEST | _NOT_IMPROVED | self._facts[report.colony]
+        return Standing(report.colony, **facts, **measures, own_problem=report.apart)

@@ -15,7 +15,11 @@ _SENSED = 50  # times the insensitivity, for the trail of a tour that all ants w
 
 @QUEENS.add("organiser")
 class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
-    """Sends a stuck colony out afresh from the best tour, drawn to the best other colony and pushed from its twin."""
+    """Sends a stuck colony out afresh from the best tour, drawn to the best other colony and pushed from its twin.
+
+    She compares only colonies that have the scenario's problem. Any other starts afresh from its own best tour, and
+    keeps its links.
+    """
 
     remembers = ("deposits",)
 
@@ -25,6 +29,7 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
 
     def rule(self) -> None:
         ranked = sorted(self.colonies.values(), key=lambda colony: colony.length)
+        rivals = [colony for colony in ranked if not colony.own_problem]
         rankings = self._rankings()
         sources = self._trail_sources()
         for colony in ranked:
@@ -36,8 +41,12 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
                 self.retune(name, "its ants hardly sense its trail", deposit=self.deposits[number])
             elif why := self._why_stuck(colony):
                 self.reset(name, why)
-                self.move_tour(ranked[0].name, name, "the best tour so far", self.plan.colonies[name].size)
-                self._relink(name, sources.get(name, []), rankings[name])
+                shares = self.plan.colonies[name].size
+                if colony.own_problem:
+                    self.move_tour(name, name, "the best tour in its own problem", shares)
+                else:
+                    self.move_tour(rivals[0].name, name, "the best tour so far", shares)
+                    self._relink(name, sources.get(name, []), rankings[name])
 
     def _why_stuck(self, colony: Standing) -> str | None:
         patience = self.options.get("patience", _PATIENCE)
@@ -55,9 +64,11 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
         return colony.branching > 2 and 0 < laid < needed and deposit < 1e14
 
     def _rankings(self) -> dict[str, Ranking]:
-        """Return for each colony the ranking of those with which it can share a trail."""
+        """Return for each colony with the scenario's problem the ranking of those with which it can share a trail."""
         groups: dict[int, dict[str, int]] = {}
         for colony in sorted(self.colonies.values(), key=lambda colony: colony.recent_best):
+            if colony.own_problem:
+                continue
             cells = cells_mark(self.plan.variants.get(colony.name, {}), self.terrain.dense)
             groups.setdefault(cells, {})[colony.name] = self._numbers[colony.name]
         rankings: dict[str, Ranking] = {}
@@ -66,10 +77,11 @@ class Organiser(Queen, guarantees=Guarantee.COMPLETE_STATE):
         return rankings
 
     def _trail_sources(self) -> dict[str, list[str]]:
-        """Return the sources of the trail links into each colony."""
+        """Return the sources of the trail links into each colony, but for those with a problem of their own."""
+        own = {colony.name for colony in self.colonies.values() if colony.own_problem}
         sources: dict[str, list[str]] = {}
         for source, target, carries in self.links:
-            if carries == DEFAULT_CARRIES:
+            if carries == DEFAULT_CARRIES and source not in own:
                 sources.setdefault(target, []).append(source)
         return sources
 

@@ -31,6 +31,7 @@ class Standing:
         recent_best, improved: Its ants' best length since then, and the cycle that found it.
         cycle_best, mean, deviation, branching, entropy, distinct_tours: The last cycle's measures, which
             docs/recordings.md defines.
+        own_problem: Whether its costs or stops are others than the scenario's; its lengths then compare with no others.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Standing:
     branching: float
     entropy: float
     distinct_tours: float
+    own_problem: bool = False
 
 
 class Queen(Part):

@@ -1,9 +1,12 @@
+import numpy as np
 import pandas as pd
 import pydantic
 import pytest
 
 import swarm
 from tests.making import ROOT, linked, scenario
+
+POINTS = np.random.default_rng(1).random((20, 2)) * 100
 
 
 def decrees(tmp_path, plan):
@@ -18,6 +21,27 @@ def test_the_default_queen_resets_converged_colonies_and_links_them(tmp_path):
     assert given.weight.min() < 0 < given.weight.max()
     assert (given.reason != "").all()
     assert set(given.cycle % 10) == {2}
+
+
+@pytest.mark.parametrize("by_decree", [False, True])
+@pytest.mark.parametrize("problem", [{"stops": [1, 2, 3, 4, 5, 6]}, {"data": {"points": POINTS / 100}}])
+def test_the_default_queen_compares_only_colonies_with_the_scenarios_problem(tmp_path, problem, by_decree):
+    plan = {
+        "stop": {"cycles": 60},
+        "defaults": {"ants": 8, "alpha": 4},
+        "colony": [{"name": "a"}, {"name": "b"}, {"name": "other"}],
+        "queen": {"options": {"patience": 5}},
+    }
+    if by_decree:
+        plan["decree"] = [{"cycle": 2, "do": "change_problem", "to": "other", "problem": problem}]
+    else:
+        plan["colony"][2]["problem"] = problem
+    given = decrees(tmp_path, swarm.Scenario(plan, problem=POINTS))
+    moves = given.query("action == 'move'")
+    assert set(moves.source[moves.colony == "other"]) == {"other"}
+    assert set(moves.source[moves.colony == "a"]) in ({"a"}, {"b"}, {"a", "b"})
+    links = given.query("action == 'link'")
+    assert {*links.source, *links.colony} == {"a", "b"}
 
 
 def test_a_queen_gives_one_digest_on_workers_and_at_any_grain():
