@@ -22,6 +22,7 @@ class Move:
     repeat: Callable[[int], tuple[int, int]]  # from such bits to the chosen city, and a branch of `probe`
     row: int | None = None  # of the trail; by default the last city of the path
     heuristic: Reals | None = None  # by component, where the domain gives one at each step
+    steps_back: int = 0  # that the ant has taken out of dead ends before this move
 
 
 class Ants(Actor):

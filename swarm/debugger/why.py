@@ -102,6 +102,9 @@ def explain(replay: Replay, colony: Colony, cycle: int, ant: int, step: int, pro
     options.sort(key=lambda option: (-option.probability, -option.weight))
     rule = _BRANCHES[branch] + f", as it does with chance {odds.branch_chance:.3g}" * (odds.branch_chance < 1)
     rule += "; the probabilities are estimates, since its draws are too scattered to list" * (not odds.exact)
+    if move.steps_back:
+        steps = "1 step" if move.steps_back == 1 else f"{move.steps_back} steps"
+        rule += f"; it has taken {steps} back so far, and the dead ends that it left are closed"
     path = [ids[city] for city in move.path]
     subject = f"{problem.nouns[0]} {problem.row_ids[row]}" * (problem.layout.pheromone == "positions")
     if move.row is not None:

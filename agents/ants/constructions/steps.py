@@ -64,7 +64,8 @@ class SteppingAnts(SearchingAnts):
         weights = dict(zip(own.options[0, :count].tolist(), own.weights[0, :count].tolist(), strict=True))
         path = work.solution[work.order[: work.probe[steps.STEP]]].astype(np.uint32)
         heuristic = work.heuristic.copy() if self.terrain.rules.options else None
-        return Move(path, weights, draw, repeat, int(work.probe[steps.ROW]), heuristic)
+        steps_back = int(work.decided[step - 1])
+        return Move(path, weights, draw, repeat, int(work.probe[steps.ROW]), heuristic, steps_back)
 
     def _improve(self, tours: Cities, lengths: Reals, keys: Ints) -> None:
         """The part of a solution that a failed ant has built is left as it is."""

@@ -86,6 +86,21 @@ def test_an_ant_that_backtracks_leaves_every_dead_end(kind):
     assert lengths == [None, fewest_steps(comb)]
 
 
+def test_why_shows_only_the_moves_that_a_backtracking_ant_kept():
+    plan = [".....", ".###.", ".#...", ".#.##", ".#...", ".####", "....."]  # the dead end is longer than the way
+    walls = np.array([[sign == "#" for sign in line] for line in plan])
+    debugger = swarm.Debugger(scenario(Maze(walls), 1, ants=8, backtracks=100))
+    least = fewest_steps(walls)
+    rules = []
+    for ant in range(1, 9):
+        last = debugger.why("a", ant, least)
+        assert last.chosen == walls.size - 1
+        rules.append(last.rule)
+        with pytest.raises(swarm.InputError, match=f"ended after {least} moves"):
+            debugger.why("a", ant, least + 1)
+    assert {"steps back" in rule for rule in rules} == {False, True}
+
+
 def test_an_adaptive_run_is_resumed_with_its_digest(tmp_path):
     domain = Features(*FEATURES["planted"](0)[:2], 5)
     swarm.solve(domain, cycles=20, record=tmp_path / "run.db")
