@@ -14,6 +14,7 @@ from agents.colony.actions import Action
 from agents.colony.algorithm import Algorithm, objection_to
 from agents.colony.compiled_cycle import CompiledCycle
 from agents.colony.cycle_actor import CycleActor
+from agents.colony.measures import next_sampled
 from agents.colony.partitions import Partitions
 from agents.colony.plan import Plan, colony_of
 from agents.colony.problem_changes import ProblemChanges
@@ -64,10 +65,13 @@ class Colony(CycleActor):
             self._accept_messages()
         self.changes.at_once = False
         self.set_factors()
-        compiled = self._compiled if self._is_unobserved and self._is_unobserved() else None
-        built, is_updated = yield from self._run_stages(compiled) if compiled else self._construct_and_search()
-        if not is_updated:
-            self.algorithm.update(built, self.ends.learners)
+        if self._is_unobserved and self._is_unobserved() and self._compiled:
+            yield from self._run_stages(
+                self._compiled
+            )  # the three steps below, for this cycle and the quiet ones after it
+            return
+        built = yield from self._construct_and_search()
+        self.algorithm.update(built, self.ends.learners)
         self._report(built)
 
     @property
@@ -151,8 +155,8 @@ class Colony(CycleActor):
             else:
                 ends.accept(link, message)
 
-    def _construct_and_search(self) -> Waiting[tuple[Harvest, bool]]:
-        """Return what the colony's ants have built, after any local search, and that the update is still to come."""
+    def _construct_and_search(self) -> Waiting[Harvest]:
+        """Return what the ants of the whole colony have built, after any local search."""
         nest, settings, divided = self.nest, self.nest.settings, bool(self.partitions.others)
         by_moves, ranks = self.by_moves and self.algorithm.construction.stepwise, settings.search_share < 1
         # The ants of one partition cannot see the local updates of another's. So each partition updates its
@@ -175,7 +179,7 @@ class Colony(CycleActor):
         if before is not None and walked is not None:
             nest.trail.fill(before)
             self.dispatcher.apply_local_updates(walked)
-        return built, False
+        return built
 
     @functools.cached_property
     def _compiled(self) -> CompiledCycle | None:
@@ -186,18 +190,27 @@ class Colony(CycleActor):
         marked = self.plan.may_end_with(-math.inf if may_jump else math.inf)
         return CompiledCycle(self.algorithm, self.dispatcher, self.plan.measured, marked)
 
-    def _run_stages(self, compiled: CompiledCycle) -> Waiting[tuple[Harvest, bool]]:
-        """Run this cycle and the quiet ones after it. Return the last one's tours, and whether it is updated."""
+    def _run_stages(self, compiled: CompiledCycle) -> Waiting[None]:
+        """Run this cycle and the quiet ones after it in the driver, and finish the last in Python if it needs that."""
         if self.outbox:
             yield from self._flush()
-        nest, measures = self.nest, self.reporter.measures
-        last = nest.cycle if self.algorithm.biased or self.changes.are_waiting else self._quiet_until()
+        nest, measures, learners = self.nest, self.reporter.measures, self.ends.learners
+        first = nest.cycle
+        in_full = first if self.plan.queen else self.until
         if measures:
-            last = min(last, measures.next_sampled(nest.cycle, self.ends))
-        quiet, built, is_updated = compiled.run(last, not self.ends.learners)
+            in_full = min(in_full, next_sampled(first))
+        last = min(in_full, self._quiet_until())
+        if self.algorithm.biased or self.changes.are_waiting:
+            last = first
+        elif measures and self.ends.in_force:  # their influence is sampled as a cycle begins
+            last = max(first, min(last, next_sampled(first) - 1))
+        quiet, built, is_updated = compiled.run(last, not learners, in_full)
         if quiet:
-            self.reporter.report_quiet(nest, quiet, self.changes.take_notes(nest))
-        return built, is_updated
+            self.reporter.report_quiet(nest, first, quiet, self.changes.take_notes(nest))
+        if built:
+            if not is_updated:
+                self.algorithm.update(built, learners)
+            self._report(built)
 
     def _needs_all_tours(self) -> bool:
         readers = self.plan.measured or self.nest.keeps_harvest or self.algorithm.learners or self.ends.learners

@@ -1,6 +1,7 @@
 """Runs a colony's cycles as stages in one compiled driver, while nothing can observe its messages to its ants."""
 
 import math
+from itertools import accumulate
 from time import perf_counter
 from typing import NamedTuple
 
@@ -37,13 +38,13 @@ class Ran(NamedTuple):
     """What the driver has done.
 
     Attributes:
-        quiet: The cycles before the last, if there were any.
-        built: The last cycle's tours, which the next run overwrites.
-        is_updated: Whether the last cycle's trail update has been made too.
+        quiet: The cycles of which there is no more to tell than their rows, if there were any.
+        built: The tours of one more cycle, which Python has to finish, if there was one.
+        is_updated: Whether that cycle's trail update has been made already.
     """
 
     quiet: QuietRows | None
-    built: Harvest
+    built: Harvest | None
     is_updated: bool
 
 
@@ -69,7 +70,10 @@ class CompiledCycle:
         flags = nest.terrain.flags
         self._outputs = Outputs(self._built.lengths, np.empty(len(MEASURES) if measured else 0), flags.halt, flags.gil)
         self._measuring = self._staged_measures(measured, marked)
+        self._weighing = Stages(self._known)
+        nest.trail.weigh(self._weighing)
         self._updating = Stages()
+        self._outdates_weights = False
         self._update_of: object = None  # what the rule said its stages depend on
         self._run_cycles = unchecked(run_cycles)
         self._seconds = _LONGEST  # that one cycle last took
@@ -85,34 +89,38 @@ class CompiledCycle:
         is_plain = type(algorithm.construction).harvest is Construction.harvest
         return guides and is_plain and squads[0].actor.can_stage(settings) and can_stage()
 
-    def run(self, last: int, may_update: bool) -> Ran:
+    def run(self, last: int, may_update: bool, in_full: int) -> Ran:
         """Run the cycle under way, and further ones up to `last` for as long as Python has nothing to do in them.
 
-        Without `may_update`, or with a part that is written in Python, it only builds this cycle's tours.
+        Without `may_update`, or with a part that is written in Python, it only builds this cycle's tours. The cycle
+        `in_full` is never counted as quiet.
         """
         nest, first = self._nest, self._nest.cycle
         until, shorter_than = self._prepare_update() if may_update else (0, math.inf)
         if until < first:
-            last, shorter_than = first, math.inf
+            shorter_than = math.inf
         count = max(1, min(last - first + 1, until - first + 1, int(_LONGEST / self._seconds)))
-        log = np.empty((count, len(self._built.lengths) + len(self._outputs.measures)))
+        ants = len(self._built.lengths)
+        log = np.empty((count, ants + len(self._outputs.measures)))
         marks = np.empty(count, np.int64)
         nest.trail.weighed()
         began = perf_counter()
         updated = self._run_cycles(self._program, self._outputs, first, shorter_than, log, marks)
-        nest.cycle = int(self._program[CYCLE])
-        earlier = nest.cycle - first
-        self._seconds = (perf_counter() - began) / (earlier + 1) + 1e-9
+        nest.cycle = self._program.item(CYCLE)
+        ran = nest.cycle + 1 - first
+        self._seconds = (perf_counter() - began) / ran + 1e-9
         self._ants.raise_faults()
-        ants, quiet = len(self._built.lengths), None
-        if earlier:
-            fingerprints = marks[:earlier] if self._measuring.records else None
-            quiet = QuietRows(log[:earlier, :ants], fingerprints, log[:earlier, ants:] if log.shape[1] > ants else None)
-        if updated == earlier:  # Python parts may keep what they are given
-            return Ran(quiet, Harvest(self._built.tours.copy(), log[earlier, :ants]), False)
-        built = Harvest(self._built.tours, log[earlier, :ants])
-        self._algorithm.keep_harvest(built)
-        return Ran(quiet, built, True)
+        if updated == ran and self._outdates_weights:
+            nest.trail.touch()
+        rows = min(updated, in_full - first)
+        quiet = None
+        if rows:
+            fingerprints = marks[:rows] if self._measuring.records else None
+            quiet = QuietRows(log[:rows, :ants], fingerprints, log[:rows, ants:] if log.shape[1] > ants else None)
+        if updated < ran:  # Python parts may keep what they are given
+            return Ran(quiet, Harvest(self._built.tours.copy(), log[rows, :ants]), False)
+        self._algorithm.keep_harvest(self._built)
+        return Ran(quiet, Harvest(self._built.tours, log[rows, :ants]) if rows < ran else None, True)
 
     def _prepare_update(self) -> tuple[int, float]:
         """Return the last cycle that the staged update holds for, and the length below which it does not."""
@@ -127,8 +135,7 @@ class CompiledCycle:
             harvest = caste.staged_learning(stages, self._built) if caste.learns else self._built
             laying = StagedLaying(nest, harvest, rule.favoured(), stages, self._cycle)
             rule.lay_harvest(laying)
-            if laying.outdates_weights:
-                nest.trail.weigh(stages)
+            self._outdates_weights = laying.outdates_weights
             self._update_of = steady.depends_on
             self._link()
         return steady.until, steady.shorter_than
@@ -146,7 +153,8 @@ class CompiledCycle:
 
     def _link(self) -> None:
         """Write the phases into the program."""
-        phases = [stages.addresses() for stages in (self._building, self._updating, self._measuring)]
-        bounds = np.cumsum([RECORDS, *map(len, phases)]).tolist()
+        weighing = self._weighing if self._outdates_weights else Stages()
+        phases = [stages.addresses() for stages in (weighing, self._building, self._updating, self._measuring)]
+        bounds = list(accumulate(map(len, phases), initial=RECORDS))
         words = bounds + [address for phase in phases for address in phase]
         self._program[CYCLE + 1 : bounds[-1]] = words

@@ -29,6 +29,11 @@ def is_sampled(cycle: int) -> bool:
     return cycle % sampling_gap(cycle) == 0
 
 
+def next_sampled(cycle: int) -> int:
+    """Return the first sampled cycle from `cycle` on."""
+    return cycle + -cycle % sampling_gap(cycle)
+
+
 def measure_cycle(
     terrain: BaseTerrain, info: ChoiceInfo, watched: int, tours: Cities, lengths: Reals, out: Reals
 ) -> int:
@@ -91,11 +96,6 @@ class Measures:
         heard, carried, obeyed = self._log.take()
         influence, self._influence = self._influence or None, {}
         return measures, heard, obeyed, influence, drawn, carried
-
-    def next_sampled(self, cycle: int, ends: LinkEnds) -> int:
-        """Return the last cycle, from `cycle` on, that can end without another beginning in Python for its sample."""
-        sampled = cycle + -cycle % sampling_gap(cycle)
-        return sampled - 1 if ends.in_force and sampled > cycle else sampled
 
     def _options(self, nest: Nest) -> Floats2:
         """1 for each weight that is an option, and 0 for padding. A change of costs may change the candidates."""

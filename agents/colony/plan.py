@@ -145,9 +145,7 @@ class Plan:
         return last_change(self.changes, cycle) == cycle > 0
 
     def unchanged_until(self, cycle: int) -> int:
-        """Return the last cycle, from `cycle` on, before one that may begin with a decree or with other costs."""
-        if self.queen:
-            return cycle
+        """Return the last cycle, from `cycle` on, before one that may begin with a scheduled decree or new costs."""
         later = bisect.bisect_right(self._action_cycles, cycle)
         last = self._action_cycles[later] - 1 if later < len(self._action_cycles) else NEVER
         if self.changes:

@@ -47,15 +47,15 @@ class Reporter:
             self._actor.send_all(self._audience, report)
         nest.events.clear()
 
-    def report_quiet(self, nest: Nest, quiet: QuietRows, notes: tuple[Note, ...]) -> None:
-        """Report the cycles that the compiled driver has run to their end, before the one under way."""
+    def report_quiet(self, nest: Nest, first: int, quiet: QuietRows, notes: tuple[Note, ...]) -> None:
+        """Report the cycles that the compiled driver has run to their end, from `first` on."""
         lengths, fingerprints, measures = quiet
         if surplus := nest.terrain.surplus:
             lengths += surplus
             if measures is not None:
                 measures[:, :2] += surplus
         more = self.measures.fields(measures[0], None) if self.measures and measures is not None else ()
-        report = self._account(nest, nest.cycle - len(lengths), lengths[0], None, more, lengths.shape[1], notes)
+        report = self._account(nest, first, lengths[0], None, more, lengths.shape[1], notes)
         self._actor.send(RUNNER, QuietCycles(report, lengths, fingerprints, measures))
         nest.events.clear()
 

@@ -11,7 +11,7 @@ from agents.kernels.core.gil import await_gil, peek, release_gil
 from agents.kernels.core.jit import inline, kernel
 from agents.kernels.core.simd import pointer
 
-CYCLE, BUILD, UPDATE, MEASURE, END, RECORDS = range(6)
+CYCLE, WEIGH, BUILD, UPDATE, MEASURE, END, RECORDS = range(7)
 """The places in a program: the cycle under way, where each phase's records begin and end, and their addresses."""
 
 
@@ -50,13 +50,15 @@ def run_cycles(program: Ints, outputs: Outputs, first: int, shorter_than: float,
     """Run a cycle for each row of `log`, from `first` on. Returns how many of them have had their trail updated.
 
     A cycle stops before its update if an ant's length is below `shorter_than`; `program[CYCLE]` says which cycle it
-    is. A row of `log` gets the lengths, and but for the last row the measures. `marks` gets the trail's fingerprints.
+    is. A row of `log` gets the lengths and the measures. `marks` gets the trail's fingerprints.
     """
     release_gil(outputs.gil)
     lengths, measures = outputs.lengths, outputs.measures
     done = 0
     while done < len(log):
         program[CYCLE] = first + done
+        if done:  # the caller has weighed for the first, since links may have changed the factors
+            _run_phase(program, WEIGH)
         _run_phase(program, BUILD)
         row, improves = pointer(log, done * log.shape[1]), False
         for ant in range(len(lengths)):
@@ -65,11 +67,11 @@ def run_cycles(program: Ints, outputs: Outputs, first: int, shorter_than: float,
         if improves:
             break
         _run_phase(program, UPDATE)
-        done += 1
-        if done == len(log) or peek(outputs.halt, 0):
-            break
-        marks[done - 1] = _run_phase(program, MEASURE)
+        marks[done] = _run_phase(program, MEASURE)
         for column in range(len(measures)):
             row[len(lengths) + column] = measures[column]
+        done += 1
+        if peek(outputs.halt, 0):
+            break
     await_gil(outputs.gil)
     return done

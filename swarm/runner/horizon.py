@@ -9,13 +9,16 @@ _QUEUED_BYTES = 2**26  # of messages that may wait for one slow listener
 class Horizon:
     """Measures the run's pace, and keeps the last allowed cycle about `ahead` seconds of work ahead.
 
+    Where it can, that is a multiple of `stride`, after which colonies leave their compiled cycles anyway.
+
     Attributes:
         granted: The last cycle that colonies may run.
         renew_at: The cycle after which the runner moves it on.
         front: Of unsynchronised colonies, the last cycle that any has ended.
     """
 
-    def __init__(self, message_bytes: int) -> None:
+    def __init__(self, message_bytes: int, stride: int = 1) -> None:
+        self._stride = stride
         self.ahead = 0.05
         self._most_ahead = max(2, min(_MOST_AHEAD, _QUEUED_BYTES // message_bytes))
         self.restart(0)
@@ -26,7 +29,11 @@ class Horizon:
 
     def next(self, front: int, last: int, seconds_left: float) -> tuple[int, int]:
         """Return the new `granted` and `renew_at`, now that the cycle `front` has ended. None may pass `last`."""
-        horizon = max(self.granted, min(last, front + self._window(front, seconds_left)))
+        horizon = front + self._window(front, seconds_left)
+        if horizon - front >= self._stride:
+            horizon += self._stride // 2
+            horizon -= horizon % self._stride
+        horizon = max(self.granted, min(last, horizon))
         return horizon, min(horizon, max(front + 1, (front + horizon) // 2))
 
     def _window(self, cycle: int, seconds_left: float) -> int:

@@ -58,7 +58,8 @@ class Runner(Actor):
         self._numbers = {name: number for number, name in enumerate([*plan.colonies, *plan.agents])}
         self.bests = Bests(plan, scenario.problem.layout)
         self.history = History(plan, sample_calls)
-        self.horizon = Horizon(trail_bytes if plan.may_send_large_messages() else 1)
+        stride = min((link.every for link in plan.links), default=1)
+        self.horizon = Horizon(trail_bytes if plan.may_send_large_messages() else 1, stride)
         self.snapshots = Snapshots(1 + len(self._numbers) + bool(plan.queen))
         self._digest = Digest()
         self._stop_rule = StopRule(scenario, self.history)

@@ -4,13 +4,14 @@ A stage is a record of int64: the address of a thunk, that of the kernel's machi
 arguments as numba passes them. The thunk loads those and calls the kernel, so no kernel is compiled a second time.
 """
 
+import array
+import ctypes
 import functools
 import struct
 import threading
 from typing import Any, NamedTuple
 
 import llvmlite.binding as llvm
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
@@ -70,32 +71,34 @@ class Stages(AtOnce):
         self._kept: list[Any] = []
 
     def call(self, kernel: Any, *arguments: Any) -> None:
-        signature, function = _entry(*as_tuple(kernel))
+        forms, function = _entry(*as_tuple(kernel))
         words, kinds = [0, function, 0], ""
-        for kind, value in zip(signature, arguments, strict=True):
-            own_words, own_kinds = self._flattened(kind, value)
+        for form, value in zip(forms, arguments, strict=True):
+            own_words, own_kinds = self._flattened(form, value)
             words += own_words
             kinds += own_kinds
         words[THUNK] = _thunk(kinds)
-        self.records.append(np.array(words, np.int64))
+        self.records.append(array.array("q", words))
         self._kept.append(arguments)
 
     def number(self, array: Any, index: int = 0) -> Any:
         return Cell(array, index)
 
     def addresses(self) -> list[int]:
-        return [address_of(record) for record in self.records]
+        return [record.buffer_info()[0] for record in self.records]
 
-    def _flattened(self, kind: Any, value: Any) -> tuple[list[int], str]:
-        if not isinstance(kind, types.BaseTuple):
-            return _flattened(kind, value)
+    def _flattened(self, form: "_Form", value: Any) -> tuple[list[int], str]:
+        if not form.fields:
+            return _flattened(form, value)
         if id(value) not in self._known:
-            self._known[id(value)] = value, _flattened(kind, value)
+            self._known[id(value)] = value, _flattened(form, value)
         return self._known[id(value)][1]
 
 
-def address_of(array: Any) -> int:
-    return int(array.__array_interface__["data"][0])
+def address_of(values: Any) -> int:
+    if values.size and values.flags.writeable:  # this way takes a fifth of the time
+        return ctypes.addressof(ctypes.c_char.from_buffer(values))
+    return int(values.__array_interface__["data"][0])
 
 
 @functools.cache
@@ -114,30 +117,48 @@ def can_stage() -> bool:
         return False
 
 
-def _flattened(kind: Any, value: Any) -> tuple[list[int], str]:
+class _Form(NamedTuple):
+    """How an argument is passed: as a number with this `letter`, as an array, or as the `fields` of a tuple."""
+
+    letter: str = ""
+    dtype: Any = None
+    ndim: int = 0
+    fields: tuple[Any, ...] = ()
+
+
+def _form_of(kind: Any) -> _Form:
+    if isinstance(kind, types.Array):
+        return _Form(dtype=np.dtype(kind.dtype.name), ndim=kind.ndim)
+    if isinstance(kind, types.BaseTuple):
+        return _Form(fields=tuple(map(_form_of, kind)))
+    return _Form("d" if isinstance(kind, types.Float) else "b" if isinstance(kind, types.Boolean) else "i")
+
+
+def _flattened(form: _Form, value: Any) -> tuple[list[int], str]:
     """Return the words of one argument, and a letter for the type of each."""
     if type(value) is Cell:
-        return [address_of(value.array) + 8 * value.index], "D" if kind == numba.float64 else "I"
-    if isinstance(kind, types.Array):
-        if value.dtype.name != kind.dtype.name or value.ndim != kind.ndim or not value.flags.c_contiguous:
-            raise TypeError(f"a stage needs {kind}, not {value.dtype} of the shape {value.shape}")
+        return [address_of(value.array) + 8 * value.index], form.letter.upper()
+    if form.ndim:
+        if value.dtype != form.dtype or value.ndim != form.ndim or not value.flags.c_contiguous:
+            raise TypeError(f"a stage needs {form.dtype} in {form.ndim} dimensions, not {value.dtype} in {value.shape}")
         words = [0, 0, value.size, value.itemsize, address_of(value), *value.shape, *value.strides]
         return words, "i" * len(words)
-    if isinstance(kind, types.BaseTuple):
-        fields = [_flattened(*pair) for pair in zip(kind, value, strict=True)]
+    if form.fields:
+        fields = [_flattened(*pair) for pair in zip(form.fields, value, strict=True)]
         return [word for words, _ in fields for word in words], "".join(kinds for _, kinds in fields)
-    if isinstance(kind, types.Float):
+    if form.letter == "d":
         return [*_FROM_BITS(_TO_BITS(value))], "d"
-    return [int(value or 0)], "b" if isinstance(kind, types.Boolean) else "i"
+    return [int(value or 0)], form.letter
 
 
 @functools.cache
-def _entry(kernel: Any, *absent: str) -> tuple[tuple[Any, ...], int]:
-    """Return a kernel's signature, and the address of its machine code."""
+def _entry(kernel: Any, *absent: str) -> tuple[list[_Form], int]:
+    """Return the forms of a kernel's arguments, and the address of its machine code."""
     prepare([(kernel, *absent)])
     signature = _signature(kernel, absent)
     compiled = kernel.overloads[signature]
-    return signature, int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    return [_form_of(kind) for kind in signature], int(address)
 
 
 @functools.cache
