@@ -21,11 +21,12 @@ from agents.kernels.driver import run_cycles
 from agents.kernels.pheromone.update import blend_along
 from agents.parts import guarantees
 from agents.pheromone import trail
+from agents.pheromone.rules import RULES
 from agents.search import SEARCHES
 from agents.settings import Settings
 from transport.actor import Actor, Address
 
-_WORTH_THREADS = 4000  # steps in a cycle, from which colonies run side by side
+_WORTH_THREADS = 4000  # steps between two returns to Python, from which colonies run side by side
 _WORTH_A_THREAD = 50_000  # and from which one caste is split
 
 
@@ -52,10 +53,17 @@ def _blends_along(plan: Plan) -> bool:
     return bool(plan.queen or plan.actions) or not all(guarantees(part, Guarantee.LAYS_NO_TOURS) for part in with_trail)
 
 
-def gains_from_threads(plan: Plan, cities: int) -> bool:
+def gains_from_threads(plan: Plan, domain: Domain, cities: int) -> bool:
     """Whether any colony's ants are busy for long enough. Small ones would only take turns at the GIL."""
-    steps = (s.size * construction_of(s).steps_per_ant(s, cities) for s in plan.colonies.values())
-    return any(count >= _WORTH_THREADS for count in steps)
+    stride = 1 if plan.queen else min((link.every for link in plan.links), default=_WORTH_THREADS)
+    for settings in plan.colonies.values():
+        steps = settings.size * construction_of(settings).steps_per_ant(settings, cities)
+        is_staged = TOURS in domain.abilities and guarantees(RULES[settings.trail_rule], Guarantee.STAGED)
+        if is_staged and len(plan.colonies) > 1 and len(settings.castes) == 1:
+            steps *= stride
+        if steps >= _WORTH_THREADS:
+            return True
+    return False
 
 
 def build_actors(

@@ -19,7 +19,7 @@ from benchmarks.startup import ROOT, run
 
 PAIRS = 5
 RULES = ("ant-system", "elitist", "rank-based", "mmas", "acs", "best-worst", "focused", "cas", "population")
-_PRESETS = {"population": "p-aco"}
+_PRESETS = {"population": "p-aco", "focused": "ant-system"}
 Side = tuple[Path, list[object]]  # a checkout, and the options of `swarm run`
 Rows = Iterator[list[str]]
 
@@ -53,7 +53,7 @@ _TWO_THREADS: tuple[Side, Side] = (ROOT, ["--threads", 2]), (ROOT, ["--threads",
 
 def colony(other: Path, folder: Path) -> Rows:
     for rule in RULES:
-        tables = small(10_000, algorithm=_PRESETS.get(rule, rule), local_search="none")
+        tables = small(10_000, algorithm=_PRESETS.get(rule, rule), trail_rule=rule)
         yield compared(f"10 ants on 50 cities, `{rule}`", folder, tables, *beside(other))
 
 

@@ -65,7 +65,7 @@ class Colony(CycleActor):
             self._accept_messages()
         self.changes.at_once = False
         self.set_factors()
-        if self._is_unobserved and self._is_unobserved() and self._compiled:
+        if self._is_unobserved and self._is_unobserved() and self._compiled and self._compiled.is_current:
             yield from self._run_stages(
                 self._compiled
             )  # the three steps below, for this cycle and the quiet ones after it

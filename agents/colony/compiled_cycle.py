@@ -75,6 +75,8 @@ class CompiledCycle:
         self._updating = Stages()
         self._outdates_weights = False
         self._update_of: object = None  # what the rule said its stages depend on
+        self._best_tour = nest.best_tour
+        self._settings, self._trail = nest.settings, nest.trail
         self._run_cycles = unchecked(run_cycles)
         self._seconds = _LONGEST  # that one cycle last took
         self._link()
@@ -88,6 +90,11 @@ class CompiledCycle:
         guides = not caste.guided or guarantees(caste, Guarantee.STAGED)
         is_plain = type(algorithm.construction).harvest is Construction.harvest
         return guides and is_plain and squads[0].actor.can_stage(settings) and can_stage()
+
+    @property
+    def is_current(self) -> bool:
+        """Whether no part has given the nest other settings or another trail."""
+        return self._nest.settings is self._settings and self._nest.trail is self._trail
 
     def run(self, last: int, may_update: bool, in_full: int) -> Ran:
         """Run the cycle under way, and further ones up to `last` for as long as Python has nothing to do in them.
@@ -130,13 +137,15 @@ class CompiledCycle:
             return 0, math.inf
         assert isinstance(rule, StagedRule)
         steady = rule.steady()
-        if steady.until >= nest.cycle and steady.depends_on != self._update_of:
+        is_outdated = steady.depends_on != self._update_of or nest.best_tour is not self._best_tour
+        if is_outdated and steady.until >= nest.cycle:
             self._updating = stages = Stages(self._known)
             harvest = caste.staged_learning(stages, self._built) if caste.learns else self._built
             laying = StagedLaying(nest, harvest, rule.favoured(), stages, self._cycle)
             rule.lay_harvest(laying)
             self._outdates_weights = laying.outdates_weights
             self._update_of = steady.depends_on
+            self._best_tour = nest.best_tour
             self._link()
         return steady.until, steady.shorter_than
 

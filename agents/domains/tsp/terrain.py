@@ -128,7 +128,7 @@ class Terrain(Geometry, BaseTerrain):
         return np.maximum(lengths, self.shortest / 2)
 
     def edges(self, tour: Tour) -> tuple[Tour, Tour]:
-        return tour, np.roll(tour, -1)
+        return tour, np.concatenate((tour[1:], tour[:1]))
 
     def as_tour(self, tour: Any) -> Tour:
         """A read-only copy as uint32. Raises ValueError unless it holds each city once."""
