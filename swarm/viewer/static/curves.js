@@ -6,7 +6,7 @@ const charts = new Map();
 function ticks(low, high, most) {
   const rough = (high - low) / most, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= rough), found = [];
-  for (let k = Math.ceil(low / step); k * step <= high && found.length < 12; k++) found.push(k * step);
+  for (let k = Math.ceil(low / step); k * step <= high && found.length < 12; k++) found.push(k * step || 0); // never −0
   return found;
 }
 
