@@ -20,7 +20,7 @@ from agents.kernels.core.jit import prepare
 from agents.kernels.steps.hooks import CALLS, SIGNATURE, SIZE, STEPS, evaluate
 from agents.kernels.steps.records import data_reader, new_record, word_of
 from agents.user_code.callbacks import compiled_callback, gist
-from agents.user_code.copies import CheckedCopier, PlainCopier
+from agents.user_code.copies import CheckedCopier, PlainCopier, with_checked_helpers
 from agents.user_code.fingerprints import fingerprint
 from agents.user_code.references import plain_function
 from transport.actor import RunFailed
@@ -124,6 +124,11 @@ class Hook:
         function = PlainCopier().of(self._function) if self._hooks.compiled else self._function
         with np.errstate(all="ignore"):
             return function(*self._hooks.arguments, solution.astype(np.int64), *more)
+
+    def with_checked_helpers(self, solution: Ints) -> Any:
+        """Call a plain function with checked copies of the jitted ones that it names. Return None if it names none."""
+        function = with_checked_helpers(self._function)
+        return function and function(*self._hooks.arguments, solution.astype(np.int64))
 
     def refuse(self, cause: str, solution: Ints | None = None, raised: BaseException | None = None) -> NoReturn:
         """Raise a `HookError` that names this hook."""

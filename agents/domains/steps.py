@@ -31,6 +31,8 @@ _NOT_A_FUNCTION = (
     "that has changed during the run or differs on a worker."
 )
 _CACHED_AS_SETS = "With cache_costs and pheromone on components, it must not depend on their order either."
+_FIND_THE_INDEX = "To see where, call that function's `py_func`."
+_FROZEN = "numba keeps the values that globals had at a function's first call. Pass those that change as arguments."
 _COMPILED_OTHERWISE = (
     "The likely cause is a global that has changed during the run, a random number, an array from np.empty that is "
     "read before it is written, or a whole number beyond 64 bits."
@@ -194,7 +196,7 @@ class StepTerrain(BaseTerrain):
             causes = f"{_NOT_A_FUNCTION} {_CACHED_AS_SETS}" if as_sets else _NOT_A_FUNCTION
             return f"it costs {measured:.12g} when it is measured again. {causes}"
         if not self.hooks.compiled:
-            return None
+            return self._fault_of_helpers(self.hooks["cost"], tour, claimed)
         cost, share = self.hooks["cost"], 1e-4 if self.hooks.code.single_precision else 1e-9
         try:
             plain = cost.in_python(self.components(tour))
@@ -205,6 +207,18 @@ class StepTerrain(BaseTerrain):
         if self._agree(claimed, as_cost(plain), share):
             return None
         return f"it costs {plain} in plain Python. {_COMPILED_OTHERWISE}"
+
+    def _fault_of_helpers(self, cost: Hook, tour: Tour, claimed: float) -> str | None:
+        """Return what is wrong with the jitted functions that a plain cost calls, or None."""
+        try:
+            checked = cost.with_checked_helpers(self.components(tour))
+        except IndexError:
+            return f"a jitted function that the cost calls uses an index out of range. {_FIND_THE_INDEX}"
+        except Exception:  # the copy cannot stand in for the function, which says nothing about the result
+            return None
+        if checked is None or self._agree(claimed, as_cost(checked), 1e-4):  # a parallel sum rounds in another order
+            return None
+        return f"it costs {checked} when the jitted functions that the cost calls are compiled anew. {_FROZEN}"
 
     def _agree(self, first: float, second: float, share: float) -> bool:
         """Return whether two costs differ by no more than rounding does. Near 0, the size of other costs counts."""

@@ -5,13 +5,15 @@ compiled code. It compiles a copy that has today's globals and checks its indice
 copy that is plain Python throughout.
 """
 
+import functools
 import types
+from dataclasses import dataclass, field
 from typing import Any
 
 import numba
 import numpy as np
 
-from agents.user_code.fingerprints import declared_types
+from agents.user_code.fingerprints import declared_types, fingerprint
 from agents.user_code.references import enclosed, is_jitted, named, names_in, plain_function
 
 # Parallel loops cannot check indices, and abort the process when two threads enter one.
@@ -95,3 +97,37 @@ class PlainCopier(_Copier):
         if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "iuf" and value.dtype.itemsize < 8:
             return value.astype(np.float64 if value.dtype.kind == "f" else np.int64)
         return value
+
+
+class _HelperCopier(_Copier):
+    """Copies a plain function, and gives it checked copies of the jitted functions that it names."""
+
+    has_helpers = False
+
+    def _value(self, value: Any, names: list[str], modules: tuple[types.ModuleType, ...] = ()) -> Any:
+        if not is_jitted(value):
+            return super()._value(value, names, modules)
+        self.has_helpers = True
+        return _checked(_Helper(fingerprint(value).mark, value))
+
+
+@dataclass(frozen=True)
+class _Helper:
+    """A jitted function, which equals any other with the same code and globals."""
+
+    mark: str
+    function: Any = field(compare=False)
+
+
+@functools.lru_cache(maxsize=16)
+def _checked(helper: _Helper) -> Any:
+    return CheckedCopier(helper.mark).of(helper.function)
+
+
+def with_checked_helpers(function: Any) -> Any | None:
+    """Return a copy of a plain function that calls checked copies of jitted functions; None if it names none."""
+    if not isinstance(function, types.FunctionType):
+        return None
+    copier = _HelperCopier()
+    copy = copier.of(function)
+    return copy if copier.has_helpers else None

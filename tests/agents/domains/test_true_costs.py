@@ -137,6 +137,22 @@ def test_an_earlier_exception_is_not_reported_in_a_later_run():
         solve(objective)
 
 
+def test_a_plain_cost_fails_the_run_if_its_jitted_helper_has_frozen_an_old_value():
+    prices = np.ones(4)
+    helper = numba.njit(lambda order: prices[order[0]])
+    assert swarm.solve(objective=lambda order: helper(order), size=4, cycles=2).cost == 1
+    prices *= 100
+    with pytest.raises(swarm.RunFailed, match=r"costs 100.*compiled anew.*as arguments"):
+        swarm.solve(objective=lambda order: helper(order), size=4, cycles=2)
+
+
+def test_a_plain_cost_fails_the_run_if_its_jitted_helper_reads_out_of_range():
+    prices = np.ones(20)
+    helper = numba.njit(lambda order, table: table[order[0] + 4])
+    with pytest.raises(swarm.RunFailed, match="index out of range"):
+        swarm.solve(objective=lambda order: helper(order, prices[:4]), size=4, cycles=2)
+
+
 def test_a_cost_that_does_not_repeat_fails_the_run():
     noise = np.random.default_rng(0)
     with pytest.raises(swarm.RunFailed, match=r"when it is measured again.*random number"):
