@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import inspect
 import random
 import zlib
 from collections import deque
@@ -121,7 +122,8 @@ def _attributes(part: Part, remembered: bool) -> dict[str, int]:
     left_out = {*part.given, *part.derived, *(() if remembered else part.remembers)}
     found = {}
     for name in dict.fromkeys([*vars(part), *of_classes]):
-        if name in left_out or name.startswith("__") or hasattr(getattr(kind, name, None), "__get__"):
+        is_computed = hasattr(inspect.getattr_static(kind, name, None), "__get__")
+        if name in left_out or name.startswith("__") or is_computed:
             continue
         value = getattr(part, name)
         is_trail = isinstance(value, np.ndarray) and nest and np.may_share_memory(value, nest.trail.values)
