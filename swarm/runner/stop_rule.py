@@ -46,7 +46,7 @@ class StopRule:
 
     def _is_spent(self, cycle: int) -> bool:
         """Return whether the calls are used up, or one more cycle of searches would pass them by over a tenth."""
-        usual = self._history.cost_calls / cycle
+        usual = min(self._history.cost_calls / cycle, self._history.most_calls)  # the mean includes the samples
         searches = usual > 1.5 * self._ants
         allowed = max((self._stop.cost_calls or 0) / 10, self._ants)
         return self.calls_left <= 0 or (searches and usual > self.calls_left + allowed)

@@ -36,8 +36,8 @@ def close_to(cost):
 
 
 def expect_no_alarm(remark):
-    assert "departs" not in remark
-    assert "would go differently" not in remark
+    assert "departs" not in remark, remark
+    assert "would go differently" not in remark, remark
 
 
 def check_case(case, folder):
@@ -231,7 +231,11 @@ def a_budget_of_calls_ends_a_resumed_run_as_it_ends_a_whole_one(run):
         limits = {"cost_calls": run.result.cost_calls // 2, "cycles": run.case.cycles}
         whole = swarm.run(run.scenario, record=path, **limits)
         check_costs(run.case, whole, swarm.load(path))
-        assert whole.cost_calls >= limits["cost_calls"] or whole.cycles == run.case.cycles
+        # Where searches call the cost, a run ends before a cycle that would pass the budget by more than a tenth.
+        budget = limits["cost_calls"]
+        next_would_pass = whole.cost_calls + whole.cost_calls / whole.cycles > 1.1 * budget
+        may_end_early = next_would_pass and whole.cost_calls > 1.5 * whole.tours
+        assert whole.cost_calls >= budget or may_end_early or whole.cycles == run.case.cycles
         assert whole.stopped_by == "cost_calls" or whole.cycles == run.case.cycles
         if whole.cycles > 1:
             swarm.run(run.scenario, record=path, overwrite=True, **limits | {"cycles": whole.cycles - 1})
