@@ -152,7 +152,7 @@ class Bests:
 
     def _rank(self, best: Best) -> tuple[float, int, int]:
         """Ties go to the earlier cycle, and then by the scenario's order."""
-        return best.length, best.cycle, self._places[best.finder]
+        return best.length, best.cycle, self._places.get(best.finder, -1)  # a sample is no actor
 
     def _propose(self, best: Best, cycle: int) -> None:
         self._forget_outdated_proposal(cycle)
