@@ -13,11 +13,10 @@ from agents.colony.algorithm import kernels_for, parts_of
 from agents.colony.colony import Colony
 from agents.colony.plan import Grain, Plan, colony_of
 from agents.colony.world import WorldActor
-from agents.domains.domain import TOURS, Domain
+from agents.domains.domain import Domain
 from agents.domains.terrain import BaseTerrain
 from agents.guarantees import Guarantee
 from agents.kernels.construction.local_update import apply_local_updates
-from agents.kernels.driver import run_cycles
 from agents.kernels.pheromone.update import blend_along
 from agents.parts import guarantees
 from agents.pheromone import trail
@@ -39,8 +38,6 @@ def kernels_of(plan: Plan, domain: Domain) -> list[Any]:
         kernels += SEARCHES[name].kernels_ahead(domain, changing=bool(plan.changes))
     if plan.measured:
         kernels += measures.KERNELS
-    if TOURS in domain.abilities:
-        kernels.append(run_cycles)
     if any(settings.updates_locally for settings in plan.colonies.values()):
         kernels.append(apply_local_updates)
     return [kernel for kernel in dict.fromkeys(kernels) if kernel is not blend_along or _blends_along(plan)]
@@ -53,13 +50,14 @@ def _blends_along(plan: Plan) -> bool:
     return bool(plan.queen or plan.actions) or not all(guarantees(part, Guarantee.LAYS_NO_TOURS) for part in with_trail)
 
 
-def gains_from_threads(plan: Plan, domain: Domain, cities: int) -> bool:
+def gains_from_threads(plan: Plan, cities: int) -> bool:
     """Whether any colony's ants are busy for long enough. Small ones would only take turns at the GIL."""
     stride = 1 if plan.queen else min((link.every for link in plan.links), default=_WORTH_THREADS)
     for settings in plan.colonies.values():
         steps = settings.size * construction_of(settings).steps_per_ant(settings, cities)
-        is_staged = TOURS in domain.abilities and guarantees(RULES[settings.trail_rule], Guarantee.STAGED)
-        if is_staged and len(plan.colonies) > 1 and len(settings.castes) == 1:
+        parts = construction_of(settings), RULES[settings.trail_rule]
+        is_staged = len(settings.castes) == 1 and all(guarantees(part, Guarantee.STAGED) for part in parts)
+        if is_staged and len(plan.colonies) > 1:
             steps *= stride
         if steps >= _WORTH_THREADS:
             return True

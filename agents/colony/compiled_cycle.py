@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.ants.constructions import Construction
 from agents.ants.dispatch import Dispatcher, Squad
 from agents.arrays import Ints, Reals2
 from agents.colony.algorithm import Algorithm
@@ -88,8 +87,8 @@ class CompiledCycle:
         if others or len(squads) > 1 or (settings.searches and settings.search_share < 1):
             return False
         guides = not caste.guided or guarantees(caste, Guarantee.STAGED)
-        is_plain = type(algorithm.construction).harvest is Construction.harvest
-        return guides and is_plain and squads[0].actor.can_stage(settings) and can_stage()
+        is_staged = guarantees(algorithm.construction, Guarantee.STAGED)
+        return guides and is_staged and squads[0].actor.can_stage(settings) and can_stage()
 
     @property
     def is_current(self) -> bool:
@@ -133,9 +132,8 @@ class CompiledCycle:
         """Return the last cycle that the staged update holds for, and the length below which it does not."""
         rule, caste, nest = self._algorithm.rule, self._caste, self._nest
         is_staged = guarantees(rule, Guarantee.STAGED) and (not caste.learns or guarantees(caste, Guarantee.STAGED))
-        if not is_staged or nest.best_tour is None:
+        if not is_staged or not isinstance(rule, StagedRule) or nest.best_tour is None:
             return 0, math.inf
-        assert isinstance(rule, StagedRule)
         steady = rule.steady()
         is_outdated = steady.depends_on != self._update_of or nest.best_tour is not self._best_tour
         if is_outdated and steady.until >= nest.cycle:

@@ -124,7 +124,7 @@ class Host:
     @property
     def _threads(self) -> int:
         compiled = self.scenario.problem.domain.compiled  # threads in Python would only take turns at the GIL
-        gains = compiled and gains_from_threads(self.scenario.plan, self.scenario.problem.domain, self.terrain.cities)
+        gains = compiled and gains_from_threads(self.scenario.plan, self.terrain.cities)
         return self.placement.threads or (cores() if gains else 1)
 
     def open(self, snapshot: Snapshot, cancelled: Callable[[], bool]) -> None:

@@ -24,6 +24,7 @@ from agents.kernels.core.jit import prepare
 from agents.kernels.core.random import draw_of_step
 from agents.kernels.core.simd import WIDE
 from agents.kernels.core.stages import AT_ONCE, AtOnce, Stages
+from agents.kernels.driver import run_cycles
 from agents.messages import Forage, Moved, Polish, Stride, ToursBuilt
 from agents.parts import guarantees
 from agents.search import SEARCHES
@@ -139,7 +140,7 @@ class WalkingAnts(SearchingAnts):
 
 
 @CONSTRUCTIONS.add("walk")
-class Walk(Construction, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS):
+class Walk(Construction, guarantees=Guarantee.TRUSTED | Guarantee.STAGED | Guarantee.LAYS_NO_TOURS):
     """Every ant builds a tour from nothing. With `crossover`, a carried tour is crossed with the colony's best."""
 
     reads = ()
@@ -191,7 +192,7 @@ class Walk(Construction, guarantees=Guarantee.TRUSTED | Guarantee.LAYS_NO_TOURS)
         absent += ["own"] * (CHOICE_RULES[settings.choice].choose is None)
         guided = {CASTES[name].guided for name, share in settings.castes.items() if share}
         walks = [(walk, *absent, *["guide"] * (not each)) for each in guided]
-        return [*SEARCHES[settings.local_search].kernels, *walks]
+        return [*SEARCHES[settings.local_search].kernels, *walks, run_cycles]
 
     @classmethod
     def prepare(cls, terrain: BaseTerrain, settings: Settings) -> None:

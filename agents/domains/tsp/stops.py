@@ -19,6 +19,8 @@ class AllStops(Numbering):
         self._cities = cities
 
     def own(self, solution: Tour) -> Tour:
+        if len(solution) == self._whole.size > solution.item(-1):  # padding would be at the end
+            return solution
         solution = solution[solution < self._whole.size]
         if len(solution) == self._cities < self._whole.size and solution.max() < self._cities:
             return np.append(solution, np.uint32(self._cities))
