@@ -28,6 +28,8 @@ from agents.parts import Part, create, label_of
 from agents.pheromone.nest import Harvest, Nest
 from transport.actor import Address, Message, State, Waiting
 
+_FIRST_STAGED = 8  # most earlier cycles find a better tour, and the first report should not wait for the stages
+
 
 class Colony(CycleActor):
     """A colony, or one partition of it. It runs each cycle as soon as the messages that it is owed have come.
@@ -65,10 +67,8 @@ class Colony(CycleActor):
             self._accept_messages()
         self.changes.at_once = False
         self.set_factors()
-        if self._is_unobserved and self._is_unobserved() and self._compiled and self._compiled.is_current:
-            yield from self._run_stages(
-                self._compiled
-            )  # the three steps below, for this cycle and the quiet ones after it
+        if compiled := self._usable_stages():  # the three steps below, for this cycle and the quiet ones after it
+            yield from self._run_stages(compiled)
             return
         built = yield from self._construct_and_search()
         self.algorithm.update(built, self.ends.learners)
@@ -180,6 +180,12 @@ class Colony(CycleActor):
             nest.trail.fill(before)
             self.dispatcher.apply_local_updates(walked)
         return built
+
+    def _usable_stages(self) -> CompiledCycle | None:
+        """Return the stages that can stand for this cycle's messages to the ants, if there are any."""
+        if self.cycle < _FIRST_STAGED or not (self._is_unobserved and self._is_unobserved()):
+            return None
+        return self._compiled if self._compiled and self._compiled.is_current else None
 
     @functools.cached_property
     def _compiled(self) -> CompiledCycle | None:

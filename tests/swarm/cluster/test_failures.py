@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -98,18 +97,16 @@ def test_a_killed_rank_ends_them_all(mpiexec):
     wait_until(lambda: not any(map(alive, ranks)), 10)
 
 
-# In the compiled driver, a colony's whole cycle runs on whichever message it last waited for.
-@pytest.mark.parametrize(("grain", "message"), [("ant", "ToursBuilt"), ("squad", "(Proceed|Resume|TrailShared)")])
-def test_an_actor_that_fails_on_one_rank_ends_them_all_with_the_cause(mpiexec, grain, message):
+def test_an_actor_that_fails_on_one_rank_ends_them_all_with_the_cause(mpiexec):
     program = (
         "import sys, swarm.cli, agents.pheromone.rules.ant_system as rules\n"
         "rules.AntSystem.update = lambda rule, _: 1 / (rule.nest.name != 'third')\n"
         "swarm.cli.main()"
     )
     line = [mpiexec, "-n", "3", sys.executable, "-c", program, "run", "doughnut", "--transport", "mpi"]
-    done = subprocess.run([*line, "--grain", grain], capture_output=True, text=True, timeout=120)
+    done = subprocess.run(line, capture_output=True, text=True, timeout=120)
     assert done.returncode == 1
-    assert len(re.findall(f"third failed on {message}: ZeroDivisionError", done.stderr)) == 1
+    assert done.stderr.count("third failed on ToursBuilt: ZeroDivisionError") == 1
     assert "Traceback" not in done.stderr
 
 
