@@ -203,7 +203,7 @@ class Simulation:
         with as_run_failure():
             self._host = kind(scenario, self.placement, self.notify, self.taps)
         self._host.runner.warn = self._warn
-        if self.timing and not self._start:
+        if self.timing and scenario.problem.domain.calls_users_code and not self._start:
             self._host.runner.charge(self.timing.calls, self.timing.seconds + self._host.terrain.sample_seconds)
         try:
             with as_run_failure():
@@ -281,7 +281,7 @@ class Simulation:
 
     def _has_slow_cost(self) -> bool:
         """Return whether a user's cost may keep the first cycle from ending in time, and a sample can stand in."""
-        return self._host.terrain.calls_users_code and self._host.terrain.best_seen()[0] < math.inf
+        return self.scenario.problem.domain.calls_users_code and self._host.terrain.best_seen()[0] < math.inf
 
     def _fall_back_on_sample(self, runner: Runner) -> None:
         length, tour = self._host.terrain.best_seen()

@@ -42,7 +42,8 @@ class _ExactColony(Actor):
         found = np.array(shortest_tour(matrix), np.uint32)
         best = min([*filter(len, [np.array(geometry.route.initial, np.uint32)]), found], key=length)
         mark = fingerprint_of_ones(geometry.cities, padded(geometry.cities, WIDE))
-        self.send(RUNNER, CycleReport(self.address, 1, np.array([length(found)]), length(best), best, mark, ()))
+        lengths = np.array([length(found)])
+        self.send(RUNNER, CycleReport(self.address, 1, lengths, length(best), best, mark, (), cost_calls=1))
 
 
 class ExactHost(Host):

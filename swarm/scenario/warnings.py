@@ -129,7 +129,7 @@ def _faint_trails(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:
 
 def _flat_trails(scenario: Scenario, terrain: BaseTerrain) -> Iterator[str]:
     """`p_best` assumes as many choices in a step as there are steps, which is far too few for a small subset."""
-    if terrain.layout.permutation:
+    if scenario.problem.layout.permutation:
         return
     for name, settings in scenario.plan.colonies.items():
         if settings.p_best and "p_best" in RULES[settings.trail_rule].reads:
