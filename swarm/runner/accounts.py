@@ -59,7 +59,7 @@ class Table:
         self._spans = [len(each.lengths) if isinstance(each, QuietCycles) else 1 for each in self._accounts]
         self._sizes = [len(own[0].lengths.T) for own in accounts if not isinstance(own[0], AgentReport)]
         self._flat = np.concatenate([each.lengths for each in self._accounts] or [np.empty(0)], axis=None)
-        self.lengths = self._by_cycle()
+        self.lengths = np.ascontiguousarray(self._by_cycle())
         self.best = self._repeated([report.best_length for report in self._reports], np.float64)
         self.is_any_apart = any(report.apart for report in self._reports)
 
