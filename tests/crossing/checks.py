@@ -235,7 +235,8 @@ def a_budget_of_calls_ends_a_resumed_run_as_it_ends_a_whole_one(run):
         budget = limits["cost_calls"]
         next_would_pass = whole.cost_calls + whole.cost_calls / whole.cycles > 1.1 * budget
         may_end_early = next_would_pass and whole.cost_calls > 1.5 * whole.tours
-        assert whole.cost_calls >= budget or may_end_early or whole.cycles == run.case.cycles
+        unused = sum(colony.length == math.inf for colony in whole.colonies)  # a call is kept to check each one's best
+        assert whole.cost_calls + unused >= budget or may_end_early or whole.cycles == run.case.cycles
         assert whole.stopped_by == "cost_calls" or whole.cycles == run.case.cycles
         if whole.cycles > 1:
             swarm.run(run.scenario, record=path, overwrite=True, **limits | {"cycles": whole.cycles - 1})
