@@ -30,6 +30,7 @@ def check_agent_ends(ends: Iterable[str | None], carries: str, agents: dict[str,
     for agent in (agents[end] for end in ends if end in agents):
         wanted = AGENTS[agent.kind].message
         if wanted and EXCHANGES[carries].message not in (wanted, None):
-            fitting = next((name for name, kind in sorted(EXCHANGES.items()) if kind.message is wanted), "…")
+            names = [name for name, kind in sorted(EXCHANGES.items()) if kind.message is wanted]
+            fitting = min(names, key=len, default="…")  # the plainest has the shortest name
             cause = f'the agent "{agent.name}" handles only {wanted.__name__}, and this link carries "{carries}"'
             raise InputError(f'{place}: {cause}; write carries = "{fitting}"')
