@@ -38,6 +38,7 @@ def run(problem, cycles=60, keys=None, **where):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_districts_shorten_any_route(route, costs, first):
     problem = POINTS if costs is None else from_matrix(costs)
     keys = {f"problem.{key}": value for key, value in route.items()} | {

@@ -24,6 +24,7 @@ def test_the_path_evaluation_model_gives_gans_worked_example():
     )
 
 
+@pytest.mark.slow
 def test_scouts_follow_the_best_tour_and_leave_it_only_for_shorter_edges():
     bench = Bench(scenario("uniform:12", ants=4000, castes={"scout": 1}, candidates=0, beta=1)).advance(1)
     best, weights, apart = bench.colony.nest.best_tour, bench.trail() * closeness(bench, 1), bench.distances()

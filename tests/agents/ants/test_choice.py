@@ -69,6 +69,7 @@ def with_random_trail(plan):
         (300, {"candidates": 20, "greed": 0.2}),
     ],
 )
+@pytest.mark.slow
 def test_ants_choose_by_trail_and_closeness(cities, options):
     plan = scenario(f"uniform:{cities}", ants=1500, alpha=1.5, beta=1.0, insensitivity=0.5, initial_trail=1, **options)
     bench, trail = with_random_trail(plan)

@@ -56,6 +56,7 @@ def test_every_trail_rule_is_tried_here():
 
 @pytest.mark.parametrize("rule", ALGORITHMS)
 @pytest.mark.parametrize("problem", ["grid", "one way"])
+@pytest.mark.slow
 def test_a_tap_changes_no_result(rule, problem, accounts):
     problem = from_points(GRID) if problem == "grid" else one_way(20)
     plan = scenario(problem, 150, [TOURS], THREE, ants=5, **ALGORITHMS[rule])

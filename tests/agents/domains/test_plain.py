@@ -71,6 +71,7 @@ def test_plain_hooks_give_the_run_of_compiled_ones():
 
 @pytest.mark.parametrize("algorithm", [name for name in PRESETS if name not in ("focused", "cas", "scaco", "ant-q")])
 @pytest.mark.parametrize("partitions", [1, 2])
+@pytest.mark.slow
 def test_every_rule_goes_on_when_ants_fail(algorithm, partitions, tmp_path):
     links = [{"from": "c", "to": "c", "pattern": "ring", "carries": kind} for kind in ("tour", "migrants")]
     plan = scenario(PlainSteps(23), 60, links, [{"name": "c", "count": 2}], ants=4, partitions=partitions)

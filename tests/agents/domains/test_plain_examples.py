@@ -61,6 +61,7 @@ def fewest_steps(walls):
 
 
 @pytest.mark.parametrize("kind", [Features, OrderedFeatures, AnyFeatures])
+@pytest.mark.slow
 def test_a_planted_subset_is_found_within_the_budget(kind):
     found = 0
     for seed in range(5):

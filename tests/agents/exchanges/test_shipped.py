@@ -114,6 +114,7 @@ def test_p_aco_lays_its_trail_from_the_last_cycle_bests():
 
 
 @pytest.mark.parametrize("name", bundled())
+@pytest.mark.slow
 def test_a_bundled_scenario_runs_without_a_warning(name):
     said = []
     assert np.isfinite(swarm.run(name, cycles=30, notify=said.append).length)

@@ -36,6 +36,7 @@ def costs(kind, cities, random):
 @pytest.mark.parametrize("reversals", [True, False])
 @pytest.mark.parametrize("kind", ["plane", "grid", "matrix", "tied", "one-way", "tied one-way"])
 @given(cities=st.integers(1, 40), seed=st.integers(0, 2**32))
+@pytest.mark.slow
 def test_a_search_returns_a_tour_that_is_no_longer_and_as_long_as_it_claims(name, reversals, kind, cities, seed):
     random = np.random.default_rng(seed)
     terrain, start = costs(kind, cities, random), random.permutation(cities).astype(np.uint32)

@@ -58,6 +58,7 @@ def folder(tmp_path, monkeypatch):
         ("(a, b):\n    return a - b", "(b, a):\n    return b - a", 7),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_is_compiled_anew_and_both_versions_are_kept(old, new, result, folder):
     edited = SOURCE.replace(old, new)
     assert [evaluate(SOURCE), evaluate(edited)] == [(13, True), (result, True)]

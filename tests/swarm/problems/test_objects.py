@@ -117,6 +117,7 @@ def test_a_huge_cost_leaves_the_small_ones_exact(huge, scale, caplog):
     assert not caplog.text
 
 
+@pytest.mark.slow
 def test_the_colonies_see_small_costs_beside_huge_ones():
     costs = np.random.default_rng(0).integers(1, 99, (40, 40)).astype(float)
     costs[costs > 70] = np.inf

@@ -75,6 +75,7 @@ def test_solve_equals_brute_force(task):
 @pytest.mark.parametrize("algorithm", PRESETS)
 @settings(max_examples=25)
 @given(tasks((1, 2, 3, 5, 8, 20)), st.sampled_from([{}, {"alpha": 900, "beta": 900}, {"alpha": 0, "beta": 0}]))
+@pytest.mark.slow
 def test_every_algorithm_gives_a_valid_route_no_worse_than_the_initial_one(algorithm, task, powers):
     problem, options = task
     length = attempt(problem, options, algorithm=algorithm, cycles=3, set=powers | {"ants": 4})
@@ -85,6 +86,7 @@ def test_every_algorithm_gives_a_valid_route_no_worse_than_the_initial_one(algor
 
 @settings(max_examples=25)
 @given(tasks((10, 14)), st.sampled_from(["lk", "3-opt"]))
+@pytest.mark.slow
 def test_the_colonies_of_solve_reach_the_exact_answer(task, search):
     problem, options = task
     tables = solving_tables(swarm.load_problem("uniform:50"), None)

@@ -24,6 +24,7 @@ each_variant = pytest.mark.parametrize("variant", VARIANTS, ids=lambda v: " ".jo
 
 
 @each_variant
+@pytest.mark.slow
 def test_one_digest_across_grains_and_threads(variant):
     plan = linked(**variant)
     ways = [("squad", 1), ("squad", 4), ("ant", 1), ("ant", 3), ("move", 1), ("move", 2)]
@@ -58,6 +59,7 @@ def test_a_caste_split_among_threads_gives_the_same_digest():
 
 
 @pytest.mark.parametrize("algorithm", ["mmas", "acs", "best-worst"])
+@pytest.mark.slow
 def test_trails_on_candidate_edges_only_give_one_digest_too(algorithm):
     plan = linked("clustered:2100", 3, algorithm=algorithm, ants=2)
     assert not build_terrain(plan).dense

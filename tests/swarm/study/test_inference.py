@@ -85,6 +85,7 @@ def test_samples_that_never_overlap_give_the_least_p(count):
     assert inference.rank_sum_p(ours, theirs) == pytest.approx(2 / math.comb(2 * count, count), abs=0, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_p_is_never_zero():
     ours = np.arange(1100)
     for theirs in (ours + 1100, 2 * ours + 1100):
@@ -97,6 +98,7 @@ def test_equal_differences_give_the_sign_test():
 
 
 @pytest.mark.parametrize(("shift", "low"), [(0.1, -9), (0.6, -9), (0.1, -2.4), (0.3, -2.4)])
+@pytest.mark.slow
 def test_the_approximation_follows_the_steps_of_one_dominant_tie(shift, low, monkeypatch):
     values = np.random.default_rng(0).normal([[0], [shift]], 1, (2, 400))
     ours, theirs = np.where((low < values) & (values < 2.2), 0, values)
