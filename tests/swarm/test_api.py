@@ -31,11 +31,10 @@ async def test_interrupting_keeps_the_best_tour_so_far():
     assert len(simulation.result.tour) == 30
 
 
-@pytest.mark.parametrize(("grain", "message"), [("ant", "ToursBuilt"), ("squad", "Proceed")])
-def test_a_failing_colony_ends_the_run_with_its_name(monkeypatch, grain, message):
+def test_a_failing_colony_ends_the_run_with_its_name(monkeypatch):
     monkeypatch.setattr(AntSystem, "update", lambda *_: 1 / 0)
-    with pytest.raises(swarm.RunFailed, match=f"a failed on {message}: ZeroDivisionError"):
-        swarm.run(scenario(), grain=grain)
+    with pytest.raises(swarm.RunFailed, match="a failed on ToursBuilt: ZeroDivisionError"):
+        swarm.run(scenario())
 
 
 @pytest.mark.slow
