@@ -1,7 +1,6 @@
 """Collects the reports of the colonies and agents of one process, and turns whole cycles of them into stretches."""
 
 import math
-from collections import Counter
 from time import perf_counter
 
 import numpy as np
@@ -30,7 +29,7 @@ class Gatherer:
         self._last_taken: list[Account] = []
         self._queues: list[list[Account]] = [[] for _ in self._places]  # of each, what has not been taken
         self._ended = [cycle] * len(self._places)
-        self._standing = Counter(self._ended)  # how many have ended each cycle and no later one
+        self._standing = {cycle: len(self._places)}  # how many have ended each cycle and no later one
         self._times: list[float] = []
         self._wanted, self._horizon, self._patience = 0, 0, _SLOW
         self._hit: float = math.inf  # the first cycle that has reached the target
@@ -50,10 +49,11 @@ class Gatherer:
         before, ended, standing = self._ended[place], last_cycle(account), self._standing
         self._queues[place].append(account)
         self._ended[place] = ended
-        self._front = max(self._front, ended)
+        if ended > self._front:
+            self._front = ended
         if self._target > -math.inf and report.judged <= self._target:
             self._hit = min(self._hit, report.cycle)
-        standing[ended] += 1
+        standing[ended] = standing.get(ended, 0) + 1
         standing[before] -= 1
         if standing[before]:
             return False

@@ -35,12 +35,17 @@ class Cell(NamedTuple):
     index: int  # type: ignore[assignment]
 
 
+@functools.cache
+def _compiled(kernel: Any) -> Any:
+    return unchecked(*as_tuple(kernel))
+
+
 class AtOnce:
     """Makes each call as it comes. A part writes its stage once, for this and for `Stages`."""
 
     def call(self, kernel: Any, *arguments: Any) -> None:
         """`kernel` may come in a tuple with the names of its arguments that are None."""
-        unchecked(*as_tuple(kernel))(*arguments)
+        _compiled(kernel)(*arguments)
 
     def number(self, array: Any, index: int = 0) -> Any:
         """Return what stands, in a later call, for the number that an earlier one has left in `array`."""
