@@ -40,6 +40,7 @@ def copy_of(name, folder):
 
 @on_x86_64
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_a_released_scenario_keeps_its_digest(name):
     assert cases()[name]().digest == DIGESTS[name]
 
