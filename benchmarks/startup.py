@@ -1,9 +1,8 @@
-"""Whole-process times of first and later starts, and the speed of small colonies, beside another checkout of swarm.
+"""Whole-process times of first and later starts, beside another checkout of swarm.
 
-python -m benchmarks.startup CHECKOUT [first] [later] [plugin] [small]
+python -m benchmarks.startup CHECKOUT [first] [later] [plugin]
 """
 
-import json
 import os
 import random
 import statistics
@@ -18,13 +17,6 @@ from benchmarks.common import table
 
 ROOT = Path(__file__).parents[1]
 ONE_FUNCTION = "import numba\n\n@numba.njit(cache=True)\ndef double(x):\n    return 2 * x\n\ndouble(1)\n"
-SMALL = """
-problem = { source = "uniform:48" }
-stop = { cycles = 400 }
-defaults = { algorithm = "mmas", ants = 10 }
-colony = [{ name = "island", count = 40 }]
-link = [{ from = "island", to = "island", pattern = "ring", carries = "tour" }]
-"""
 Rows = Iterator[list[str]]
 
 
@@ -74,17 +66,8 @@ def plugin(other: Path, folder: Path) -> Rows:
     yield row("later `solve knapsack:N --cycles 1`, a plugin's domain", pairs, "a QAP of 12 facilities")
 
 
-def small(other: Path, folder: Path) -> Rows:
-    (folder / "small.toml").write_text(SMALL)
-    for threads, flags in {"one thread": ["--threads", 1], "default threads": []}.items():
-        line = "-m", "swarm", "run", folder / "small.toml", "--json", *flags
-        results = [[json.loads(run(each, folder, *line)[1]) for each in (ROOT, other)] for _ in range(5)]
-        assert len({result["digest"] for pair in results for result in pair}) == 1
-        yield row(f"40 small colonies, {threads}", [[result["seconds"] for result in pair] for pair in results])
-
-
 def main(other: str, *chosen: str) -> None:
-    parts = [part for part in (first, later, plugin, small) if part.__name__ in chosen or not chosen]
+    parts = [part for part in (first, later, plugin) if part.__name__ in chosen or not chosen]
     with tempfile.TemporaryDirectory() as folder:
         rows = (each for part in parts for each in part(Path(other).resolve(), Path(folder)))
         table(["Case", "swarm", "Beside", "Ratio of times"], rows)
