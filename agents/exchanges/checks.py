@@ -45,7 +45,8 @@ def check_received(message: LinkMessage, terrain: BaseTerrain, carries: str) -> 
             raise ValueError("the tour's length is no number")
     elif isinstance(message, TourShared):
         terrain.check(read_only(message.tour))
-        if not math.isfinite(message.length) or (
+        has_failed = message.length == math.inf and terrain.calls_users_code  # a part may offer a failed ant's tour
+        if not (math.isfinite(message.length) or has_failed) or (
             terrain.checks_lengths and terrain.length(message.tour) != message.length
         ):
             raise ValueError("the tour has another length")
