@@ -101,7 +101,8 @@ def cost_of_a_length() -> float:
     runner, terrain, names = Runner(scenario, 1), build_terrain(scenario), list(scenario.plan.colonies)
     runner.spread([], {"a": names[:500], "b": names[500:]})
     arrays = np.ones((cycles, 6000)), np.ones((cycles, 500)), np.ones((cycles, 500), np.int64)
-    arrays += np.empty((0, 2), np.int64), np.empty((0, 0), np.uint32)
+    arrays += np.empty((0, 2), np.int64), np.empty((0, 0), np.uint32), np.ones(cycles), np.ones(cycles, np.int64)
+    arrays += [], False
     stretches = [Stretch(source, 1 + cycles * k, np.zeros(cycles), *arrays) for k in range(20) for source in "ab"]
     frames = [codec.encode(Frame("", 0, [("", [relay_in("")], stretch)])) for stretch in stretches]
     began = process_time()
