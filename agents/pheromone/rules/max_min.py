@@ -7,7 +7,7 @@ from agents.guarantees import Guarantee
 from agents.kernels.pheromone import depositors
 from agents.pheromone.laying import Favourite, Laying
 from agents.pheromone.nest import Harvest, Nest
-from agents.pheromone.rules.rule import RULES, StagedRule, Steady
+from agents.pheromone.rules.rule import FOREVER, RULES, StagedRule, Steady
 from agents.settings import Settings
 
 # With local search, the best since the restart deposits ever more often: (until age, every).
@@ -116,7 +116,7 @@ class MaxMin(StagedRule, guarantees=Guarantee.TRUSTED | Guarantee.STAGED | Guara
         """Return the next cycle, from this one on, after which a converged trail would restart."""
         patience = self.nest.settings.restart_after
         if not patience:
-            return 2**62
+            return FOREVER
         waited = max(patience, self.nest.cycle - self.found)
         return self.found + waited + -waited % _LOOK_EVERY
 
@@ -124,10 +124,10 @@ class MaxMin(StagedRule, guarantees=Guarantee.TRUSTED | Guarantee.STAGED | Guara
         """Return what the schedule favours, and the last cycle for which that holds without a better tour."""
         nest, age = self.nest, self.nest.cycle - self.restarted
         if not nest.settings.searches:
-            return Favourite(self.tour, self.length, _SCHEDULE[0][1], self.restarted), 2**62
+            return Favourite(self.tour, self.length, _SCHEDULE[0][1], self.restarted), FOREVER
         for until, every in _SCHEDULE:
             if age < until:
                 return Favourite(self.tour, self.length, every, self.restarted), self.restarted + until - 1
         if nest.cycle - self.found > _STALE:
-            return Favourite(nest.best_tour, nest.best_length, 1), 2**62
+            return Favourite(nest.best_tour, nest.best_length, 1), FOREVER
         return Favourite(self.tour, self.length, 1), self.found + _STALE

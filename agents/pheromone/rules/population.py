@@ -7,7 +7,7 @@ from agents.guarantees import Guarantee
 from agents.kernels.pheromone import depositors
 from agents.pheromone.laying import Laying
 from agents.pheromone.nest import Harvest, Nest
-from agents.pheromone.rules.rule import RULES, StagedRule, Steady
+from agents.pheromone.rules.rule import FOREVER, RULES, StagedRule, Steady
 
 
 @RULES.add("population")
@@ -35,7 +35,7 @@ class Population(StagedRule, guarantees=Guarantee.TRUSTED | Guarantee.STAGED):
 
     def steady(self) -> Steady:
         is_full = len(self.tours) == self.nest.settings.population and self.tours.flags.writeable
-        return Steady(2**62 if is_full else 0, self.nest.best_length, (id(self.tours),))
+        return Steady(FOREVER if is_full else 0, self.nest.best_length, (id(self.tours),))
 
     def lay(self, tour: Tour, length: float, weight: float) -> None:
         if weight > 0:

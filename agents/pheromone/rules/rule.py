@@ -10,6 +10,7 @@ from agents.pheromone.nest import Harvest, Nest
 from agents.settings import Settings
 
 RULES: Registry["TrailRule"] = Registry("trail rule", lambda: TrailRule)
+FOREVER = 2**62  # as a last cycle: no run reaches it
 SLOWEST_EVAPORATION = 1e-4  # that levels are worked out with, so that they stay finite
 
 
@@ -126,4 +127,4 @@ class StagedRule(TrailRule):
 
     def steady(self) -> Steady:
         """Return how long, from the cycle under way, `update` does no more than today's `lay_harvest`."""
-        return Steady(2**62, self.nest.best_length, (self.nest.best_length,))
+        return Steady(FOREVER, self.nest.best_length, (self.nest.best_length,))
