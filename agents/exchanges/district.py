@@ -4,12 +4,13 @@ import numpy as np
 
 from agents.domains.domain import TOURS
 from agents.domains.tsp.terrain import ROUTE_KERNELS, of_tours
-from agents.exchanges.exchange import EXCHANGES, Exchange, Options
+from agents.exchanges.exchange import EXCHANGES
+from agents.exchanges.tour import TourExchange
 from agents.messages import TourShared
 
 
 @EXCHANGES.add("district")
-class DistrictExchange(Exchange):
+class DistrictExchange(TourExchange):
     """The receiver takes the cities of a path as its stops, keeps the path's ends, and starts from the path itself.
 
     A path may begin or end with the city that closes an open route, and that end is then free. A colony sends its best
@@ -17,18 +18,9 @@ class DistrictExchange(Exchange):
     """
 
     kernels = ROUTE_KERNELS
-    reads = ()
-    message = TourShared
-    options_model = Options
     works_on = TOURS
     first_cycle = 0
     reads_harvest = False
-
-    def offer(self) -> TourShared | None:
-        nest = self.nest
-        if nest.best_tour is None:
-            return None
-        return TourShared(nest.name, nest.cycle, nest.best_tour, nest.best_length)
 
     def accept(self, message: TourShared) -> None:
         whole = of_tours(self.nest.own.whole)
